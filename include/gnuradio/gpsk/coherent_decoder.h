@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/gpsk/constellation.h>
+
+namespace gr::gpsk {
+
+/*!
+ * \brief Exact ML decoding of the plain encoder's output, given the channel's gains.
+ *
+ * The first rx_antennas inputs (1 to 64) are the antennas. The last is the gains, as the
+ * fading channel puts them out: for each sample, a vector whose element
+ * m * rx_antennas + n is the gain from transmit antenna m to receive antenna n. A
+ * codeword is decoded with the mean of its T gain vectors. tx_antennas is 1 to T, or 0
+ * for T.
+ *
+ * A "gpsk_frame" tag marks the start of a codeword. Other tags and the optional outputs
+ * are as in the decoder.
+ */
+class GPSK_API coherent_decoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<coherent_decoder>;
+
+    static sptr
+    make(constellation::sptr constellation, int rx_antennas = 1, int tx_antennas = 0);
+};
+
+} // namespace gr::gpsk

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/gpsk/constellation.h>
+
+namespace gr::gpsk {
+
+/*!
+ * \brief Exact ML differential decoding: one stream per receive antenna to int32 indices.
+ *
+ * It needs no channel estimate, no gain control and no transmit antenna count.
+ * rx_antennas is 1 to 64, and frame_len is the encoder's. A "gpsk_frame" tag on any
+ * input marks a reference and realigns the decoder, at any offset. A tag moves to the
+ * codeword that it lies in, or from a reference to the next codeword. A block with NaN
+ * or infinite samples costs two codewords, whose indices are still valid.
+ *
+ * The optional outputs 1 to K give the decision statistic scaled to unit length, which
+ * is the sent point when there is no noise.
+ */
+class GPSK_API decoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<decoder>;
+
+    static sptr
+    make(constellation::sptr constellation, int rx_antennas = 1, int frame_len = 0);
+};
+
+} // namespace gr::gpsk

@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gpsk/constellation.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::gpsk {
+
+/*!
+ * \brief Compares sent indices (input 0) with decoded ones (input 1).
+ *
+ * The optional float outputs give the block error rate and the bit error rate so far,
+ * once for each codeword. Bits are those that the demapper would put out, counted as
+ * each group ends. With a window, the outputs forget the past with that time constant,
+ * in codewords, so that they follow a slider. The getters always cover everything
+ * since the start or the last reset().
+ */
+class GPSK_API error_rate : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<error_rate>;
+
+    static sptr make(constellation::sptr constellation, int window = 0);
+
+    //! Wrong codewords over all codewords; 0 before the first.
+    virtual double bler() const = 0;
+    //! Wrong bits over all bits; 0 before the first.
+    virtual double ber() const = 0;
+    //! The codewords compared.
+    virtual uint64_t blocks() const = 0;
+    //! The codewords that were wrong.
+    virtual uint64_t block_errors() const = 0;
+    //! The bits compared.
+    virtual uint64_t bits() const = 0;
+    //! The bits that were wrong.
+    virtual uint64_t bit_errors() const = 0;
+    //! How many indices were out of range. Each made its codeword a wrong one.
+    virtual uint64_t invalid_indices() const = 0;
+    //! Start counting again, also while the flowgraph runs.
+    virtual void reset() = 0;
+};
+
+} // namespace gr::gpsk
