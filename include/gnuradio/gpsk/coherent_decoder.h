@@ -23,8 +23,9 @@ class GPSK_API coherent_decoder : virtual public gr::block
 public:
     using sptr = std::shared_ptr<coherent_decoder>;
 
-    static sptr
-    make(constellation::sptr constellation, int rx_antennas = 1, int tx_antennas = 0);
+    static sptr make(const constellation::sptr& constellation,
+                     int rx_antennas = 1,
+                     int tx_antennas = 0);
 };
 
 } // namespace gr::gpsk

@@ -23,8 +23,9 @@ class GPSK_API decoder : virtual public gr::block
 public:
     using sptr = std::shared_ptr<decoder>;
 
-    static sptr
-    make(constellation::sptr constellation, int rx_antennas = 1, int frame_len = 0);
+    static sptr make(const constellation::sptr& constellation,
+                     int rx_antennas = 1,
+                     int frame_len = 0);
 };
 
 } // namespace gr::gpsk

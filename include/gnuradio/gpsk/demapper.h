@@ -19,7 +19,7 @@ class GPSK_API demapper : virtual public gr::block
 public:
     using sptr = std::shared_ptr<demapper>;
 
-    static sptr make(constellation::sptr constellation);
+    static sptr make(const constellation::sptr& constellation);
 
     //! How many indices were out of range. Each was read as index 0.
     virtual uint64_t invalid_indices() const = 0;

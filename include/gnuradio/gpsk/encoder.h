@@ -23,7 +23,7 @@ class GPSK_API encoder : virtual public gr::block
 public:
     using sptr = std::shared_ptr<encoder>;
 
-    static sptr make(constellation::sptr constellation,
+    static sptr make(const constellation::sptr& constellation,
                      int tx_antennas = 0,
                      int frame_len = 0,
                      bool differential = true);

@@ -20,7 +20,7 @@ class GPSK_API error_rate : virtual public gr::sync_block
 public:
     using sptr = std::shared_ptr<error_rate>;
 
-    static sptr make(constellation::sptr constellation, int window = 0);
+    static sptr make(const constellation::sptr& constellation, int window = 0);
 
     //! Wrong codewords over all codewords; 0 before the first.
     virtual double bler() const = 0;

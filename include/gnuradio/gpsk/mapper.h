@@ -22,7 +22,7 @@ class GPSK_API mapper : virtual public gr::block
 public:
     using sptr = std::shared_ptr<mapper>;
 
-    static sptr make(constellation::sptr constellation);
+    static sptr make(const constellation::sptr& constellation);
 };
 
 } // namespace gr::gpsk

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/design.h"
+#include "code/labelling.h"
+#include "code/layer_set.h"
+
+#include <string>
+
+namespace gr::gpsk {
+
+//! A part of a code that is decoded on its own.
+struct factor {
+    layer_set points;
+    labelling labels;
+};
+
+/*!
+ * What a constellation is made of: one factor, or the two halves of a product. A
+ * product's point is its factors' points in turn, scaled to unit length, and its first
+ * factor is the most significant digit of its index and of its label.
+ */
+struct code {
+    std::string name;
+    design shape;
+    std::vector<factor> factors;
+
+    int size() const;
+    int block_length() const { return block_length_of(shape); }
+    int coordinates() const { return coordinates_of(shape); }
+    //! The length of each factor's part of a point.
+    double factor_scale() const;
+
+    void point(int index, std::complex<double>* z) const;
+    int label(int index) const;
+    int index_of_label(int label) const;
+};
+
+} // namespace gr::gpsk

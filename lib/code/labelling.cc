@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "code/labelling.h"
+
+#include "support/numbers.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::gpsk {
+namespace {
+
+bool can_be_gray(const layer_set& set)
+{
+    for (int l = 0; l < set.layer_count(); ++l)
+        if (!is_power_of_two(set.layer_size(l)))
+            return false;
+    return is_power_of_two(set.size());
+}
+
+int linked_bits_of(const layer& rings)
+{
+    int bits = 0;
+    for (const ring& r : rings)
+        bits = bits * r.order + (r.order - 1) / 2;
+    return bits;
+}
+
+//! The last entry whose `first` member is not above the value.
+template <typename Entry>
+const Entry& entry_for(const std::vector<Entry>& entries, int Entry::*first, int value)
+{
+    const auto is_before = [first](int v, const Entry& e) { return v < e.*first; };
+    return *(std::upper_bound(entries.begin(), entries.end(), value, is_before) - 1);
+}
+
+} // namespace
+
+labelling::labelling(const layer_set& set, std::vector<int> layer_order)
+{
+    if (!can_be_gray(set))
+        return;
+    if (layer_order.empty()) {
+        layer_order.resize(set.layer_count());
+        std::iota(layer_order.begin(), layer_order.end(), 0);
+        std::stable_sort(layer_order.begin(), layer_order.end(), [&](int a, int b) {
+            return set.layer_size(a) > set.layer_size(b);
+        });
+    }
+    d_by_index.resize(layer_order.size());
+    int first_label = 0;
+    for (const int l : layer_order) {
+        d_by_index[l] = { set.first_index(l),
+                          first_label,
+                          set.layer_size(l),
+                          linked_bits_of(set.layers()[l]) };
+        d_by_label.push_back(d_by_index[l]);
+        first_label += set.layer_size(l);
+    }
+}
+
+int labelling::label(int index) const
+{
+    if (d_by_index.empty())
+        return index;
+    const gray_layer& l = entry_for(d_by_index, &gray_layer::first_index, index);
+    const int digits = index - l.first_index;
+    return l.first_label + (digits ^ ((digits >> 1) & l.linked_bits));
+}
+
+int labelling::index(int label) const
+{
+    if (d_by_label.empty())
+        return label;
+    const gray_layer& l = entry_for(d_by_label, &gray_layer::first_label, label);
+    // Each binary bit is the parity of the Gray bits from it up to the top of its ring.
+    int digits = label - l.first_label;
+    for (int shift = 1, links = l.linked_bits; links != 0; shift *= 2) {
+        digits ^= (digits >> shift) & links;
+        links &= links >> shift;
+    }
+    return l.first_index + digits;
+}
+
+} // namespace gr::gpsk

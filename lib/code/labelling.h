@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/layer_set.h"
+
+namespace gr::gpsk {
+
+/*!
+ * The bits that each point of a layer set stands for. They are a wire format.
+ *
+ * When every ring has 2^b points, a label is a prefix for the layer followed by the Gray
+ * code of each ring's digit. Otherwise a label is the index.
+ */
+class labelling
+{
+public:
+    //! `layer_order` lists the layers by rising prefix. By default the largest is first.
+    explicit labelling(const layer_set& set, std::vector<int> layer_order = {});
+
+    int label(int index) const;
+    int index(int label) const;
+
+private:
+    struct gray_layer {
+        int first_index;
+        int first_label;
+        int size;
+        int linked_bits; // the bits whose next higher bit belongs to the same ring
+    };
+
+    std::vector<gray_layer> d_by_index;
+    std::vector<gray_layer> d_by_label;
+};
+
+} // namespace gr::gpsk

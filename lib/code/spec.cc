@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "code/spec.h"
+
+#include "code/families.h"
+#include "support/check.h"
+
+#include <algorithm>
+#include <cctype>
+
+namespace gr::gpsk {
+namespace {
+
+struct family {
+    std::string_view name;
+    layer_set (*build)(int n);
+    int least_n;
+    bool even_n;
+    std::vector<int> layer_order; // by rising label prefix, if the default does not suit
+};
+
+const std::vector<family>& all_families()
+{
+    static const std::vector<family> table{
+        { "o", families::o, 2, false, {} },
+        { "v1", families::v1, 4, true, {} },
+        // Nearest neighbours join C1, C3, C2 and C4 in a cycle: give that a Gray code.
+        { "v2", families::v2, 4, true, { 0, 2, 3, 1 } },
+        { "v3", families::v3, 1, false, {} },
+        { "v4", families::v4, 1, false, {} },
+        { "v4-strict", families::v4_strict, 2, false, {} },
+    };
+    return table;
+}
+
+const family& find_family(const std::string& name)
+{
+    std::string names;
+    for (const family& f : all_families()) {
+        if (f.name == name)
+            return f;
+        names += fmt::format("{}{}", names.empty() ? "" : ", ", f.name);
+    }
+    refuse("unknown family (try one of {}, as in v3:5)", names);
+}
+
+factor build(const family& f, int n)
+{
+    if (f.even_n && n < f.least_n)
+        refuse("n must be even and at least {0} (try {1}:{0})", f.least_n, f.name);
+    if (f.even_n && n % 2 != 0)
+        refuse("n must be even and at least {0} (try {1}:{2} or {1}:{3})",
+               f.least_n,
+               f.name,
+               n - 1,
+               n + 1);
+    if (n < f.least_n)
+        refuse("n must be at least {0} (try {1}:{0})", f.least_n, f.name);
+    check_code_size(static_cast<double>(n) * n); // no family has fewer than n^2 points
+    layer_set points = f.build(n);
+    labelling labels(points, f.layer_order);
+    return { std::move(points), std::move(labels) };
+}
+
+//! Reads tokens, with any white space between them.
+class scanner
+{
+public:
+    explicit scanner(std::string_view text) : d_rest(text) {}
+
+    bool at_end()
+    {
+        while (std::isspace(peek()))
+            d_rest.remove_prefix(1);
+        return d_rest.empty();
+    }
+
+    bool accept(char symbol)
+    {
+        if (at_end() || d_rest.front() != symbol)
+            return false;
+        d_rest.remove_prefix(1);
+        return true;
+    }
+
+    //! In lower case, without the spaces and underscores of spellings such as "V_3".
+    std::string name()
+    {
+        std::string name;
+        for (; !at_end() && (std::isalnum(peek()) || peek() == '-' || peek() == '_');
+             d_rest.remove_prefix(1))
+            if (peek() != '_')
+                name += static_cast<char>(std::tolower(peek()));
+        return name;
+    }
+
+    //! A number too large for any code comes out as one that is merely too large.
+    int number(std::string_view what)
+    {
+        if (at_end() || !std::isdigit(peek()))
+            refuse("{} must be a positive whole number, as in v3:5 or v3:5@4", what);
+        int64_t value = 0;
+        for (; std::isdigit(peek()); d_rest.remove_prefix(1))
+            value = std::min<int64_t>(10 * value + (peek() - '0'), max_code_size);
+        return static_cast<int>(value);
+    }
+
+private:
+    int peek() const
+    {
+        return d_rest.empty() ? 0 : static_cast<unsigned char>(d_rest[0]);
+    }
+
+    std::string_view d_rest;
+};
+
+//! family:n or family(n), then perhaps @T.
+code read_term(scanner& text)
+{
+    const family& f = find_family(text.name());
+    const bool bracketed = text.accept('(');
+    if (!bracketed && !text.accept(':'))
+        refuse("n is missing (try {}:4)", f.name);
+    const int n = text.number("n");
+    if (bracketed && !text.accept(')'))
+        refuse("the bracket after n is not closed");
+
+    code c{ fmt::format("{}:{}", f.name, n), design::alamouti, { build(f, n) } };
+    if (c.factors[0].points.coordinates() == coordinates_of(design::real8))
+        c.shape = design::real8;
+    const int block_length =
+        text.accept('@') ? text.number("the design") : c.block_length();
+    if (block_length == c.block_length())
+        return c;
+    if (block_length != 4 || c.shape != design::alamouti)
+        refuse("{} has no design @{}: only @4 is possible, and only after a 2x2 code",
+               c.name,
+               block_length);
+    c.name += "@4";
+    c.shape = design::real4;
+    return c;
+}
+
+code product(const code& a, const code& b)
+{
+    for (const code* half : { &a, &b })
+        if (half->shape != design::alamouti)
+            refuse("a product takes two 2x2 codes, and {} is not one (try o:4+v2:8)",
+                   half->name);
+    check_code_size(static_cast<double>(a.size()) * b.size());
+    return { a.name + "+" + b.name, design::real8, { a.factors[0], b.factors[0] } };
+}
+
+//! The spec as an error may show it: short, and safe to print.
+std::string quoted(std::string_view spec)
+{
+    constexpr size_t longest = 60;
+    std::string shown(spec.substr(0, longest));
+    std::replace_if(
+        shown.begin(), shown.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
+    return spec.size() > longest ? shown + "..." : shown;
+}
+
+} // namespace
+
+code parse_spec(std::string_view spec)
+{
+    scanner text(spec);
+    if (text.at_end())
+        refuse("the code spec is empty (try v3:5)");
+    try {
+        code c = read_term(text);
+        if (text.accept('+'))
+            c = product(c, read_term(text));
+        if (!text.at_end())
+            refuse("unexpected text after {}", c.name);
+        return c;
+    } catch (const std::invalid_argument& error) {
+        refuse("{}: {}", quoted(spec), error.what());
+    }
+}
+
+} // namespace gr::gpsk

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "support/check.h"
+
+#include <gnuradio/gpsk/simd.h>
+#include <hwy/highway.h>
+
+#include <algorithm>
+#include <cctype>
+
+namespace gr::gpsk {
+namespace {
+
+std::string name_of(int64_t target)
+{
+    if (target == HWY_AVX3)
+        return "AVX-512";
+    return target == HWY_SCALAR || target == HWY_EMU128 ? "scalar"
+                                                        : hwy::TargetName(target);
+}
+
+//! Upper case without punctuation, so that avx512 finds AVX-512.
+std::string folded(const std::string& name)
+{
+    std::string result;
+    for (const unsigned char c : name)
+        if (std::isalnum(c))
+            result += static_cast<char>(std::toupper(c));
+    return result;
+}
+
+//! Read once, before any target is turned off.
+const std::vector<int64_t>& available()
+{
+    static const auto targets = hwy::SupportedAndGeneratedTargets();
+    return targets;
+}
+
+} // namespace
+
+std::vector<std::string> simd_targets()
+{
+    std::vector<std::string> names;
+    for (const int64_t target : available())
+        names.push_back(name_of(target));
+    return names;
+}
+
+std::string simd_target() { return name_of(hwy::SupportedAndGeneratedTargets().front()); }
+
+void set_simd_target(const std::string& name)
+{
+    std::string choices;
+    for (const int64_t target : available()) {
+        if (folded(name_of(target)) == folded(name)) {
+            hwy::DisableTargets(target - 1); // better targets have lower bits
+            // Highway 1.0 would choose again from the CPU's full list.
+            hwy::GetChosenTarget().Update(hwy::SupportedTargets());
+            return;
+        }
+        choices += (choices.empty() ? "" : ", ") + name_of(target);
+    }
+    refuse("SIMD target is {}: this CPU has {}", name, choices);
+}
+
+} // namespace gr::gpsk

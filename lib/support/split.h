@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/planes.h"
+
+namespace gr::gpsk {
+
+//! Sorts blocks of a stream into planes: sample t of block i becomes item t, column i.
+void split_blocks(const sample* stream, int block_length, int count, rows blocks);
+
+} // namespace gr::gpsk

@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// The vector types that every kernel uses. A kernel's file includes itself through
+// hwy/foreach_target.h, once for each instruction set, so this guard toggles with it.
+#if defined(GPSK_VECTORS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef GPSK_VECTORS_INL_H
+#undef GPSK_VECTORS_INL_H
+#else
+#define GPSK_VECTORS_INL_H
+#endif
+
+#include "support/planes.h"
+
+#include <algorithm>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::gpsk::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using float_tag = hn::CappedTag<float, max_lanes>;
+using int_tag = hn::RebindToSigned<float_tag>;
+using word_tag = hn::RebindToUnsigned<float_tag>;
+using floats = hn::Vec<float_tag>;
+using ints = hn::Vec<int_tag>;
+using words = hn::Vec<word_tag>;
+
+constexpr int lanes = hn::MaxLanes(float_tag());
+
+HWY_INLINE floats splat(float value) { return hn::Set(float_tag(), value); }
+HWY_INLINE floats load(const float* from) { return hn::LoadU(float_tag(), from); }
+HWY_INLINE void store(floats v, float* to) { hn::StoreU(v, float_tag(), to); }
+
+//! Stores at most `count` lanes, for buffers that have no margin.
+HWY_INLINE void store_first(ints v, int count, int32_t* to)
+{
+    if (count >= lanes) {
+        hn::StoreU(v, int_tag(), to);
+        return;
+    }
+    int32_t all[lanes];
+    hn::StoreU(v, int_tag(), all);
+    std::copy_n(all, count, to);
+}
+
+//! One complex number in each lane.
+struct complexes {
+    floats re;
+    floats im;
+};
+
+HWY_INLINE complexes complex_zeros() { return { splat(0), splat(0) }; }
+
+//! Complex item k of some planes, from a column on.
+HWY_INLINE complexes load(const_rows from, int k, int column)
+{
+    return { load(from[2 * k] + column), load(from[2 * k + 1] + column) };
+}
+
+HWY_INLINE void store(complexes v, rows to, int k, int column)
+{
+    store(v.re, to[2 * k] + column);
+    store(v.im, to[2 * k + 1] + column);
+}
+
+//! Loads at most `count` samples of a stream; the other lanes are zero.
+HWY_INLINE complexes load_first(const sample* from, int count)
+{
+    complexes v;
+    if (HWY_LIKELY(count >= lanes)) {
+        hn::LoadInterleaved2(
+            float_tag(), reinterpret_cast<const float*>(from), v.re, v.im);
+        return v;
+    }
+    sample padded[lanes] = {};
+    std::copy_n(from, count, padded);
+    hn::LoadInterleaved2(float_tag(), reinterpret_cast<const float*>(padded), v.re, v.im);
+    return v;
+}
+
+HWY_INLINE void store_first(complexes v, int count, sample* to)
+{
+    if (HWY_LIKELY(count >= lanes)) {
+        hn::StoreInterleaved2(v.re, v.im, float_tag(), reinterpret_cast<float*>(to));
+        return;
+    }
+    sample all[lanes];
+    hn::StoreInterleaved2(v.re, v.im, float_tag(), reinterpret_cast<float*>(all));
+    std::copy_n(all, count, to);
+}
+
+//! a b + c
+HWY_INLINE complexes multiply_add(complexes a, complexes b, complexes c)
+{
+    return { NegMulAdd(a.im, b.im, MulAdd(a.re, b.re, c.re)),
+             MulAdd(a.im, b.re, MulAdd(a.re, b.im, c.im)) };
+}
+
+//! conj(a) b + c
+HWY_INLINE complexes conjugate_multiply_add(complexes a, complexes b, complexes c)
+{
+    return { MulAdd(a.im, b.im, MulAdd(a.re, b.re, c.re)),
+             NegMulAdd(a.im, b.re, MulAdd(a.re, b.im, c.im)) };
+}
+
+//! Re(conj(a) b) + c
+HWY_INLINE floats dot_add(complexes a, complexes b, floats c)
+{
+    return MulAdd(a.im, b.im, MulAdd(a.re, b.re, c));
+}
+
+} // namespace gr::gpsk::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
