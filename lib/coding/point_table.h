@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/code.h"
+
+#include <memory>
+
+namespace gr::gpsk {
+
+//! Gives a code's points quickly: from a table, unless the code is too large for one.
+class point_table
+{
+public:
+    explicit point_table(std::shared_ptr<const code> c);
+
+    //! The real coordinates s of a point. They hold until the next call.
+    const double* operator[](int index)
+    {
+        if (!d_points.empty())
+            return reinterpret_cast<const double*>(&d_points[index * d_coordinates]);
+        d_code->point(index, d_computed);
+        return reinterpret_cast<const double*>(d_computed);
+    }
+
+private:
+    std::shared_ptr<const code> d_code;
+    ptrdiff_t d_coordinates;
+    std::vector<std::complex<double>> d_points;
+    std::complex<double> d_computed[max_coordinates];
+};
+
+} // namespace gr::gpsk
