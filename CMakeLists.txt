@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.18)
+project(gr-gpsk VERSION 1.0.0 LANGUAGES CXX C)
+
+option(GPSK_TESTS "Build the tests and benchmarks" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-Wall -Wextra)
+
+include(GNUInstallDirs)
+# This also picks the Python interpreter: GNU Radio's own, not the first on PATH.
+find_package(Gnuradio 3.10 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(hwy 1.0 REQUIRED)
+find_package(pybind11 REQUIRED)
+if(GPSK_TESTS)
+    enable_testing()
+endif()
+
+add_subdirectory(lib)
+add_subdirectory(python)
+add_subdirectory(apps)
+
+file(GLOB grc_files CONFIGURE_DEPENDS grc/*.yml)
+install(FILES ${grc_files} DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})

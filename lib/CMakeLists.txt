@@ -1,0 +1,29 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# The plain classes, which know nothing of the scheduler. The tests link them directly.
+file(GLOB core_sources CONFIGURE_DEPENDS
+     support/*.cc code/*.cc coding/*.cc channel/*.cc)
+add_library(gpsk-core OBJECT ${core_sources})
+target_include_directories(gpsk-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(gpsk-core PUBLIC Boost::headers fmt::fmt hwy::hwy Volk::volk)
+target_compile_definitions(gpsk-core PUBLIC
+    gnuradio_gpsk_EXPORTS
+    # The kernels keep vectors in arrays, which SVE's types forbid. SSSE3 lacks rounding.
+    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_SSSE3)")
+# Only the FMAs that are written out, so that every CPU that has them computes alike.
+target_compile_options(gpsk-core PRIVATE -ffp-contract=off)
+
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+add_library(gnuradio-gpsk SHARED ${block_sources})
+target_link_libraries(gnuradio-gpsk PUBLIC gnuradio::gnuradio-runtime PRIVATE gpsk-core)
+target_include_directories(gnuradio-gpsk PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set_target_properties(gnuradio-gpsk PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+install(TARGETS gnuradio-gpsk LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+
+if(GPSK_TESTS)
+    add_subdirectory(tests)
+    add_subdirectory(bench)
+endif()

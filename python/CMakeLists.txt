@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# The build tree has an importable copy: PYTHONPATH=build/python.
+set(package ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/gpsk)
+file(MAKE_DIRECTORY ${package})
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/gpsk gpsk/*)
+list(REMOVE_ITEM modules bindings __pycache__)
+foreach(module ${modules})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/gpsk/${module} ${package}/${module} SYMBOLIC)
+endforeach()
+
+file(GLOB headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/gnuradio/gpsk/*.h)
+add_custom_command(
+    OUTPUT docstrings.h
+    COMMAND ${PYTHON_EXECUTABLE} ${PROJECT_SOURCE_DIR}/cmake/docstrings.py docstrings.h ${headers}
+    DEPENDS ${PROJECT_SOURCE_DIR}/cmake/docstrings.py ${headers})
+
+file(GLOB binding_sources CONFIGURE_DEPENDS gpsk/bindings/*.cc)
+pybind11_add_module(gpsk_python NO_EXTRAS ${binding_sources} docstrings.h)
+target_link_libraries(gpsk_python PRIVATE gnuradio-gpsk)
+target_include_directories(gpsk_python PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_compile_definitions(gpsk_python PRIVATE GPSK_VERSION="${PROJECT_VERSION}")
+target_compile_options(gpsk_python PRIVATE -O1) # glue only, and slow to compile
+
+# A relative RPATH finds the library under any prefix, without ldconfig.
+get_filename_component(python_dir ${GR_PYTHON_DIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+file(RELATIVE_PATH to_library ${python_dir}/gnuradio/gpsk ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(gpsk_python PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH "$ORIGIN/${to_library}")
+install(TARGETS gpsk_python LIBRARY DESTINATION ${GR_PYTHON_DIR}/gnuradio/gpsk)
+install(DIRECTORY gpsk DESTINATION ${GR_PYTHON_DIR}/gnuradio
+        PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+
+# GNU Radio's test wrappers are not used: they turn VOLK's SIMD kernels off.
+if(GPSK_TESTS)
+    set(environment
+        "PYTHONPATH=${CMAKE_CURRENT_BINARY_DIR}"
+        "PYTHONDONTWRITEBYTECODE=1"
+        "GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc"
+        "PATH=${PROJECT_BINARY_DIR}/bin:$ENV{PATH}")
+    file(GLOB tests CONFIGURE_DEPENDS tests/qa_*.py)
+    foreach(test ${tests})
+        get_filename_component(name ${test} NAME_WE)
+        add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} ${test})
+        set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
+    endforeach()
+endif()

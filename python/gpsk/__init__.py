@@ -1,0 +1,11 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Unitary space-time codes with exact, fast ML decoding, for GNU Radio.
+
+They are those of G. Han, "Generalized PSK in Space Time Coding". Start with
+constellation("v3:5") and pass it to the blocks.
+"""
+
+from . import gpsk_python
+from .gpsk_python import *  # noqa: F401, F403
+
+__version__: str = gpsk_python.version

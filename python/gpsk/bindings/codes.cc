@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/gpsk/constellation.h>
+
+namespace gr::gpsk {
+namespace {
+
+using complex_array = py::array_t<std::complex<double>>;
+
+complex_array point_of(const constellation& c, int index)
+{
+    return complex_array(c.coordinates(), c.point(index).data());
+}
+
+complex_array matrix_of(const constellation& c, int index)
+{
+    return complex_array({ c.block_length(), c.block_length() }, c.matrix(index).data());
+}
+
+} // namespace
+
+void bind_codes(py::module& m)
+{
+    py::class_<ring>(m, "ring", doc::ring)
+        .def(py::init<double, int, double>(), "radius"_a, "order"_a, "offset"_a = 0.0)
+        .def_readonly("radius", &ring::radius)
+        .def_readonly("order", &ring::order)
+        .def_readonly("offset", &ring::offset)
+        .def("__repr__", [](const ring& r) {
+            return py::str("ring({}, {}, {})").format(r.radius, r.order, r.offset);
+        });
+
+    py::class_<constellation, constellation::sptr>(m, "constellation", doc::constellation)
+        .def(py::init(&constellation::make), "spec"_a)
+        .def(METHOD(constellation, name))
+        .def(METHOD(constellation, size))
+        .def(METHOD(constellation, block_length))
+        .def(METHOD(constellation, coordinates))
+        .def(METHOD(constellation, rate))
+        .def(METHOD(constellation, diversity_product))
+        .def(METHOD(constellation, layers))
+        .def("point", &point_of, "index"_a, doc::constellation_point)
+        .def("matrix", &matrix_of, "index"_a, doc::constellation_matrix)
+        .def(METHOD(constellation, label), "index"_a)
+        .def(METHOD(constellation, index_of_label), "label"_a)
+        .def(METHOD(constellation, group_length))
+        .def(METHOD(constellation, group_bits))
+        .def("__repr__", [](const constellation& c) {
+            return py::str("constellation({!r})").format(c.name());
+        });
+}
+
+} // namespace gr::gpsk
