@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The gpsk command.
+
+A subcommand is a module in SUBCOMMANDS with add_arguments(parser) and run(args). The
+module's name is the subcommand's, and its docstring is the help. Every module is
+imported for every run, so it imports slow libraries inside run().
+"""
+
+import argparse
+from collections.abc import Sequence
+
+from .. import gpsk_python
+from . import demo, info
+from .arguments import Parser
+from .errors import exit_status
+
+SUBCOMMANDS = [demo, info]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    return exit_status(lambda: _dispatch(argv))
+
+
+def _dispatch(argv: Sequence[str] | None) -> None:
+    args = _make_parser().parse_args(argv)
+    args.run(args)
+
+
+def _make_parser() -> argparse.ArgumentParser:
+    parser = Parser(
+        prog="gpsk",
+        description="Generalized PSK space-time codes for GNU Radio.",
+        epilog="The exit status is 0 for success, 1 for a job that failed or is "
+        "incomplete, and 2 for bad usage or input.",
+    )
+    version = f"gpsk {gpsk_python.version}"
+    parser.add_argument("--version", action="version", version=version)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in SUBCOMMANDS:
+        description = module.__doc__ or ""
+        command = commands.add_parser(
+            module.__name__.rpartition(".")[2],
+            help=description.partition("\n")[0],
+            description=description,
+        )
+        module.add_arguments(command)
+        command.add_argument(
+            "--json", action="store_true", help="print one JSON document instead of text"
+        )
+        command.set_defaults(run=module.run)
+    return parser

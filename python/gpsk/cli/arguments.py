@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Argument parsing that the subcommands share."""
+
+import argparse
+import re
+from typing import Any, NoReturn
+
+from ..gpsk_python import constellation
+from .console import printable
+
+SPEC_HELP = (
+    "a code: o:N, v1:N, v2:N or v3:N (2x2); v4:N or v4-strict:N (8x8); A@4, a 2x2 code "
+    "on the 4x4 design; or A+B, the 8x8 product of two 2x2 codes"
+)
+
+
+class Parser(argparse.ArgumentParser):
+    """A parser that raises ValueError, and takes "-5:1:3" or "-1e-3" as a value."""
+
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation would change its meaning when an option is added.
+        super().__init__(allow_abbrev=False, **options)
+        # argparse takes only plain numbers as values, and has no public way to say more.
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf)")
+
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def read_code(spec: str) -> constellation:
+    """The code that a command-line argument names, whatever bytes it holds."""
+    return constellation(printable(" ".join(spec.split())))
+
+
+def seed(text: str) -> int:
+    """An argparse type for a 64-bit seed."""
+    if not text.isdecimal() or int(text) >= 2**64:
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number in 0 to 2^64 - 1")
+    return int(text)

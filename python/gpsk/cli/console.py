@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the command prints: results on stdout, everything else on stderr."""
+
+import json
+import sys
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+
+def printable(text: str) -> str:
+    """The text on one line, with "?" for control characters and undecodable bytes."""
+    return "".join(c if c.isprintable() else "?" for c in text)
+
+
+def note(message: str) -> None:
+    """Print one line on stderr, if there is anywhere for it to go."""
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print(f"gpsk: {printable(message)}", file=sys.stderr)
+
+
+def print_json(document: Mapping[str, object]) -> None:
+    """Print strict JSON, which has no NaN or infinity."""
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def print_table(rows: Sequence[Sequence[str]], align: str) -> None:
+    """Print rows in columns. align has "<" or ">" for each column."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = zip(row, align, widths, strict=True)
+        print("  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip())

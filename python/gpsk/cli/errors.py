@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns whatever stops a subcommand into one line and an exit status.
+
+A subcommand raises ValueError for bad usage or input, as the library does. An OSError
+is a job that failed.
+"""
+
+import os
+import sys
+from collections.abc import Callable
+
+from .console import note
+
+SUCCESS = 0
+FAILED = 1
+BAD_USAGE = 2
+
+
+def exit_status(job: Callable[[], None]) -> int:
+    """Run a job, and report its failure without a traceback."""
+    try:
+        try:
+            job()
+        finally:  # also when argparse exits, after --help
+            _flush_stdout()
+    except ValueError as error:
+        note(str(error))
+        return BAD_USAGE
+    except KeyboardInterrupt:
+        note("interrupted")
+    except MemoryError:
+        note("out of memory")
+    except BrokenPipeError as error:
+        note(f"{error.filename or 'the output'} was closed before everything was written")
+    except OSError as error:
+        note(f"{error.filename or 'cannot finish'}: {error.strerror or error}")
+    else:
+        return SUCCESS
+    return FAILED
+
+
+def _flush_stdout() -> None:
+    if sys.stdout is None:
+        raise BrokenPipeError
+    try:
+        sys.stdout.flush()
+    except OSError as error:
+        # Python flushes again at exit, and would report the same failure in its own way.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        error.filename = "standard output"
+        raise
