@@ -1,0 +1,12 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+'[GPSK]':
+- Codes:
+  - variable_gpsk_constellation
+  - gpsk_mapper
+  - gpsk_demapper
+  - gpsk_encoder
+  - gpsk_decoder
+  - gpsk_coherent_decoder
+- Simulation:
+  - gpsk_fading_channel
+  - gpsk_error_rate

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: gpsk_decoder
+label: GPSK Decoder
+flags: [python]
+
+parameters:
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: code
+-   id: rx_antennas
+    label: RX Antennas
+    dtype: int
+    default: '2'
+-   id: frame_len
+    label: Frame Length
+    dtype: int
+    default: '0'
+-   id: show_statistic
+    label: Statistic Outputs
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+
+inputs:
+-   label: rx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ min(rx_antennas, 64) }
+
+outputs:
+-   label: index
+    domain: stream
+    dtype: int
+# While the constellation has an error, show the most ports so that no wire is dropped.
+-   label: stat
+    domain: stream
+    dtype: complex
+    multiplicity: ${ constellation.coordinates() if constellation else 4 }
+    hide: ${ not show_statistic }
+
+asserts:
+- ${ isinstance(constellation, gpsk.constellation) }
+- ${ 1 <= rx_antennas <= 64 }
+- ${ 0 <= frame_len < 2**31 }
+
+templates:
+    imports: from gnuradio import gpsk
+    make: |-
+        gpsk.decoder(
+            ${constellation},
+            rx_antennas=${rx_antennas},
+            frame_len=${frame_len})
+
+documentation: |-
+    Maximum-likelihood differential decoding, from one stream for each receive antenna \
+    to codeword indices. It needs no channel estimate, gain control or transmit \
+    antenna count.
+
+    RX Antennas: 1 to 64.
+
+    Frame Length: the same as the encoder's. A "gpsk_frame" tag on any input marks a \
+    reference block and realigns the decoder.
+
+    Statistic Outputs: the decision statistic, for a constellation sink. There is one \
+    port for each coordinate of a point: 2, or 4 for an 8x8 code. Without noise they \
+    give the point that was sent.
+
+file_format: 1

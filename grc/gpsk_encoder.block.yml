@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: gpsk_encoder
+label: GPSK Encoder
+flags: [python]
+
+parameters:
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: code
+-   id: tx_antennas
+    label: TX Antennas (0 = all)
+    dtype: int
+    default: '0'
+-   id: differential
+    label: Encoding
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: [Differential, Plain]
+-   id: frame_len
+    label: Frame Length
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if differential else 'all' }
+
+inputs:
+-   label: index
+    domain: stream
+    dtype: int
+
+outputs:
+# While the constellation has an error, show the most ports so that no wire is dropped.
+-   label: tx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ min(tx_antennas, 8) or
+        (constellation.block_length() if constellation else 8) }
+
+asserts:
+- ${ isinstance(constellation, gpsk.constellation) }
+- ${ 0 <= tx_antennas <= constellation.block_length() }
+- ${ not differential or 0 <= frame_len < 2**31 }
+
+templates:
+    imports: from gnuradio import gpsk
+    make: |-
+        gpsk.encoder(
+            ${constellation},
+            tx_antennas=${tx_antennas},
+            frame_len=${frame_len if differential() else 0},
+            differential=${differential})
+
+documentation: |-
+    Turns codeword indices into one complex stream for each transmit antenna. A \
+    codeword takes T samples, where T is 2, 4 or 8, and the power summed over the \
+    antennas averages 1.
+
+    TX Antennas: 1 to T, or 0 for T. With 0, the block shows 8 ports until it has a \
+    valid constellation.
+
+    Encoding: Differential is for the GPSK Decoder, which needs no channel estimate. \
+    Plain is for the GPSK Coherent Decoder, and sends no reference blocks.
+
+    Frame Length: the codewords after each reference block; 0 sends one reference at \
+    the start. Give the decoder the same value. A "gpsk_frame" tag on an index starts \
+    a new frame.
+
+file_format: 1

@@ -1,0 +1,142 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Builds, checks, compiles and runs Companion flowgraphs for the tests.
+
+Import this before gnuradio. It moves HOME to a temporary directory, because GNU Radio
+and Qt keep caches and settings there, and it makes Qt draw off screen.
+"""
+
+import atexit
+import functools
+import importlib.util
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+FLOWGRAPHS = ROOT / "apps" / "flowgraphs"
+HANG_SECONDS = 120  # only ends a hung test; nothing is judged by its speed
+
+_home = tempfile.mkdtemp(prefix="gpsk-companion-")
+atexit.register(shutil.rmtree, _home, ignore_errors=True)
+for _name in ("GRC_HIER_PATH", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"):
+    os.environ.pop(_name, None)
+os.environ.update(HOME=_home, XDG_RUNTIME_DIR=_home, QT_QPA_PLATFORM="offscreen")
+os.environ.setdefault("GRC_BLOCKS_PATH", str(ROOT / "grc"))
+
+
+def scratch():
+    """A new directory, which is removed when the tests end."""
+    return Path(tempfile.mkdtemp(dir=_home))
+
+
+def run(program, *arguments):
+    """Run a Python program in a scratch directory and capture its output."""
+    return subprocess.run(
+        [sys.executable, program, *map(str, arguments)],
+        cwd=scratch(),
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        timeout=HANG_SECONDS,
+    )
+
+
+@functools.cache
+def grcc(path):
+    """Compile a .grc file whose ID is its name, and return the program's path."""
+    directory = scratch()
+    result = run(shutil.which("grcc"), "-o", directory, path)
+    program = directory / f"{path.stem}.py"
+    if result.returncode != 0 or not program.exists():
+        raise AssertionError(f"grcc failed on {path}:\n{result.stdout}{result.stderr}")
+    return program
+
+
+def top_block_class(program):
+    """Import a generated program and return its top block's class."""
+    spec = importlib.util.spec_from_file_location(program.stem, program)
+    module = importlib.util.module_from_spec(spec)
+    sys.path.insert(0, str(program.parent))  # for its embedded Python modules
+    try:
+        spec.loader.exec_module(module)
+    finally:
+        sys.path.remove(str(program.parent))
+    return getattr(module, program.stem)
+
+
+@functools.cache
+def platform():
+    """Companion's block library."""
+    from gnuradio import gr
+    from gnuradio.grc.core.platform import Platform
+
+    library = Platform(version=gr.version(), prefs=gr.prefs())
+    library.build_library()
+    return library
+
+
+class Canvas:
+    """A flowgraph as Companion holds it, checked again after each edit."""
+
+    def __init__(self, path=None):
+        self.graph = platform().make_flow_graph()
+        if path:
+            self.graph.import_data(platform().parse_flow_graph(str(path)))
+            self._check()
+        else:
+            self.edit(
+                self.graph.options_block,
+                id="canvas",
+                generate_options="no_gui",
+                run_options="run",
+            )
+
+    def _check(self):
+        self.graph.rewrite()
+        self.graph.validate()
+
+    def add(self, key, name=None, **parameters):
+        block = self.graph.new_block(key)
+        self.edit(block, id=name or f"block{len(self.graph.blocks)}", **parameters)
+        return block
+
+    def edit(self, block, **parameters):
+        for key, value in parameters.items():
+            block.params[key].set_value(str(value))
+        self._check()
+
+    def connect(self, source_port, sink_port):
+        self.graph.connect(source_port, sink_port)
+        self._check()
+
+    def terminate(self, block):
+        """Give each free stream port an empty source or a null sink."""
+        for port in block.active_sinks + block.active_sources:
+            if port.domain != "stream" or list(port.connections()):
+                continue
+            item = {"type": port.dtype, "vlen": port.vlen}
+            if port.is_source:
+                self.connect(port, self.add("blocks_null_sink", **item).sinks[0])
+            else:
+                source = self.add("blocks_null_source", **item)
+                head = self.add("blocks_head", num_items=0, **item)
+                self.connect(source.sources[0], head.sinks[0])
+                self.connect(head.sources[0], port)
+
+    def build(self):
+        """Generate the program and construct its top block."""
+        if not self.graph.is_valid():
+            raise AssertionError("\n".join(self.graph.get_error_messages()))
+        generator = platform().Generator(self.graph, str(scratch()))
+        generator.write()
+        return top_block_class(Path(generator.file_path))()
+
+
+def errors(block):
+    """The errors that Companion shows for a block, apart from those of its ports."""
+    return "\n".join(
+        message for element, message in block.iter_error_messages() if not element.is_port
+    )

@@ -1,0 +1,266 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block definitions and the shipped flowgraphs, through Companion's own code."""
+
+import logging
+import random
+import re
+import time
+import unittest
+
+import companion
+from companion import Canvas, errors
+
+CONSTELLATION = "variable_gpsk_constellation"
+
+
+def canvas_with(spec):
+    canvas = Canvas()
+    canvas.add(CONSTELLATION, "code", family="spec", spec=spec)
+    return canvas
+
+
+def port_counts(block):
+    return len(block.active_sinks), len(block.active_sources)
+
+
+def definitions():
+    return {key: b for key, b in companion.platform().blocks.items() if "gpsk" in key}
+
+
+class Constellation(unittest.TestCase):
+    def test_companion_and_the_generated_program_make_the_chosen_code(self):
+        for parameters, name in [
+            (dict(family="o", n=8), "o:8"),
+            (dict(family="v1", n=6), "v1:6"),
+            (dict(family="v2", n="2 * order", design="real4"), "v2:8@4"),
+            (dict(family="v3", n="order + 1"), "v3:5"),
+            (dict(family="v4", n=2, design="real4"), "v4:2"),  # the design is hidden
+            (dict(family="v4-strict", n=2), "v4-strict:2"),
+            (dict(family="spec", spec="o:4+v2:8", design="real4"), "o:4+v2:8"),
+            (dict(family="spec", spec="V3(5)"), "v3:5"),
+        ]:
+            with self.subTest(**parameters):
+                canvas = Canvas()
+                canvas.add("variable", "order", value=4)
+                canvas.add(CONSTELLATION, "code", **parameters)
+                canvas.terminate(canvas.add("gpsk_mapper"))
+                self.assertEqual(canvas.graph.evaluate("code").name(), name)
+                self.assertEqual(canvas.build().code.name(), name)
+
+    def test_a_bad_code_shows_the_message_of_the_library(self):
+        for parameters, message in [
+            (dict(family="v2", n=7), "v2:7: n must be even and at least 4"),
+            (dict(family="o", n=1), "o:1: n must be at least 2"),
+            (dict(family="spec", spec="v9:4"), "v9:4: unknown family"),
+        ]:
+            with self.subTest(**parameters):
+                block = Canvas().add(CONSTELLATION, "code", **parameters)
+                self.assertIn(message, errors(block))
+
+    def test_mending_a_bad_code_finds_the_wires_still_there(self):
+        canvas = Canvas()
+        code = canvas.add(CONSTELLATION, "code", family="v4", n=2)
+        canvas.terminate(canvas.add("gpsk_encoder"))
+        canvas.terminate(canvas.add("gpsk_decoder", show_statistic=True))
+        wires = set(canvas.graph.connections)
+        canvas.edit(code, n=0)
+        self.assertFalse(canvas.graph.is_valid())
+        canvas.edit(code, n=1)
+        self.assertEqual(canvas.graph.connections, wires)
+        self.assertEqual(canvas.graph.get_error_messages(), [])
+
+
+class Blocks(unittest.TestCase):
+    def test_every_definition_is_in_the_tree_with_documentation(self):
+        files = list((companion.ROOT / "grc").glob("*.block.yml"))
+        self.assertEqual(len(definitions()), len(files))
+        for key, block in definitions().items():
+            with self.subTest(key):
+                self.assertEqual(block.category[:1], ["GPSK"])
+                self.assertTrue(block.documentation[""])
+
+    def test_every_block_constructs_from_its_defaults(self):
+        canvas = Canvas()
+        canvas.add(CONSTELLATION, "code")
+        keys = [key for key in definitions() if key.startswith("gpsk_")]
+        for key in keys:
+            canvas.terminate(canvas.add(key, key))
+        top = canvas.build()
+        made = ["gpsk_" + type(getattr(top, key)).__name__ for key in keys]
+        self.assertEqual(made, keys)
+
+    def test_ports_follow_the_parameters_and_fit_the_real_block(self):
+        for spec, key, parameters, counts in [
+            ("v2:8", "encoder", {}, (1, 2)),
+            ("v2:8@4", "encoder", {}, (1, 4)),
+            ("v4:2", "encoder", {}, (1, 8)),
+            ("v4:2", "encoder", dict(tx_antennas=3), (1, 3)),
+            ("v2:8", "decoder", dict(rx_antennas=12), (12, 1)),
+            ("v2:8", "decoder", dict(rx_antennas=1, show_statistic=True), (1, 3)),
+            ("v4:2", "decoder", dict(show_statistic=True), (2, 5)),
+            ("v2:8@4", "coherent_decoder", dict(rx_antennas=3), (4, 1)),
+            ("v4:2", "coherent_decoder", dict(tx_antennas=5, show_statistic=1), (3, 5)),
+            ("v2:8", "fading_channel", dict(tx_antennas=3, rx_antennas=5), (3, 5)),
+            ("v2:8", "fading_channel", dict(rx_antennas=3, show_gains=True), (2, 4)),
+            ("v2:8", "error_rate", {}, (2, 2)),
+            ("v2:8", "error_rate", dict(rates="bler"), (2, 1)),
+            ("v2:8", "error_rate", dict(rates="neither"), (2, 0)),
+        ]:
+            with self.subTest(spec=spec, key=key, **parameters):
+                canvas = canvas_with(spec)
+                block = canvas.add(f"gpsk_{key}")
+                canvas.edit(block, **parameters)
+                self.assertEqual(port_counts(block), counts)
+                canvas.terminate(block)
+                canvas.build().run()  # GNU Radio checks port counts and sizes here
+
+    def test_a_wrong_parameter_is_an_error_that_names_it(self):
+        for key, name, values in [
+            ("mapper", "constellation", ["'v2:8'", ""]),
+            ("demapper", "constellation", [5]),
+            ("encoder", "constellation", [5]),
+            ("encoder", "tx_antennas", [-1, 3]),
+            ("encoder", "frame_len", [-1, 2**31]),
+            ("decoder", "rx_antennas", [0, 65, 10**9]),
+            ("decoder", "frame_len", [-1]),
+            ("coherent_decoder", "tx_antennas", [-1, 3]),
+            ("coherent_decoder", "rx_antennas", [0, 65]),
+            ("fading_channel", "tx_antennas", [0, 9]),
+            ("fading_channel", "rx_antennas", [0, 65]),
+            ("fading_channel", "snr_db", ["float('nan')", -101]),
+            ("fading_channel", "doppler", [-0.1, 0.6]),
+            ("fading_channel", "coherence", [-1]),
+            ("fading_channel", "k_factor", [-1]),
+            ("fading_channel", "seed", [-1]),
+            ("error_rate", "window", [-1]),
+        ]:
+            canvas = canvas_with("v2:8")
+            block = canvas.add(f"gpsk_{key}")
+            self.assertEqual(errors(block), "")
+            for value in values:
+                with self.subTest(key=key, name=name, value=value):
+                    canvas.edit(block, **{name: value})
+                    self.assertRegex(errors(block), f'Assertion ".*{name}.*" failed')
+
+    def test_doppler_with_coherence_is_an_error(self):
+        block = Canvas().add("gpsk_fading_channel", doppler=0.01, coherence=100)
+        self.assertRegex(errors(block), "coherence.*doppler")
+
+    def test_a_plain_link_decodes_whatever_the_hidden_frame_length(self):
+        sent = list(range(64))
+        canvas = canvas_with("v2:8@4")
+        antennas = dict(tx_antennas=3, rx_antennas=2)
+        chain = [
+            canvas.add("blocks_vector_source_x", type="int", vector=sent, repeat=False),
+            canvas.add("gpsk_encoder", tx_antennas=3, frame_len=5, differential=False),
+            canvas.add("gpsk_fading_channel", snr_db=60, show_gains=True, **antennas),
+            canvas.add("gpsk_coherent_decoder", **antennas),
+            canvas.add("blocks_vector_sink_x", "sink", type="int"),
+        ]
+        for source, sink in zip(chain, chain[1:]):
+            for ports in zip(source.active_sources, sink.active_sinks):
+                canvas.connect(*ports)
+        top = canvas.build()
+        top.run()
+        self.assertEqual(list(top.sink.data()), sent)
+
+
+class Flowgraphs(unittest.TestCase):
+    def test_every_flowgraph_compiles(self):
+        paths = sorted(companion.FLOWGRAPHS.glob("*.grc"))
+        self.assertTrue(paths)
+        for path in paths:
+            with self.subTest(path.name):
+                top = companion.top_block_class(companion.grcc(path))
+                self.assertEqual(top.__name__, path.stem)
+
+
+class FileLoopback(unittest.TestCase):
+    def setUp(self):
+        self.program = companion.grcc(companion.FLOWGRAPHS / "file_loopback.grc")
+        self.data = random.Random(1).randbytes(20011)
+        self.input = companion.scratch() / "input"
+        self.input.write_bytes(self.data)
+
+    def send(self, code, snr_db):
+        output = companion.scratch() / "output"
+        result = companion.run(
+            self.program, "-i", self.input, "-o", output, "-c", code, "-s", snr_db
+        )
+        self.assertEqual(result.returncode, 0, result.stderr)
+        return output.read_bytes(), result.stdout
+
+    def test_a_file_arrives_whole_with_each_design(self):
+        for code in ("v3:5", "v2:8@4", "v4:5"):
+            with self.subTest(code):
+                received, report = self.send(code, 60)
+                self.assertEqual(received, self.data)
+                self.assertIn(f"{code}: 0 of ", report)
+
+    def test_noise_damages_the_file_but_not_its_length(self):
+        received, report = self.send("o:4", 5)
+        self.assertEqual(len(received), len(self.data))
+        # Each codeword of o:4 carries half a byte.
+        damage = [a ^ b for a, b in zip(received, self.data)]
+        wrong = sum((bits >> 4 != 0) + (bits & 15 != 0) for bits in damage)
+        self.assertGreater(wrong, 0)
+        self.assertIn(f"{wrong} of {2 * len(self.data)} codewords wrong", report)
+
+    def test_the_input_is_never_overwritten(self):
+        result = companion.run(self.program, "-i", self.input, "-o", self.input)
+        self.assertNotEqual(result.returncode, 0)
+        self.assertIn("would overwrite the input", result.stderr)
+        self.assertEqual(self.input.read_bytes(), self.data)
+
+
+class LiveSimulation(unittest.TestCase):
+    def setUp(self):
+        from PyQt5 import Qt
+
+        self.qt = Qt
+        self.application = Qt.QApplication.instance() or Qt.QApplication([])
+        program = companion.grcc(companion.FLOWGRAPHS / "live_simulation.grc")
+        self.top = companion.top_block_class(program)()
+        self.top.show()
+        self.addCleanup(self.top.close)  # which also stops the flowgraph
+
+    def wait_until(self, condition):
+        deadline = time.monotonic() + companion.HANG_SECONDS
+        while not condition():
+            self.assertLess(time.monotonic(), deadline, "the flowgraph has hung")
+            self.application.processEvents()
+            time.sleep(0.01)
+
+    def slide(self, name, value):
+        slider = getattr(self.top, f"_{name}_win")
+        slider.findChild(self.qt.QDoubleSpinBox).setValue(value)
+
+    def shown_percentages(self):
+        labels = self.top._rates_win.findChildren(self.qt.QLabel)
+        text = " ".join(label.text() for label in labels)
+        return [float(number) for number in re.findall(r"([\d.]+) %", text)]
+
+    def test_it_shows_the_error_rate_that_the_sliders_ask_for(self):
+        self.slide("snr_db", 15)
+        self.slide("doppler_hz", 400)
+        self.assertEqual(self.top.channel.snr_db(), 15)
+        self.assertAlmostEqual(self.top.channel.doppler(), 400 / 200e3)
+
+        self.top.start()
+        self.wait_until(lambda: self.top.errors.blocks() > 150000)
+        # Exhaustive search gives 0.01483 for v2:8, 2x2 antennas and 15 dB. Errors come
+        # in fades, and this run has only some hundreds of those.
+        self.assertAlmostEqual(self.top.errors.bler(), 0.01483, delta=0.005)
+        self.assertGreater(self.top.plot.nitems_read(1), 0)
+
+        self.slide("snr_db", 0)
+        self.wait_until(lambda: max(self.shown_percentages(), default=0) > 30)
+        bler, ber = self.shown_percentages()
+        self.assertGreater(bler, ber)
+        self.assertGreater(ber, bler / 7)  # a wrong codeword has 1 to 6 wrong bits
+
+
+if __name__ == "__main__":
+    # Companion logs a traceback for each bad code that these tests give it.
+    logging.getLogger("gnuradio.grc.core.FlowGraph").setLevel(logging.CRITICAL)
+    unittest.main()
