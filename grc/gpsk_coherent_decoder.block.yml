@@ -5,7 +5,7 @@ flags: [python]
 
 parameters:
 -   id: constellation
-    label: Constellation
+    label: Code
     dtype: raw
     default: code
 -   id: tx_antennas
@@ -39,10 +39,12 @@ outputs:
     domain: stream
     dtype: int
 # While the constellation has an error, show the most ports so that no wire is dropped.
+# Hide a single port: Companion's copies of a hidden port stay hidden for good.
 -   label: stat
     domain: stream
     dtype: complex
-    multiplicity: ${ constellation.coordinates() if constellation else 4 }
+    multiplicity: ${ 1 if not show_statistic else
+        constellation.coordinates() if constellation else 4 }
     hide: ${ not show_statistic }
 
 asserts:

@@ -5,7 +5,7 @@ flags: [python]
 
 parameters:
 -   id: constellation
-    label: Constellation
+    label: Code
     dtype: raw
     default: code
 
