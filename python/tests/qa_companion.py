@@ -206,6 +206,14 @@ class FileLoopback(unittest.TestCase):
         self.assertGreater(wrong, 0)
         self.assertIn(f"{wrong} of {2 * len(self.data)} codewords wrong", report)
 
+    def test_an_empty_input_is_refused_and_the_output_is_kept(self):
+        empty = companion.scratch() / "empty"
+        empty.touch()
+        result = companion.run(self.program, "-i", empty, "-o", self.input)
+        self.assertNotEqual(result.returncode, 0)
+        self.assertIn(f"{empty}: the input is empty", result.stderr)
+        self.assertEqual(self.input.read_bytes(), self.data)
+
     def test_the_input_is_never_overwritten(self):
         result = companion.run(self.program, "-i", self.input, "-o", self.input)
         self.assertNotEqual(result.returncode, 0)
@@ -251,7 +259,8 @@ class LiveSimulation(unittest.TestCase):
         # Exhaustive search gives 0.01483 for v2:8, 2x2 antennas and 15 dB. Errors come
         # in fades, and this run has only some hundreds of those.
         self.assertAlmostEqual(self.top.errors.bler(), 0.01483, delta=0.005)
-        self.assertGreater(self.top.plot.nitems_read(1), 0)
+        self.assertGreater(self.top.plot_a.nitems_read(0), 0)
+        self.assertGreater(self.top.plot_b.nitems_read(0), 0)
 
         self.slide("snr_db", 0)
         self.wait_until(lambda: max(self.shown_percentages(), default=0) > 30)
