@@ -40,7 +40,7 @@ def main(output: str, *headers: str) -> None:
         for header in headers
         for name, text in docstrings(Path(header).read_text(encoding="utf-8"))
     }
-    lines = [f'constexpr auto {name} = R"doc({text})doc";' for name, text in found.items()]
+    lines = [f'constexpr auto {name} = R"doc({doc})doc";' for name, doc in found.items()]
     body = "\n".join(["#pragma once", "namespace gr::gpsk::doc {", *lines, "}\n"])
     Path(output).write_text(body, encoding="utf-8")
 

@@ -5,7 +5,7 @@ They are those of G. Han, "Generalized PSK in Space Time Coding". Start with
 constellation("v3:5") and pass it to the blocks.
 """
 
-from . import gpsk_python
+from . import gpsk_python as gpsk_python
 from .gpsk_python import *  # noqa: F401, F403
 
 __version__: str = gpsk_python.version

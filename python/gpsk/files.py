@@ -5,7 +5,7 @@ import os
 import secrets
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -39,12 +39,16 @@ def atomic_output(path: Path) -> Iterator[BinaryIO]:
     new is left. A device or a pipe cannot be replaced, so it is written directly.
     """
     try:
-        with path.open("wb") if _is_stream(path) else _replacing(path) as file:
+        with _open(path) as file:
             yield file
     except OSError as error:
         if error.filename is None:  # a failed write does not say where it went
             error.filename = str(path)
         raise
+
+
+def _open(path: Path) -> AbstractContextManager[BinaryIO]:
+    return path.open("wb") if _is_stream(path) else _replacing(path)
 
 
 def _is_stream(path: Path) -> bool:

@@ -5,6 +5,7 @@ import io
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,9 +35,9 @@ def read_payload(path: Path) -> Payload:
     try:
         with path.open("rb") as file:
             content = file.read(MOST_BYTES + 1)
+            pixels = _decode_picture(file if file.seekable() else io.BytesIO(content))
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}") from error
-    pixels = _decode_picture(content)
     if pixels is not None:
         return _picture(path.name, pixels)
     data = np.frombuffer(content, np.uint8)
@@ -72,12 +73,12 @@ def _picture(name: str, pixels: NDArray[np.uint8]) -> Payload:
     return Payload(f"{name} as {width} x {height} pixels", pixels.ravel(), pixels.shape)
 
 
-def _decode_picture(content: bytes) -> NDArray[np.uint8] | None:
+def _decode_picture(file: BinaryIO) -> NDArray[np.uint8] | None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             warnings.simplefilter("error", Image.DecompressionBombWarning)
-            image = Image.open(io.BytesIO(content), formats=PICTURE_FORMATS)
+            image = Image.open(file, formats=PICTURE_FORMATS)
             if image.mode.startswith("I"):  # 16-bit grey, which convert() would clip
                 image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
             image.thumbnail((LONGEST_SIDE, LONGEST_SIDE))

@@ -5,6 +5,7 @@ It prints the error rates and saves a picture of what arrived.
 """
 
 import argparse
+import mimetypes
 from pathlib import Path
 
 from .. import gpsk_python, plots
@@ -56,6 +57,10 @@ def run(args: argparse.Namespace) -> None:
     payload = read_payload(args.file) if args.file else test_card()
     if args.file and args.out.exists() and args.out.samefile(args.file):
         raise ValueError(f"{args.out} is the file to send (choose another --out)")
+    if args.file and payload.picture_shape is None:
+        kind = mimetypes.guess_type(args.file.name)[0] or ""
+        if kind.startswith("image/"):
+            note(f"cannot show {args.file} as a picture: sending its bytes")
     if payload.truncated:
         note(f"{args.file} is long: sending its first {payload.data.size} bytes")
 

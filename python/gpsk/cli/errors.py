@@ -5,6 +5,7 @@ A subcommand raises ValueError for bad usage or input, as the library does. An O
 is a job that failed.
 """
 
+import errno
 import os
 import sys
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from .console import note
 SUCCESS = 0
 FAILED = 1
 BAD_USAGE = 2
+STDOUT = "standard output"
 
 
 def exit_status(job: Callable[[], None]) -> int:
@@ -31,7 +33,8 @@ def exit_status(job: Callable[[], None]) -> int:
     except MemoryError:
         note("out of memory")
     except BrokenPipeError as error:
-        note(f"{error.filename or 'the output'} was closed before everything was written")
+        if error.filename not in (None, STDOUT):  # "| head" has what it wanted
+            note(f"{error.filename} was closed before everything was written")
     except OSError as error:
         note(f"{error.filename or 'cannot finish'}: {error.strerror or error}")
     else:
@@ -41,11 +44,11 @@ def exit_status(job: Callable[[], None]) -> int:
 
 def _flush_stdout() -> None:
     if sys.stdout is None:
-        raise BrokenPipeError
+        raise OSError(errno.EBADF, "it is closed", STDOUT)
     try:
         sys.stdout.flush()
     except OSError as error:
         # Python flushes again at exit, and would report the same failure in its own way.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        error.filename = "standard output"
+        error.filename = STDOUT
         raise
