@@ -48,7 +48,9 @@ def atomic_output(path: Path) -> Iterator[BinaryIO]:
 
 
 def _open(path: Path) -> AbstractContextManager[BinaryIO]:
-    return path.open("wb") if _is_stream(path) else _replacing(path)
+    if _is_stream(path):
+        return path.open("wb")
+    return _replacing(path)
 
 
 def _is_stream(path: Path) -> bool:
