@@ -19,6 +19,15 @@ decoding_block::decoding_block(int block_length,
     set_tag_propagation_policy(TPP_DONT);
 }
 
+bool decoding_block::start()
+{
+    if (stream_is_new(*this)) {
+        d_frames.restart();
+        d_waiting.clear();
+    }
+    return true;
+}
+
 void decoding_block::forecast(int, gr_vector_int& required)
 {
     std::fill(required.begin(), required.end(), d_block_length);

@@ -13,6 +13,7 @@ namespace gr::gpsk {
 class decoding_block : virtual public gr::block
 {
 public:
+    bool start() override;
     void forecast(int, gr_vector_int& required) override;
     int general_work(int output_room,
                      gr_vector_int& available,

@@ -31,6 +31,13 @@ public:
         d_frame_tag.srcid = alias_pmt();
     }
 
+    bool start() override
+    {
+        if (stream_is_new(*this))
+            d_frames.restart();
+        return true;
+    }
+
     void forecast(int, gr_vector_int& required) override { required[0] = 1; }
 
     int general_work(int output_room,

@@ -5,8 +5,6 @@
 #include <gnuradio/gpsk/demapper.h>
 #include <gnuradio/gpsk/mapper.h>
 
-#include <algorithm>
-
 namespace gr::gpsk {
 namespace {
 
@@ -15,6 +13,15 @@ template <typename Packer>
 class packing_block : virtual public gr::block
 {
 public:
+    bool start() override
+    {
+        if (stream_is_new(*this)) { // bits left from the last run would shift this one
+            d_packer = Packer(d_groups);
+            d_waiting.clear();
+        }
+        return true;
+    }
+
     void forecast(int, gr_vector_int& required) override
     {
         required[0] = d_packer.has_output() || input_is_done(*this) ? 0 : 1;
@@ -32,14 +39,13 @@ public:
                          static_cast<typename Packer::output*>(out[0]),
                          output_room,
                          last);
-        forward_tags(
-            consumed, nitems_written(0) + produced, last && produced < output_room);
+        forward_tags(consumed, nitems_written(0) + produced);
         consume_each(consumed);
         return last && produced == 0 ? WORK_DONE : produced;
     }
 
 protected:
-    explicit packing_block(const grouping& groups) : d_packer(groups)
+    explicit packing_block(const grouping& groups) : d_packer(groups), d_groups(groups)
     {
         set_tag_propagation_policy(TPP_DONT);
     }
@@ -47,21 +53,21 @@ protected:
     Packer d_packer;
 
 private:
-    //! A tag waits until its item is written. One in the padding goes on the last item.
-    void forward_tags(int consumed, uint64_t written, bool finished)
+    //! A tag waits until its item is written. One in the padding has no item, and cannot
+    //! go on the last one, which the next block may have read before the input ended.
+    void forward_tags(int consumed, uint64_t written)
     {
         for (tag_t tag : d_reader.read(*this, consumed)) {
             tag.offset = d_packer.output_offset(tag.offset);
             d_waiting.push_back(std::move(tag));
         }
         auto tag = d_waiting.begin();
-        for (;
-             tag != d_waiting.end() && written > 0 && (finished || tag->offset < written);
-             ++tag)
-            write_tag(*this, *tag, std::min(tag->offset, written - 1));
+        for (; tag != d_waiting.end() && tag->offset < written; ++tag)
+            write_tag(*this, *tag, tag->offset);
         d_waiting.erase(d_waiting.begin(), tag);
     }
 
+    grouping d_groups;
     tag_reader d_reader;
     std::vector<tag_t> d_waiting;
 };
@@ -93,8 +99,10 @@ public:
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
+        // The count spans all runs, while the packer's own starts again with each.
+        const uint64_t earlier = d_invalid.count() - d_packer.invalid_indices();
         const int produced = packing_block::general_work(output_room, available, in, out);
-        d_invalid.update(d_packer.invalid_indices(), d_logger, d_code_size);
+        d_invalid.update(earlier + d_packer.invalid_indices(), d_logger, d_code_size);
         return produced;
     }
 

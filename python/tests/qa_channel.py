@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 from gnuradio import blocks, gpsk, gr, gr_unittest
-from support import HANG_SECONDS, Capture, connect_ports, finish, run_block
+from support import HANG_SECONDS, Capture, finish, run_block
 
 
 def observe(count, tx=1, rx=1, snr_db=np.inf, level=0, **fading):
@@ -175,7 +175,7 @@ class Setters(gr_unittest.TestCase):
         zeros = blocks.null_source(gr.sizeof_gr_complex)
         graph.connect(zeros, blocks.head(gr.sizeof_gr_complex, 2 * self.HALF), gate)
         graph.connect(gate, channel)
-        connect_ports(graph, channel, trigger, 1)
+        graph.connect(channel, trigger)
         out = Capture(graph, channel, np.complex64, 2)
         finish(graph)
         return out.streams()

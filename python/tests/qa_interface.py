@@ -108,6 +108,15 @@ class IndicesOutOfRange(gr_unittest.TestCase):
                 run_block(make(), [self.zeroed], dtype, outputs).streams(),
             )
 
+    def test_the_count_spans_every_run_of_a_block(self):
+        for block, dtype in [
+            (gpsk.encoder(CODE, 1), np.complex64),
+            (gpsk.demapper(CODE), np.uint8),
+        ]:
+            self.run_and_count(block, [self.bad], dtype, 1)
+            run_block(block, [self.bad], dtype)
+            self.assertEqual(block.invalid_indices(), 8)
+
     def test_error_rate_takes_each_as_a_wrong_codeword(self):
         for inputs in [(self.bad, self.zeroed), (self.zeroed, self.bad)]:
             rate = gpsk.error_rate(CODE)

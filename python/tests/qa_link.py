@@ -4,6 +4,7 @@
 import numpy as np
 from gnuradio import blocks, gpsk, gr, gr_unittest
 from support import (
+    FRAME,
     Capture,
     connect_ports,
     finish,
@@ -110,6 +111,24 @@ class Link(gr_unittest.TestCase):
         decoded = Capture(graph, decoder, np.int32)
         finish(graph)
         return decoded.data()
+
+    def test_a_flowgraph_that_is_run_again_starts_a_new_stream(self):
+        data = random_bytes(10)  # ends within a group and within a frame
+        for spec in DESIGNS:
+            code = gpsk.constellation(spec)
+            graph = gr.top_block()
+            sent = source(data, [(0, "first")])
+            mapper, demapper = gpsk.mapper(code), gpsk.demapper(code)
+            _, decoder = wire_link(graph, mapper, code, 2, 1, 50, snr_db=np.inf)
+            graph.connect(sent, mapper)
+            graph.connect(decoder, demapper)
+            received = Capture(graph, demapper, np.uint8)
+            for _ in range(3):
+                finish(graph)
+                np.testing.assert_array_equal(received.data(), data)
+                self.assertEqual(received.tags(), [(0, "first"), (0, FRAME)])
+                received.sinks[0].reset()
+                sent.rewind()
 
     def outputs(self, code, max_items, link):
         """Everything that a noisy link puts out, as exact values."""

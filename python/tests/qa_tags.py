@@ -2,8 +2,16 @@
 """Tags come out of each block at the offsets that its header promises."""
 
 import numpy as np
-from gnuradio import gpsk, gr_unittest
-from support import FRAME, random_bytes, random_indices, run_block
+from gnuradio import gpsk, gr, gr_unittest
+from support import (
+    FRAME,
+    Capture,
+    finish,
+    random_bytes,
+    random_indices,
+    run_block,
+    source,
+)
 
 DESIGNS = ["v3:5", "v2:8@4", "v4:2"]
 CUTS = [1, 5, 10**8]  # the most items in one call
@@ -137,13 +145,30 @@ class Packing(gr_unittest.TestCase):
             indices = random_indices(code, 61)
             out = run_block(gpsk.demapper(code), [indices], np.uint8, 1, {0: tags}, cut)
             bits, length = code.group_bits(), code.group_length()
-            starts = 8 * np.arange(len(out.data())) * length // bits
+            starts = 8 * np.arange(300) * length // bits
             expected = []
             for codeword, key in tags:
                 inside = np.flatnonzero(starts == codeword)
                 holder = np.flatnonzero(starts <= codeword)[-1]
                 expected.append((inside[0] if len(inside) else holder, key))
-            self.assertEqual(out.tags(), sorted(expected))
+            whole = [tag for tag in expected if tag[0] < len(out.data())]
+            self.assertEqual(out.tags(), sorted(whole))
+
+    def test_every_byte_keeps_its_tag_to_the_end_of_a_round_trip(self):
+        for code, cut in each_case(self.SPECS):
+            for count in range(1, 10):
+                tags = [(byte, str(byte)) for byte in range(count)]
+                graph = gr.top_block()
+                sent, demapper = source(random_bytes(count), tags), gpsk.demapper(code)
+                graph.connect(sent, gpsk.mapper(code), demapper)
+                out = Capture(graph, demapper, np.uint8)
+                finish(graph, cut)
+                # Bytes that start in one codeword share the first of them.
+                arrived = {key: offset for offset, key in out.tags()}
+                self.assertEqual(len(out.tags()), count)
+                for byte, key in tags:
+                    early = byte - arrived[key]
+                    self.assertIn(early, [0] if code.size() <= 256 else [0, 1])
 
 
 if __name__ == "__main__":

@@ -12,7 +12,8 @@ namespace gr::gpsk {
  * A wrong codeword damages only its own group. The mapper's padding is less than one
  * codeword, so a code of at most 256 codewords restores a finite stream's exact length,
  * and a larger one may add up to three zero bytes. A tag moves to the first byte that
- * starts in its codeword, or else to the byte that holds the codeword.
+ * starts in its codeword, or else to the byte that holds the codeword. If the stream
+ * ends before that byte is whole, the tag is dropped with the padding.
  */
 class GPSK_API demapper : virtual public gr::block
 {
