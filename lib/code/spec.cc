@@ -169,10 +169,14 @@ code parse_spec(std::string_view spec)
         refuse("the code spec is empty (try v3:5)");
     try {
         code c = read_term(text);
-        if (text.accept('+'))
+        if (text.accept('+')) {
+            if (text.at_end())
+                refuse("the product's second code is missing (try {0}+{0})", c.name);
             c = product(c, read_term(text));
+        }
         if (!text.at_end())
-            refuse("unexpected text after {}", c.name);
+            refuse("unexpected text after {} (a spec is like v3:5, v3:5@4 or o:4+v2:8)",
+                   c.name);
         return c;
     } catch (const std::invalid_argument& error) {
         refuse("{}: {}", quoted(spec), error.what());
