@@ -2,10 +2,10 @@
 
 # The plain classes, which know nothing of the scheduler. The tests link them directly.
 file(GLOB core_sources CONFIGURE_DEPENDS
-     support/*.cc code/*.cc coding/*.cc channel/*.cc)
+     support/*.cc code/*.cc coding/*.cc channel/*.cc sim/*.cc)
 add_library(gpsk-core OBJECT ${core_sources})
 target_include_directories(gpsk-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(gpsk-core PUBLIC Boost::headers fmt::fmt hwy::hwy Volk::volk)
+target_link_libraries(gpsk-core PUBLIC Boost::headers fmt::fmt hwy::hwy Threads::Threads Volk::volk)
 target_compile_definitions(gpsk-core PUBLIC
     gnuradio_gpsk_EXPORTS
     # The kernels keep vectors in arrays, which SVE's types forbid. SSSE3 lacks rounding.

@@ -20,19 +20,6 @@ const channel_settings& checked(const channel_settings& settings)
     return settings;
 }
 
-//! Re and Im of each link's direct path, which has a random phase and never changes.
-std::vector<float> draw_line_of_sight(int links, double power, uint64_t seed)
-{
-    std::vector<float> parts;
-    for (int link = 0; power > 0 && link < links; ++link) {
-        const double turns =
-            std::ldexp(static_cast<double>(derive_seed(seed, link)), -64);
-        const sample gain(std::polar(std::sqrt(power), two_pi * turns));
-        parts.insert(parts.end(), { gain.real(), gain.imag() });
-    }
-    return parts;
-}
-
 } // namespace
 
 double noise_variance(double snr_db)
@@ -96,12 +83,10 @@ void fader::set_doppler(double doppler)
 void fader::draw_tile()
 {
     d_scattered->next_tile(rows_of(d_gains));
-    for (int r = 0; r < static_cast<int>(d_line_of_sight.size()); ++r) {
-        const float direct = d_line_of_sight[r];
-        float* const row = d_gains.row(r);
-        std::transform(
-            row, row + tile_size, row, [direct](float g) { return g + direct; });
-    }
+    add_line_of_sight(d_line_of_sight.data(),
+                      static_cast<int>(d_line_of_sight.size()),
+                      tile_size,
+                      rows_of(d_gains));
     for (int n = 0; n < d_settings.rx_antennas; ++n)
         d_noise_source.normals(tile_size, 1, rows_of(d_noise).from(2 * n));
     d_used = 0;

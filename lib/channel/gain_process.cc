@@ -29,4 +29,25 @@ void block_gains::next_tile(rows gains)
     }
 }
 
+std::vector<float> draw_line_of_sight(int links, double power, uint64_t seed)
+{
+    std::vector<float> parts;
+    for (int link = 0; power > 0 && link < links; ++link) {
+        const double turns =
+            std::ldexp(static_cast<double>(derive_seed(seed, link)), -64);
+        const sample gain(std::polar(std::sqrt(power), two_pi * turns));
+        parts.insert(parts.end(), { gain.real(), gain.imag() });
+    }
+    return parts;
+}
+
+void add_line_of_sight(const float* parts, int row_count, int count, rows gains)
+{
+    for (int r = 0; r < row_count; ++r)
+        std::transform(gains[r],
+                       gains[r] + count,
+                       gains[r],
+                       [direct = parts[r]](float g) { return g + direct; });
+}
+
 } // namespace gr::gpsk

@@ -36,4 +36,10 @@ private:
     int64_t d_remaining = 0;
 };
 
+//! Re and Im of each link's direct path, which has a random phase. None at zero power.
+std::vector<float> draw_line_of_sight(int links, double power, uint64_t seed);
+
+//! Adds one of those parts to each row of the gains.
+void add_line_of_sight(const float* parts, int row_count, int count, rows gains);
+
 } // namespace gr::gpsk

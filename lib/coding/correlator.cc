@@ -8,6 +8,32 @@
 
 namespace gr::gpsk {
 
+void split_after(
+    sample* last, const sample* stream, int block_length, int count, rows blocks)
+{
+    split_blocks(last, block_length, 1, blocks.from(0, -1));
+    split_blocks(stream, block_length, count, blocks);
+    std::copy_n(stream + (count - 1) * block_length, block_length, last);
+}
+
+void split_gains(const sample* gains,
+                 int tx_antennas,
+                 int rx_antennas,
+                 int block_length,
+                 int count,
+                 rows x)
+{
+    const int links = tx_antennas * rx_antennas;
+    for (int m = 0; m < tx_antennas; ++m)
+        for (int i = 0; i < count; ++i) {
+            sample sum = 0; // as good as the mean: scale changes no decision
+            for (int slot = 0; slot < block_length; ++slot)
+                sum += gains[(i * block_length + slot) * links + m * rx_antennas];
+            x[2 * m][i] = sum.real();
+            x[2 * m + 1][i] = sum.imag();
+        }
+}
+
 differential_correlator::differential_correlator(design shape, int rx_antennas)
     : d_shape(shape),
       d_antennas(checked_rx_antennas(rx_antennas)),
@@ -29,13 +55,13 @@ differential_correlator::next(const sample* const* in, int64_t offset, int count
 {
     const int block_length = block_length_of(d_shape);
     const rows y = rows_of(d_blocks);
-    const rows x = y.from(0, -1); // the last block goes in the margin
+    const rows x = y.from(0, -1);
     for (int n = 0; n < d_antennas; ++n) {
-        split_blocks(&d_last_blocks[n * block_length], block_length, 1, x);
-        split_blocks(in[n] + offset, block_length, count, y);
+        split_after(
+            &d_last_blocks[n * block_length], in[n] + offset, block_length, count, y);
         correlate_blocks(d_shape, x, y, count, n == 0, rows_of(d_statistics));
     }
-    set_reference(in, offset + (count - 1) * block_length);
+
     return rows_of(d_statistics);
 }
 
@@ -57,16 +83,12 @@ const_rows coherent_correlator::next(const sample* const* in,
     const int block_length = block_length_of(d_shape);
     const rows x = rows_of(d_gains);
     for (int n = 0; n < d_rx_antennas; ++n) {
-        for (int m = 0; m < d_tx_antennas; ++m) {
-            const sample* gain = gains + offset * links() + m * d_rx_antennas + n;
-            for (int i = 0; i < count; ++i) {
-                sample sum = 0; // as good as the mean: scale changes no decision
-                for (int slot = 0; slot < block_length; ++slot)
-                    sum += gain[(i * block_length + slot) * links()];
-                x[2 * m][i] = sum.real();
-                x[2 * m + 1][i] = sum.imag();
-            }
-        }
+        split_gains(gains + offset * links() + n,
+                    d_tx_antennas,
+                    d_rx_antennas,
+                    block_length,
+                    count,
+                    x);
         split_blocks(in[n] + offset, block_length, count, rows_of(d_blocks));
         correlate_blocks(
             d_shape, x, rows_of(d_blocks), count, n == 0, rows_of(d_statistics));

@@ -5,6 +5,19 @@
 
 namespace gr::gpsk {
 
+//! split_blocks(), with the block `last` in column -1. Then `last` becomes the final one.
+void split_after(
+    sample* last, const sample* stream, int block_length, int count, rows blocks);
+
+//! Each block's gains to one receive antenna. `gains` points to the first of them, in a
+//! stream like the fading channel's.
+void split_gains(const sample* gains,
+                 int tx_antennas,
+                 int rx_antennas,
+                 int block_length,
+                 int count,
+                 rows x);
+
 /*!
  * The decision statistics of a differential stream, a batch at a time. It remembers the
  * last block of each antenna. Every method reads in[antenna][offset] and on.

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gpsk/codebook.h>
+#include <gnuradio/gpsk/constellation.h>
+
+#include <functional>
+
+namespace gr::gpsk {
+
+/*!
+ * \brief The link that a simulator models.
+ *
+ * By default a trial is the paper's: the reference I and one codeword go through a fresh
+ * Rayleigh channel. With a Doppler shift the trials are the codewords of a continuous
+ * stream through the fading channel block's model.
+ */
+struct sim_settings {
+    int rx_antennas = 1;
+    int tx_antennas = 0;   //!< 0 means T
+    bool coherent = false; //!< plain encoding, and a receiver that knows the gains
+    double k_factor = 0;   //!< the linear Rician K
+    double doppler = 0;    //!< the maximum shift over the sample rate
+    uint64_t seed = 0;
+};
+
+//! What one chunk of trials gave. Bits count in whole groups, as the demapper's do.
+struct sim_counts {
+    uint64_t trials = 0;
+    uint64_t errors = 0;
+    uint64_t bits = 0;
+    uint64_t bit_errors = 0;
+};
+
+class codec;
+
+/*!
+ * \brief Monte Carlo trials of a code, on the kernels that the blocks use.
+ *
+ * The trials form one endless sequence, cut into chunks. A chunk's counts depend only on
+ * the settings, the SNR and its number, so threads, machines and later runs can share
+ * the work in any way. Every SNR meets the same fading and the same noise, scaled.
+ */
+class GPSK_API simulator
+{
+public:
+    simulator(const constellation::sptr& code, const sim_settings& settings);
+    simulator(const codebook::sptr& code, const sim_settings& settings);
+
+    //! The trials in a chunk.
+    int chunk_trials() const { return d_chunk_trials; }
+
+    /*!
+     * Runs `trials` trials from the start of chunk `first_chunk`, on `jobs` threads (0 is
+     * every core), and returns each chunk's counts. The last chunk may be a short one.
+     * One call takes up to 65,536 chunks. Several threads may call it at once.
+     */
+    std::vector<sim_counts>
+    run(double snr_db, uint64_t first_chunk, uint64_t trials, int jobs = 0) const;
+
+private:
+    using codec_factory = std::function<std::unique_ptr<codec>()>;
+    simulator(codec_factory make_codec, const sim_settings& settings);
+
+    codec_factory d_make_codec;
+    sim_settings d_settings;
+    int d_chunk_trials;
+};
+
+//! The cores that this process may run on.
+GPSK_API int usable_cores();
+
+} // namespace gr::gpsk

@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/fader.h"
+#include "sim/trials.h"
+#include "support/check.h"
+
+#include <atomic>
+#include <future>
+#include <thread>
+
+#ifdef __linux__
+#include <sched.h>
+#endif
+
+namespace gr::gpsk {
+namespace {
+
+constexpr int most_chunks = 1 << 16; // in one call, which bounds its memory
+constexpr int most_jobs = 4096;
+
+//! Long enough to hide the cost of starting, and short enough to stop within a moment.
+int chunk_trials_for(const codec::properties& code)
+{
+    constexpr int work = 1 << 28;
+    constexpr int shortest = 128;
+    return 1 << floor_log2(std::clamp(work / code.search_cost, shortest, 1 << 14));
+}
+
+template <typename Pointer>
+const Pointer& present(const Pointer& code)
+{
+    if (!code)
+        refuse("code is missing (try gpsk.constellation(\"v3:5\"))");
+    return code;
+}
+
+//! What one thread needs to run chunks.
+class chunk_runner
+{
+public:
+    chunk_runner(std::unique_ptr<codec> c,
+                 const sim_settings& settings,
+                 double snr_db,
+                 int chunk_trials)
+        : d_codec(std::move(c)),
+          d_code(d_codec->describe()),
+          d_link(make_link_model(*d_codec, settings, snr_db)),
+          d_sent(divide_up(chunk_trials, max_lanes) * max_lanes),
+          d_decoded(chunk_trials)
+    {
+    }
+
+    sim_counts run(uint64_t seed, int trials)
+    {
+        draw_indices(derive_seed(seed, 0), trials);
+        d_link->send(derive_seed(seed, 1), d_sent.data(), trials, d_decoded.data());
+        return count_errors(trials);
+    }
+
+private:
+    void draw_indices(uint64_t seed, int count)
+    {
+        auto* const words = reinterpret_cast<uint32_t*>(d_sent.data());
+        const auto size = static_cast<uint32_t>(d_code.size);
+        random_source(seed).words(count, words);
+        for (int i = 0; i < count; ++i)
+            words[i] = static_cast<uint32_t>(uint64_t{ words[i] } * size >> 32);
+    }
+
+    sim_counts count_errors(int trials) const
+    {
+        const int groups = d_code.group_bits == 0 ? 0 : trials / d_code.group_length;
+        sim_counts counts;
+        counts.trials = trials;
+        counts.bits = static_cast<uint64_t>(groups) * d_code.group_bits;
+        for (int i = 0, next_group = 0; i < trials; ++i) {
+            if (d_sent[i] == d_decoded[i])
+                continue;
+            ++counts.errors;
+            const int group = i / d_code.group_length;
+            if (group >= next_group && group < groups) {
+                const int first = group * d_code.group_length;
+                counts.bit_errors +=
+                    d_codec->bit_errors(&d_sent[first], &d_decoded[first]);
+                next_group = group + 1;
+            }
+        }
+        return counts;
+    }
+
+    std::unique_ptr<codec> d_codec;
+    codec::properties d_code;
+    std::unique_ptr<link_model> d_link;
+    std::vector<int32_t> d_sent;
+    std::vector<int32_t> d_decoded;
+};
+
+} // namespace
+
+int usable_cores()
+{
+#ifdef __linux__ // a cluster's scheduler or taskset may allow fewer than there are
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
+        return CPU_COUNT(&allowed);
+#endif
+    return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
+}
+
+simulator::simulator(const constellation::sptr& code, const sim_settings& settings)
+    : simulator([c = present(code)->definition(),
+                 settings] { return layered_codec(c, settings.tx_antennas); },
+                settings)
+{
+}
+
+simulator::simulator(const codebook::sptr& code, const sim_settings& settings)
+    : simulator([code,
+                 table = table_of(*present(code)),
+                 settings] { return codebook_codec(code, table, settings.tx_antennas); },
+                settings)
+{
+}
+
+simulator::simulator(codec_factory make_codec, const sim_settings& settings)
+    : d_make_codec(std::move(make_codec)),
+      d_settings(settings),
+      d_chunk_trials(chunk_trials_for(d_make_codec()->describe()))
+{
+    checked_rx_antennas(settings.rx_antennas);
+    checked_doppler(settings.doppler, 0);
+    scattered_power(settings.k_factor);
+}
+
+std::vector<sim_counts>
+simulator::run(double snr_db, uint64_t first_chunk, uint64_t trials, int jobs) const
+{
+    const uint64_t step = d_chunk_trials;
+    in_range<uint64_t>("trials", trials, 0, most_chunks * step);
+    in_range("jobs", jobs, 0, most_jobs);
+
+    std::vector<sim_counts> counts((trials + step - 1) / step);
+    std::atomic<size_t> next{ 0 };
+    const auto work = [&] {
+        chunk_runner runner(d_make_codec(), d_settings, snr_db, d_chunk_trials);
+        for (size_t i = next++; i < counts.size(); i = next++)
+            counts[i] = runner.run(derive_seed(d_settings.seed, first_chunk + i),
+                                   static_cast<int>(std::min(step, trials - i * step)));
+    };
+    const size_t threads =
+        std::min<size_t>(jobs == 0 ? usable_cores() : jobs, counts.size());
+    std::vector<std::future<void>> others;
+    while (others.size() + 1 < threads)
+        others.push_back(std::async(std::launch::async, work));
+    work();
+    for (auto& other : others)
+        other.get();
+    return counts;
+}
+
+} // namespace gr::gpsk

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/planes.h"
+
+namespace gr::gpsk {
+
+//! sum += a_(k * a_step) b_k for k < terms, where a subscript is a complex item.
+void add_products(const_rows a, int a_step, const_rows b, int terms, int count, rows sum);
+
+//! sum += conj(a) b
+void add_conjugate_product(const_rows a, const_rows b, int count, rows sum);
+
+} // namespace gr::gpsk

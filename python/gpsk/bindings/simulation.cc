@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include <gnuradio/gpsk/simulator.h>
+#include <gnuradio/gpsk/theory.h>
+
+namespace gr::gpsk {
+namespace {
+
+using matrices =
+    py::array_t<std::complex<double>, py::array::c_style | py::array::forcecast>;
+using without_gil = py::call_guard<py::gil_scoped_release>;
+
+codebook::sptr codebook_of(const matrices& array, std::string name)
+{
+    if (array.ndim() != 3 || array.shape(1) != array.shape(2))
+        throw py::value_error(
+            py::str("the matrices have shape {}: it must be (size, T, T)")
+                .format(array.attr("shape")));
+    return codebook::make({ array.data(), array.data() + array.size() },
+                          static_cast<int>(array.shape(1)),
+                          std::move(name));
+}
+
+matrices matrix_of(const codebook& c, int index)
+{
+    return matrices({ c.block_length(), c.block_length() }, c.matrix(index).data());
+}
+
+//! What exists for both kinds of code.
+template <typename Code>
+void bind_for(py::module& m,
+              py::class_<simulator>& simulator_class,
+              const char* bound_doc)
+{
+    simulator_class.def(
+        py::init([](const typename Code::sptr& code,
+                    int rx_antennas,
+                    int tx_antennas,
+                    bool coherent,
+                    double k_factor,
+                    double doppler,
+                    uint64_t seed) {
+            return simulator(
+                code, { rx_antennas, tx_antennas, coherent, k_factor, doppler, seed });
+        }),
+        "code"_a,
+        "rx_antennas"_a = 1,
+        "tx_antennas"_a = 0,
+        "coherent"_a = false,
+        "k_factor"_a = 0.0,
+        "doppler"_a = 0.0,
+        "seed"_a = 0,
+        doc::sim_settings);
+    m.def("union_bound",
+          py::overload_cast<const Code&, const std::vector<double>&, int, bool, bool>(
+              &union_bound),
+          "code"_a,
+          "snr_db"_a,
+          "rx_antennas"_a = 1,
+          "coherent"_a = false,
+          "exact"_a = true,
+          without_gil(),
+          bound_doc);
+}
+
+} // namespace
+
+void bind_simulation(py::module& m)
+{
+    py::class_<codebook, codebook::sptr>(m, "codebook", doc::codebook)
+        .def(py::init(&codebook_of), "matrices"_a, "name"_a = "codebook")
+        .def(METHOD(codebook, name))
+        .def(METHOD(codebook, size))
+        .def(METHOD(codebook, block_length))
+        .def(METHOD(codebook, rate))
+        .def("matrix", &matrix_of, "index"_a, doc::codebook_matrix);
+
+    py::class_<sim_counts>(m, "sim_counts", doc::sim_counts)
+        .def_readonly("trials", &sim_counts::trials)
+        .def_readonly("errors", &sim_counts::errors)
+        .def_readonly("bits", &sim_counts::bits)
+        .def_readonly("bit_errors", &sim_counts::bit_errors);
+
+    py::class_<simulator> simulator_class(m, "simulator", doc::simulator);
+    simulator_class.def(METHOD(simulator, chunk_trials))
+        .def(METHOD(simulator, run),
+             "snr_db"_a,
+             "first_chunk"_a,
+             "trials"_a,
+             "jobs"_a = 0,
+             without_gil());
+    bind_for<constellation>(m, simulator_class, doc::union_bound);
+    bind_for<codebook>(m, simulator_class, "");
+
+    m.def("usable_cores", &usable_cores, doc::usable_cores);
+    m.def("pairwise_error",
+          &pairwise_error,
+          "distance"_a,
+          "diversity"_a,
+          "snr_db"_a,
+          "coherent"_a = false,
+          doc::pairwise_error);
+    m.def("pairwise_bound",
+          &pairwise_bound,
+          "distance"_a,
+          "diversity"_a,
+          "snr_db"_a,
+          "coherent"_a = false,
+          doc::pairwise_bound);
+}
+
+} // namespace gr::gpsk
