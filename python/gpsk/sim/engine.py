@@ -1,0 +1,157 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs the C++ simulator in short rounds, and decides where a point stops."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
+from typing import TypeAlias
+
+from .. import gpsk_python as gpsk
+from .point import Counts, Point
+
+Code: TypeAlias = "gpsk.constellation | gpsk.codebook"
+
+DEFAULT_ERRORS = 200  # a 95% interval of about 14% either way
+DEFAULT_MAX_TRIALS = 10**8
+ROUND_SECONDS = 0.2  # Ctrl-C and the display wait for the end of a round
+MOST_CHUNKS = 1 << 16  # the simulator's limit for one call
+FEWEST_BURSTS = 30  # chunks with errors; fewer give a poor estimate of their variance
+FEWEST_TARGET_ERRORS = 10  # expected at a target; fewer cannot locate it
+
+
+@dataclass(frozen=True)
+class Link:
+    """The keyword arguments of gpsk.simulator, which explains them."""
+
+    rx_antennas: int = 1
+    tx_antennas: int = 0
+    coherent: bool = False
+    k_factor: float = 0.0
+    doppler: float = 0.0
+    seed: int = 0
+
+    @property
+    def bursty(self) -> bool:
+        """Whether neighbouring trials share their fading."""
+        return self.doppler != 0
+
+    def outside_theory(self, code: Code) -> str | None:
+        """Why the union bounds do not describe this link, or None if they do."""
+        if self.tx_antennas not in (0, code.block_length()):
+            return f"the bounds assume all {code.block_length()} transmit antennas"
+        if self.k_factor:
+            return "the bounds assume Rayleigh fading, not Rician"
+        if self.doppler:
+            return "the bounds assume no Doppler shift"
+        return None
+
+    def __str__(self) -> str:
+        parts = [
+            "coherent detection" if self.coherent else "differential detection",
+            f"Rician fading (K = {self.k_factor:g})" * bool(self.k_factor)
+            or "Rayleigh fading",
+            f"Doppler {self.doppler:g}" * bool(self.doppler),
+            f"{self.tx_antennas} tx" * bool(self.tx_antennas),
+            f"{self.rx_antennas} rx",
+            f"seed {self.seed}",
+        ]
+        return ", ".join(filter(None, parts))
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A point ends with the first chunk that reaches the errors, or at max_trials."""
+
+    errors: int = DEFAULT_ERRORS
+    max_trials: int = DEFAULT_MAX_TRIALS
+
+    def __post_init__(self) -> None:
+        for name, value in asdict(self).items():
+            if not 1 <= value < 2**63 or value != int(value):
+                raise ValueError(f"{name} is {value}: it must be a whole number from 1")
+            object.__setattr__(self, name, int(value))  # 1e6 is a float
+
+    def reached(self, point: Point) -> bool:
+        enough_bursts = not point.bursty or point.chunks_with_errors >= FEWEST_BURSTS
+        enough_errors = point.whole.errors >= self.errors and enough_bursts
+        return enough_errors or point.trials >= self.max_trials
+
+
+class Engine:
+    """One code on one link, in this process."""
+
+    def __init__(self, code: Code, link: Link, jobs: int = 0) -> None:
+        self.link = link
+        self.jobs = jobs
+        self.workers: int = jobs or gpsk.usable_cores()
+        self._simulator = gpsk.simulator(code, **asdict(link))
+        self.chunk_trials: int = self._simulator.chunk_trials()
+
+    def start(self, snr_db: float) -> Point:
+        """A point with no trials yet."""
+        return Point(float(snr_db), self.link.bursty)
+
+    def finish(self, point: Point, stop: Stop) -> Point:
+        """The point, continued until it stops."""
+        for point in self.rounds(point, stop):
+            pass
+        return point
+
+    def rounds(self, point: Point, stop: Stop) -> Iterator[Point]:
+        """Continue a point, and yield it after each round.
+
+        Chunks are added in order and those past the stop are dropped, so the size of a
+        round, which depends on the clock, never changes the final counts.
+        """
+        chunks = self.workers
+        while not stop.reached(point):
+            trials = min(chunks * self.chunk_trials, stop.max_trials - point.whole.trials)
+            began = time.perf_counter()
+            counts = self.run(point.snr_db, point.chunks, trials)
+            seconds = max(time.perf_counter() - began, 1e-6)
+            for chunk in counts:
+                point = self._add(point, chunk, seconds * chunk.trials / trials)
+                if stop.reached(point):
+                    break
+            yield point
+            # Errors so far predict how many chunks are left; more would be wasted.
+            left = point.chunks * abs(stop.errors / max(point.errors, 1) - 1)
+            chunks = self._fitted(min(chunks * ROUND_SECONDS / seconds, left))
+
+    def run(self, snr_db: float, first_chunk: int, trials: int) -> list[Counts]:
+        """Each chunk's counts."""
+        chunks = self._simulator.run(snr_db, first_chunk, trials, self.jobs)
+        return [Counts(c.trials, c.errors, c.bits, c.bit_errors) for c in chunks]
+
+    def stop_near(self, target: float, stop: Stop) -> Stop:
+        """The stop for a search, which spends little on points far below the target."""
+        if not 0 < target < 1:
+            raise ValueError(f"the target is {target:g}: it must be between 0 and 1")
+        if target * stop.max_trials < FEWEST_TARGET_ERRORS:
+            raise ValueError(
+                f"{stop.max_trials} trials are too few for a target of {target:g} "
+                f"(raise max trials to {stop.errors / target:.3g})"
+            )
+        trials = 2 * stop.errors / target
+        if self.link.bursty:  # at worst, a chunk fails as one
+            trials = max(trials, 2 * FEWEST_BURSTS * self.chunk_trials / target)
+        chunks = math.ceil(trials / self.chunk_trials)
+        return Stop(stop.errors, min(stop.max_trials, chunks * self.chunk_trials))
+
+    def _fitted(self, chunks: float) -> int:
+        """About that many chunks, and the same number for every worker."""
+        return min(max(1, math.ceil(chunks / self.workers)) * self.workers, MOST_CHUNKS)
+
+    def _add(self, point: Point, chunk: Counts, seconds: float) -> Point:
+        if chunk.trials < self.chunk_trials:
+            return replace(point, tail=chunk, seconds=point.seconds + seconds)
+        return replace(
+            point,
+            whole=point.whole.plus(chunk),
+            tail=Counts(),
+            chunks=point.chunks + 1,
+            chunks_with_errors=point.chunks_with_errors + (chunk.errors > 0),
+            squared_errors=point.squared_errors + chunk.errors**2,
+            seconds=point.seconds + seconds,
+        )
