@@ -34,7 +34,7 @@ def cayley_matrices(
 ) -> NDArray[np.complex128]:
     """V = (I + jA)^-1 (I - jA), where A is the basis summed by each row of weights."""
     skew = 1j * np.tensordot(weights @ basis, PAULI, axes=1)
-    return np.linalg.solve(np.eye(2) + skew, np.eye(2) - skew)
+    return np.asarray(np.linalg.solve(np.eye(2) + skew, np.eye(2) - skew))
 
 
 def cayley() -> codebook:

@@ -10,11 +10,11 @@ import argparse
 from collections.abc import Sequence
 
 from .. import gpsk_python
-from . import demo, info
+from . import demo, info, paper
 from .arguments import Parser
 from .errors import exit_status
 
-SUBCOMMANDS = [demo, info]
+SUBCOMMANDS = [demo, info, paper]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
