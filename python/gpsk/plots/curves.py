@@ -4,10 +4,17 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from .. import gpsk_python
 from ..sim import Point
+from ..sim.study import Curve, Study
+from . import new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MARKERS = "osD^Ph<"  # not "v", which marks an upper bound
+BOUND_STYLES = {"union bound": "--", "the paper's bound": ":"}
 
 
 def draw_curve(axes: "Axes", points: Iterable[Point], label: str, **style: Any) -> Any:
@@ -39,3 +46,49 @@ def draw_curve(axes: "Axes", points: Iterable[Point], label: str, **style: Any) 
         markerfacecolor="none",
     )
     return colour
+
+
+def draw_study(study: Study) -> "Figure":
+    """Every curve of a study with its bounds, under the settings that gave them."""
+    figure = new_figure(8.5, 5.2)
+    axes = figure.subplots()
+    curves = [curve for curve in study.curves if curve.points]
+    lines = []
+    for number, curve in enumerate(curves):
+        marker = MARKERS[number % len(MARKERS)]
+        colour = draw_curve(axes, curve.ordered(), "", marker=marker)
+        lines.append((curve, colour))
+        axes.plot([], [], color=colour, marker=marker, markersize=4, label=_label(curve))
+    if study.target is not None:
+        axes.axhline(study.target, color="grey", linewidth=0.8, label="target")
+    if any(not point.errors for curve in curves for point in curve.ordered()):
+        axes.plot([], [], "kv", markerfacecolor="none", label="no errors: upper bound")
+
+    bottom, top = axes.get_ylim()  # the measurements set the scale, not the bounds
+    if any(curve.bounds for curve in curves):
+        top = max(top, 1)
+        for which, (name, style) in enumerate(BOUND_STYLES.items()):
+            axes.plot([], [], style, color="black", linewidth=1, label=name)
+            for curve, colour in lines:
+                values = [pair[which] for pair in curve.bounds.values()]
+                axes.plot(list(curve.bounds), values, style, color=colour, linewidth=1)
+    axes.set_ylim(bottom, min(top, 1.3))
+    axes.set_xlabel("SNR at each receive antenna (dB)")
+    axes.set_ylabel("block error rate, with 95% interval")
+    axes.grid(which="major", alpha=0.4)
+    axes.grid(which="minor", alpha=0.12)
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    stop = f"until {study.stop.errors} errors or {study.stop.max_trials:,} trials"
+    status = "" if study.complete else "; interrupted"
+    title = f"{study.link}\n{stop}; gpsk {gpsk_python.version}{status}"
+    axes.set_title(title, fontsize="medium")
+    return figure
+
+
+def _label(curve: Curve) -> str:
+    """Matplotlib reads "$" as mathematics, and hides a label that starts with "_"."""
+    name = curve.name if len(curve.name) <= 30 else "..." + curve.name[-27:]
+    name = " " * name.startswith("_") + name.replace("$", r"\$")
+    if curve.required_snr_db is None:
+        return name
+    return f"{name}: {curve.required_snr_db:.1f} dB"

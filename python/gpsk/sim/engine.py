@@ -77,6 +77,12 @@ class Stop:
         enough_errors = point.whole.errors >= self.errors and enough_bursts
         return enough_errors or point.trials >= self.max_trials
 
+    def progress(self, point: Point) -> float:
+        """How near the point is to its end, from 0 to 1."""
+        bursts = point.chunks_with_errors / FEWEST_BURSTS if point.bursty else 1
+        errors = min(point.errors / self.errors, bursts)
+        return min(max(errors, point.trials / self.max_trials), 1)
+
 
 class Engine:
     """One code on one link, in this process."""
@@ -115,8 +121,9 @@ class Engine:
                 if stop.reached(point):
                     break
             yield point
-            # Errors so far predict how many chunks are left; more would be wasted.
-            left = point.chunks * abs(stop.errors / max(point.errors, 1) - 1)
+            # Chunks past the stop are wasted, so run about as many as seem to be left.
+            progress = max(stop.progress(point), 1 / stop.errors / 2)
+            left = point.chunks * (1 / progress - 1)
             chunks = self._fitted(min(chunks * ROUND_SECONDS / seconds, left))
 
     def run(self, snr_db: float, first_chunk: int, trials: int) -> list[Counts]:

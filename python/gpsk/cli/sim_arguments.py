@@ -1,0 +1,168 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options of gpsk sim. One that is left out is None, so that --resume can fill it."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from pathlib import Path
+
+from .. import plots
+from ..sim.engine import Stop
+from .arguments import SPEC_HELP, seed
+
+MOST_SNRS = 1000
+LOWEST_DB, HIGHEST_DB = -100, 200
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "specs",
+        metavar="SPEC",
+        nargs="*",
+        help=f"{SPEC_HELP}; the baselines cayley and cyclic3; or FILE.npy, an array of "
+        "unitary matrices",
+    )
+    _add_measurement(parser.add_argument_group("what to measure").add_argument)
+    _add_link(parser.add_argument_group("the link").add_argument)
+    _add_running(parser.add_argument_group("running").add_argument)
+    _add_output(parser.add_argument_group("output").add_argument)
+
+
+def _add_measurement(add: Callable[..., object]) -> None:
+    add(
+        "--snr",
+        metavar="DB",
+        type=_snrs,
+        nargs="+",
+        action="extend",
+        help="SNR at each receive antenna: 10, a list -3,0,3 or start:step:stop",
+    )
+    add("--target", metavar="BLER", type=_number, help="find the SNR that gives this")
+    add(
+        "--errors",
+        metavar="E",
+        type=_count,
+        help=f"end a point at this many block errors (default: {Stop.errors})",
+    )
+    add(
+        "--max-trials",
+        metavar="X",
+        type=_count,
+        help=f"or at this many codewords (default: {Stop.max_trials:.0e})",
+    )
+
+
+def _add_link(add: Callable[..., object]) -> None:
+    """Each of these has the name of a field of Link as its dest."""
+    add(
+        "--rx",
+        dest="rx_antennas",
+        metavar="N",
+        type=_small_count,
+        help="receive antennas (default: 1)",
+    )
+    add(
+        "--tx",
+        dest="tx_antennas",
+        metavar="M",
+        type=lambda text: _small_count(text, least=0),
+        help="transmit antennas (default: the code's block length)",
+    )
+    add("--coherent", action="store_true", default=None, help="known channel gains")
+    add("--k-factor", metavar="K", type=_number, help="linear Rician K (default: 0)")
+    add(
+        "--doppler",
+        metavar="F",
+        type=_number,
+        help="send a continuous stream, with this maximum shift over the sample rate",
+    )
+    add("--seed", metavar="S", type=seed, help="of all the random numbers (default: 0)")
+
+
+def _add_running(add: Callable[..., object]) -> None:
+    add(
+        "--jobs",
+        metavar="J",
+        type=lambda text: _small_count(text, least=0),
+        default=0,
+        help="threads in each process (default: every core)",
+    )
+    add("--mpi", action="store_true", help="share the work among the ranks of mpirun")
+    add(
+        "--resume",
+        metavar="FILE",
+        type=Path,
+        help="continue the run in this JSON file, if it exists, and keep it up to date",
+    )
+
+
+def _add_output(add: Callable[..., object]) -> None:
+    add(
+        "--csv",
+        metavar="FILE",
+        nargs="?",
+        type=Path,
+        const=Path("-"),
+        help="write CSV to the file, or print it instead of text",
+    )
+    add("--plot", metavar="FILE", type=Path, help=f"draw curves ({plots.FORMATS_HELP})")
+    add(
+        "--theory",
+        action="store_true",
+        help="add the union bound and the paper's bound to the plot, JSON and CSV",
+    )
+
+
+def _number(text: str) -> float:
+    try:
+        if math.isfinite(float(text)):
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a number")
+
+
+def _count(text: str, least: int = 1, most: int = 10**15) -> int:
+    """A whole number, which may be written as 1e6."""
+    value = _number(text)
+    if not value.is_integer() or not least <= value <= most:
+        raise argparse.ArgumentTypeError(
+            f"{text} is not a whole number from {least} to {most:g}"
+        )
+    return int(value)
+
+
+def _small_count(text: str, least: int = 1) -> int:
+    return _count(text, least, 4096)
+
+
+def _snrs(text: str) -> list[float]:
+    items = re.split(r"\s*,\s*|\s+", text.strip().removesuffix(","))
+    return [snr_db + 0.0 for item in items for snr_db in _snr_range(item)]  # no -0
+
+
+def _snr_range(text: str) -> list[float]:
+    numbers = [_number(part) for part in text.split(":")]
+    if len(numbers) not in (1, 3):
+        raise argparse.ArgumentTypeError(f"{text} is not start:step:stop (try 0:2:20)")
+    if not all(LOWEST_DB <= end <= HIGHEST_DB for end in numbers[::2]):
+        raise argparse.ArgumentTypeError(
+            f"{text} is outside {LOWEST_DB} to {HIGHEST_DB} dB"
+        )
+    if len(numbers) == 1:
+        return numbers
+    start, step, stop = (Decimal(str(number)) for number in numbers)  # 0.1 stays 0.1
+    if step == 0 or (stop - start) / step < 0:
+        raise argparse.ArgumentTypeError(f"{text}: the step never reaches {stop}")
+    if start != stop and abs(step) > abs(stop - start):
+        raise argparse.ArgumentTypeError(
+            f"{text}: the step passes the end at once (the order is start:step:stop)"
+        )
+    count = int((stop - start) / step) + 1
+    if count > MOST_SNRS:
+        raise argparse.ArgumentTypeError(
+            f"{text} has over {MOST_SNRS} values (take a longer step)"
+        )
+    return [float(start + k * step) for k in range(count)]

@@ -1,0 +1,149 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs gpsk sim: measures a study, keeps it safe, and writes the results."""
+
+import argparse
+import itertools
+import shlex
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from .. import plots
+from ..files import atomic_output, check_output
+from ..plots.curves import draw_study
+from ..sim import results
+from ..sim.engine import Code, Engine, Link, Stop
+from ..sim.point import Point
+from ..sim.study import Study
+from .console import note, print_json
+from .sim_plan import Job, announce, plan
+from .sim_table import Table
+
+SAVE_SECONDS = 10  # the most work that a killed run loses, with --resume
+STDOUT = Path("-")
+
+
+@contextmanager
+def caught_signals() -> Iterator[list[int]]:
+    """Collect requests to stop, so that they take effect between rounds."""
+    caught: list[int] = []
+    previous = {
+        number: signal.signal(number, lambda number, _: caught.append(number))
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+        if signal.getsignal(number) not in (signal.SIG_IGN, None)  # as under nohup
+    }
+    try:
+        yield caught
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def run(args: argparse.Namespace, make_engine: Callable[[Code, Link], Engine]) -> None:
+    _check_outputs(args)
+    study, jobs = plan(args, make_engine)
+    announce(args)
+    table = Table(sys.stderr if args.json or args.csv == STDOUT else sys.stdout, study)
+    with caught_signals() as caught:
+        try:
+            _measure(study, jobs, table, args.resume, caught)
+        except KeyboardInterrupt:
+            pass
+        finally:
+            _keep(study, args.resume, interrupted=bool(caught) and not study.complete)
+    if study.complete and study.target is not None:
+        table.summarise()
+    if args.theory:
+        _add_bounds(study, jobs)
+    _write_outputs(study, args)
+    if not study.complete:
+        raise KeyboardInterrupt
+    missed = [curve.name for curve in study.curves if curve.required_snr_db is None]
+    if study.target is not None and missed:
+        raise OSError(f"the BLER of {', '.join(missed)} never crosses {study.target:g}")
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    if args.json and args.csv == STDOUT:
+        raise ValueError("--json and --csv cannot both print (give --csv a file)")
+    if args.theory and not (args.plot or args.json or args.csv):
+        raise ValueError("--theory needs --plot, --json or --csv")
+    if args.plot:
+        plots.check_plot_path(args.plot)
+    if args.csv and args.csv.suffix.lower() == ".npy":
+        raise ValueError(f"--csv would overwrite {args.csv} (put codes before --csv)")
+    taken = [Path(spec).resolve() for spec in args.specs]
+    for path in (args.resume, args.csv, args.plot):
+        if path not in (None, STDOUT):
+            check_output(path)
+            if path.resolve() in taken:
+                raise ValueError(f"{path} is named twice (give each output its own file)")
+            taken.append(path.resolve())
+
+
+def _measure(
+    study: Study, jobs: list[Job], table: Table, path: Path | None, caught: list[int]
+) -> None:
+    saved = -float("inf")
+
+    def guarded(growing: Iterator[Point]) -> Iterator[Point]:
+        nonlocal saved
+        for point in growing:
+            yield point
+            if caught:
+                raise KeyboardInterrupt
+            if path and time.monotonic() - saved > SAVE_SECONDS:
+                results.write_study(study, path)
+                saved = time.monotonic()
+
+    for curve, _, engine in jobs:
+
+        def watch(growing: Iterator[Point], stop: Stop) -> None:
+            table.follow(curve, guarded(growing), stop)
+
+        table.begin(curve)
+        study.measure(curve, engine, watch)
+    study.complete = True
+
+
+def _keep(study: Study, path: Path | None, interrupted: bool) -> None:
+    """Save to --resume's file, or to a new one if the work would be lost otherwise."""
+    if path is None and interrupted:
+        names = (Path(f"gpsk-sim-{number}.json") for number in itertools.count(1))
+        path = next(name for name in names if not name.exists())
+    if path is None:
+        return
+    try:
+        results.write_study(study, path)
+    except OSError as error:
+        if not interrupted:
+            raise
+        note(f"cannot save {path}: {error.strerror}")  # the outputs may still work
+    else:
+        if interrupted:
+            note(f"to continue: gpsk sim --resume {shlex.quote(str(path))}")
+
+
+def _add_bounds(study: Study, jobs: list[Job]) -> None:
+    for curve, code, _ in jobs:
+        try:
+            curve.add_bounds(code, study.link)
+        except ValueError as error:
+            note(f"no theory for {curve.name}: {error}")
+
+
+def _write_outputs(study: Study, args: argparse.Namespace) -> None:
+    if args.json:
+        print_json(results.document(study))
+    if not any(curve.points for curve in study.curves):
+        return
+    if args.csv == STDOUT:
+        print(results.csv_text(study), end="")
+    elif args.csv:
+        with atomic_output(args.csv) as file:
+            file.write(results.csv_text(study).encode())
+    if args.plot:
+        plots.save_figure(draw_study(study), args.plot)
