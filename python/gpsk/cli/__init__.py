@@ -10,11 +10,11 @@ import argparse
 from collections.abc import Sequence
 
 from .. import gpsk_python
-from . import demo, info, paper
+from . import demo, info, paper, sim
 from .arguments import Parser
 from .errors import exit_status
 
-SUBCOMMANDS = [demo, info, paper]
+SUBCOMMANDS = [demo, info, sim, paper]
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -20,9 +20,9 @@ COLUMNS = {  # with their widths, to fit 80 characters
     "trials": 12,
     "errors": 7,
     "BLER": 9,
-    "95% interval": 17,
+    "95% interval": 19,
     "BER": 8,
-    "trials/s": 8,
+    "trial/s": 7,
 }
 BAR_FORMAT = "{desc} {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left"
 
@@ -102,7 +102,7 @@ def _row(curve: Curve, point: Point) -> str:
             f"{point.trials:,}",
             f"{point.errors:,}",
             f"{point.bler:.2e}" if point.errors else f"<{high:.1e}",
-            f"{low:.1e}..{high:.1e}" if point.errors else "-",
+            f"{low:.2e}..{high:.2e}" if point.errors else "-",
             f"{point.ber:.1e}" if point.ber else "-",
             tqdm.format_sizeof(speed),
         ]
