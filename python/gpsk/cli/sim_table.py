@@ -49,6 +49,8 @@ class Table:
                 for point in growing:
                     row.set_description_str(_row(curve, point))
                     bar.update(stop.progress(point) - bar.n)
+                    if self._live:  # an echoed "^C" would wrap at the right edge
+                        print(end="\r", file=sys.stderr, flush=True)
         finally:
             if point.trials:
                 self._print(_row(curve, point))

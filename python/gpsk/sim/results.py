@@ -186,12 +186,15 @@ def _field(entry: object, name: str, kind: type) -> Any:
 
 
 def _typed(value: Any, name: str, kind: type) -> Any:
-    if kind is float and type(value) is int:  # JSON tools rewrite 3.0 as 3
-        value = float(value)
-    if (
-        type(value) is not kind
-        or (kind is float and not math.isfinite(value))
-        or (kind is int and not 0 <= value < (2**64 if name == "seed" else 2**128))
-    ):
-        raise ValueError(f'"{name}" is missing or has a wrong value')
-    return value
+    # JSON has one type of number, so its tools turn 3.0 into 3 and 3 into 3.0.
+    is_number = type(value) in (int, float) and math.isfinite(value)
+    if kind is float and is_number:
+        return float(value)
+    if kind is int and is_number and value == int(value):
+        if 0 <= value < (2**64 if name == "seed" else 2**128):
+            return int(value)
+    if kind not in (int, float) and isinstance(value, kind):
+        return value
+    if value is None:
+        raise ValueError(f'"{name}" is missing')
+    raise ValueError(f'"{name}" cannot be {json.dumps(value):.30}')
