@@ -17,6 +17,7 @@ public:
     //! `layer_order` lists the layers by rising prefix. By default the largest is first.
     explicit labelling(const layer_set& set, std::vector<int> layer_order = {});
 
+    bool is_gray() const { return !d_by_index.empty(); }
     int label(int index) const;
     int index(int label) const;
 

@@ -55,9 +55,10 @@ HWY_INLINE floats angle_in_turns(complexes v)
 /*!
  * Writes, for one vector of statistics, each coordinate's angle in turns to row 2k and,
  * if asked, its magnitude in u / |u| to row 2k + 1. Every value is finite.
+ * With the magnitudes it returns |u|, or 0 if that is not finite.
  */
 template <int K>
-HWY_INLINE void to_polar(const_rows u, bool with_magnitudes, rows polar)
+HWY_INLINE floats to_polar(const_rows u, bool with_magnitudes, rows polar)
 {
     complexes v[K];
     floats peak = splat(FLT_MIN);
@@ -67,7 +68,7 @@ HWY_INLINE void to_polar(const_rows u, bool with_magnitudes, rows polar)
         peak = Max(peak, Max(Abs(v[k].re), Abs(v[k].im)));
     }
     if (!with_magnitudes)
-        return;
+        return splat(0);
 
     // u goes with the square of the input level, so it must be scaled before squaring.
     const floats scale = Div(splat(1), peak);
@@ -82,6 +83,7 @@ HWY_INLINE void to_polar(const_rows u, bool with_magnitudes, rows polar)
     const auto finite = Lt(total, splat(FLT_MAX));
     for (int k = 0; k < K; ++k)
         store(IfThenElseZero(finite, Sqrt(Mul(energy[k], share))), polar[2 * k + 1]);
+    return IfThenElseZero(finite, Mul(peak, Sqrt(total)));
 }
 
 } // namespace gr::gpsk::HWY_NAMESPACE

@@ -8,6 +8,7 @@
 #include <gnuradio/gpsk/error_rate.h>
 #include <gnuradio/gpsk/fading_channel.h>
 #include <gnuradio/gpsk/mapper.h>
+#include <gnuradio/gpsk/soft_decoder.h>
 
 namespace gr::gpsk {
 
@@ -37,6 +38,15 @@ void bind_blocks(py::module& m)
              "constellation"_a,
              "rx_antennas"_a = 1,
              "tx_antennas"_a = 0);
+
+    BLOCK(soft_decoder)
+        .def(py::init(&soft_decoder::make),
+             "constellation"_a,
+             "rx_antennas"_a = 1,
+             "frame_len"_a = 0,
+             "snr_db"_a = 10.0)
+        .def(METHOD(soft_decoder, snr_db))
+        .def(METHOD(soft_decoder, set_snr_db), "snr_db"_a);
 
     BLOCK(fading_channel)
         .def(py::init(&fading_channel::make),
