@@ -17,7 +17,7 @@ add_compile_options(-Wall -Wextra)
 
 include(GNUInstallDirs)
 # This also picks the Python interpreter: GNU Radio's own, not the first on PATH.
-find_package(Gnuradio 3.10 REQUIRED)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter)
 find_package(fmt REQUIRED)
 find_package(hwy 1.0 REQUIRED)
 find_package(pybind11 REQUIRED)

@@ -13,9 +13,16 @@ target_compile_definitions(gpsk-core PUBLIC
 # Only the FMAs that are written out, so that every CPU that has them computes alike.
 target_compile_options(gpsk-core PRIVATE -ffp-contract=off)
 
+# The modem is plain classes too, but it needs GNU Radio's FEC, FFT and filter design.
+file(GLOB modem_sources CONFIGURE_DEPENDS modem/*.cc)
+add_library(gpsk-modem OBJECT ${modem_sources})
+target_link_libraries(gpsk-modem PUBLIC
+    gpsk-core gnuradio::gnuradio-fec gnuradio::gnuradio-fft gnuradio::gnuradio-filter)
+
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-gpsk SHARED ${block_sources})
-target_link_libraries(gnuradio-gpsk PUBLIC gnuradio::gnuradio-runtime PRIVATE gpsk-core)
+target_link_libraries(gnuradio-gpsk
+    PUBLIC gnuradio::gnuradio-runtime PRIVATE gpsk-core gpsk-modem)
 target_include_directories(gnuradio-gpsk PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

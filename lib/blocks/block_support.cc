@@ -30,12 +30,20 @@ bool input_is_done(const gr::block& block)
     return reader->done();
 }
 
-bool input_ends_after(const gr::block& block, int available)
+bool input_ends_after(const gr::block& block, int available, int port)
 {
     // The writer may have added items and finished since the scheduler looked.
-    const auto& reader = block.detail()->input(0);
+    const auto& reader = block.detail()->input(port);
     const gr::thread::scoped_lock lock(*reader->mutex());
     return reader->done() && reader->items_available() == available;
+}
+
+bool any_input_ends_after(const gr::block& block, int available)
+{
+    for (int port = 0; port < block.detail()->ninputs(); ++port)
+        if (input_ends_after(block, available, port))
+            return true;
+    return false;
 }
 
 const std::vector<tag_t>& tag_reader::read(const gr::block& block, int count)

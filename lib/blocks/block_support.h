@@ -35,9 +35,11 @@ inline sample* const* sample_outputs(const gr_vector_void_star& items)
     return reinterpret_cast<sample* const*>(items.data());
 }
 
-//! Whether the stream on input 0 has ended, with only `available` items left in it.
-bool input_ends_after(const gr::block& block, int available);
+//! Whether the stream on an input has ended, with only `available` items left in it.
+bool input_ends_after(const gr::block& block, int available, int port = 0);
 
+//! The same for whichever input ends first.
+bool any_input_ends_after(const gr::block& block, int available);
 //! Whether nothing more will be written to input 0.
 bool input_is_done(const gr::block& block);
 

@@ -39,6 +39,45 @@ void correlate_taps(const float* in,
         correlate_vectors<1>(in + i, taps, out + i);
 }
 
+template <int vectors>
+HWY_INLINE void correlate_phase_vectors(
+    const_rows x, int phases, int skipped, const float* taps, int tap_count, rows out)
+{
+    complexes sums[vectors];
+    for (complexes& sum : sums)
+        sum = complex_zeros();
+    for (int first = 0; first < phases; ++first) {
+        const auto [column, phase] = std::div(skipped + first, phases);
+        const_rows from = x.from(2 * phase, column);
+        for (int k = first; k < tap_count; k += phases, ++from.first)
+            for (int v = 0; v < vectors; ++v) {
+                const complexes value = load(from, 0, v * lanes);
+                sums[v] = { MulAdd(splat(taps[k]), value.re, sums[v].re),
+                            MulAdd(splat(taps[k]), value.im, sums[v].im) };
+            }
+    }
+    for (int v = 0; v < vectors; ++v)
+        store(sums[v], out, 0, v * lanes);
+}
+
+void correlate_phases(const_rows x,
+                      int phases,
+                      int skipped,
+                      const float* taps,
+                      int tap_count,
+                      int count,
+                      rows out)
+{
+    constexpr int vectors = 4;
+    int i = 0;
+    for (; i + (vectors - 1) * lanes < count; i += vectors * lanes)
+        correlate_phase_vectors<vectors>(
+            x.from(0, i), phases, skipped, taps, tap_count, out.from(0, i));
+    for (; i < count; i += lanes)
+        correlate_phase_vectors<1>(
+            x.from(0, i), phases, skipped, taps, tap_count, out.from(0, i));
+}
+
 } // namespace gr::gpsk::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -46,6 +85,19 @@ HWY_AFTER_NAMESPACE();
 namespace gr::gpsk {
 
 HWY_EXPORT(correlate_taps);
+HWY_EXPORT(correlate_phases);
+
+void correlate_phases(const_rows x,
+                      int phases,
+                      int skipped,
+                      const float* taps,
+                      int tap_count,
+                      int count,
+                      rows out)
+{
+    HWY_DYNAMIC_DISPATCH(correlate_phases)
+    (x, phases, skipped, taps, tap_count, count, out);
+}
 
 void correlate_taps(const float* in,
                     const std::vector<float>& taps,

@@ -3,7 +3,7 @@ find_package(GTest REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_executable(gpsk-tests ${sources})
-target_link_libraries(gpsk-tests PRIVATE gpsk-core GTest::gmock GTest::gtest_main)
+target_link_libraries(gpsk-tests PRIVATE gpsk-core gpsk-modem GTest::gmock GTest::gtest_main)
 target_compile_definitions(gpsk-tests PRIVATE GPSK_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 target_compile_options(gpsk-tests PRIVATE -O1 -fcx-limited-range) # quick to build and to run
 

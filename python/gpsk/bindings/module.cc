@@ -14,5 +14,6 @@ PYBIND11_MODULE(gpsk_python, m)
     m.def("set_simd_target", &set_simd_target, "name"_a, doc::set_simd_target);
     bind_codes(m);
     bind_blocks(m);
+    bind_modem(m);
     bind_simulation(m);
 }

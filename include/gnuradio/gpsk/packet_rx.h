@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/gpsk/constellation.h>
+#include <gnuradio/gpsk/packet_counts.h>
+
+namespace gr::gpsk {
+
+/*!
+ * \brief One stream for each receive antenna (1 to 64) to PDUs: the inverse of packet_tx.
+ *
+ * It needs no gain control or threshold, and it cancels DC and steady tones. The code and
+ * sps must be the sender's; tx_antennas only refines the SNR that is reported.
+ * max_carrier_offset is the range that it searches to each side, as a share of the symbol
+ * rate; the search costs more for each further 0.1. An "rx_time" tag says that samples
+ * were lost. The packet that holds such a tag, or a sample that is not finite, is
+ * dropped.
+ *
+ * Packets whose CRC is right leave on the port "pdus", with this metadata: "sequence",
+ * "sample_offset" (of the burst's first sample), "carrier_offset" (over the symbol rate)
+ * and "snr_db" (Es/N0 at each antenna).
+ *
+ * Two optional ports report on every packet that was demodulated to its end, with the
+ * same metadata and also "crc_ok", "length" and "fec". "decisions" has the codeword
+ * indices before error correction, and "statistics" the decision statistics of the first
+ * 1,024 codewords at unit length, K complex numbers each.
+ */
+class GPSK_API packet_rx : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<packet_rx>;
+    static sptr make(const constellation::sptr& constellation,
+                     int rx_antennas = 1,
+                     int tx_antennas = 0,
+                     int sps = 4,
+                     double max_carrier_offset = 0.05);
+
+    //! All the counters, as they stood at one moment.
+    virtual packet_counts counts() const = 0;
+    //! The preambles found.
+    uint64_t detections() const { return counts().detections; }
+    //! The preambles that no good header followed.
+    uint64_t header_failures() const { return counts().header_failures; }
+    //! The good headers that named another code or format version.
+    uint64_t code_mismatches() const { return counts().code_mismatches; }
+    //! The packets cut short by lost samples, NaN, a new packet or the stream's end.
+    uint64_t interruptions() const { return counts().interruptions; }
+    //! The payloads whose CRC was wrong.
+    uint64_t crc_failures() const { return counts().crc_failures; }
+    //! The packets delivered.
+    uint64_t packets_ok() const { return counts().packets_ok; }
+};
+
+} // namespace gr::gpsk

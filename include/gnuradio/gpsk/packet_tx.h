@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gpsk/constellation.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::gpsk {
+
+/*!
+ * \brief PDUs of 0 to 8,192 bytes to bursts, one stream for each transmit antenna.
+ *
+ * A burst has a preamble, a header and the payload, in root-raised-cosine pulses of sps
+ * samples (2 to 16), with the whole tail. No sample's magnitude exceeds 1. Its first
+ * sample has a "packet_len" tag on every output. Between bursts there is no output.
+ * fec is "cc" or "none". tx_antennas is 1 to T, or 0 for T.
+ *
+ * PDUs arrive on the port "pdus" and wait in a queue, which drops none. Packets are
+ * numbered from 0, modulo 2^24. A message that is no PDU of bytes, or is too long, is
+ * logged, counted and skipped. The message pmt.PMT_EOF ends the streams after the bursts
+ * that came before it.
+ */
+class GPSK_API packet_tx : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<packet_tx>;
+    static sptr make(const constellation::sptr& constellation,
+                     int tx_antennas = 0,
+                     int sps = 4,
+                     const std::string& fec = "cc");
+
+    //! The samples in the burst for a payload of so many bytes.
+    virtual int64_t burst_length(int bytes) const = 0;
+    //! A sample's mean power within a burst, summed over the antennas. Over a channel of
+    //! unit gains, Es/N0 is sps times this over the noise's variance.
+    virtual double mean_power() const = 0;
+    //! The indices of the codewords that carry this payload under this sequence number.
+    virtual std::vector<int32_t> codewords(const std::vector<uint8_t>& payload,
+                                           int sequence) const = 0;
+    //! The bursts that have been written whole. A sender can pace itself by this.
+    virtual uint64_t packets_sent() const = 0;
+    //! The messages that were skipped.
+    virtual uint64_t refused_messages() const = 0;
+};
+
+} // namespace gr::gpsk

@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/block_support.h"
+#include "modem/receiver.h"
+#include "support/check.h"
+#include <gnuradio/gpsk/packet_rx.h>
+
+#include <mutex>
+
+namespace gr::gpsk {
+namespace {
+
+pmt::pmt_t with(const pmt::pmt_t& dict, const char* key, const pmt::pmt_t& value)
+{
+    return pmt::dict_add(dict, pmt::intern(key), value);
+}
+
+pmt::pmt_t metadata_of(const received_packet& packet)
+{
+    pmt::pmt_t meta =
+        with(pmt::make_dict(), "sequence", pmt::from_long(packet.header.sequence));
+    meta = with(meta, "sample_offset", pmt::from_long(packet.sample_offset));
+    meta = with(meta, "carrier_offset", pmt::from_double(packet.carrier_offset));
+    return with(meta, "snr_db", pmt::init_f32vector(packet.snr_db.size(), packet.snr_db));
+}
+
+// The scheduler does not call a sink whose input is empty and has ended. So the last item
+// that was read stays unconsumed, and brings one more call in which to finish.
+class packet_rx_impl : public packet_rx
+{
+public:
+    packet_rx_impl(std::shared_ptr<const code> c, const receiver_settings& settings)
+        : gr::block("gpsk_packet_rx",
+                    ports<sample>(checked_rx_antennas(settings.rx_antennas)),
+                    ports<sample>(0)),
+          d_code(std::move(c)),
+          d_settings(settings)
+    {
+        make_receiver();
+        for (const pmt::pmt_t& port : { d_pdus, d_decisions, d_statistics })
+            message_port_register_out(port);
+    }
+
+    bool start() override
+    {
+        if (nitems_read(0) == 0 && d_held > 0)
+            make_receiver();
+        d_receiver->set_reporting(is_wanted(d_decisions) || is_wanted(d_statistics));
+        return true;
+    }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        std::fill(required.begin(),
+                  required.end(),
+                  d_held + (any_input_ends_after(*this, d_held) ? 0 : 1));
+    }
+
+    int general_work(int,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star&) override
+    {
+        const int count = *std::min_element(available.begin(), available.end());
+        const bool ended = count == d_held;
+        if (ended)
+            d_receiver->finish();
+        else
+            receive(sample_inputs(in), count);
+        const std::lock_guard lock(d_mutex);
+        d_counts = d_receiver->counts();
+        return ended ? WORK_DONE : 0;
+    }
+
+    packet_counts counts() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_counts;
+    }
+
+private:
+    void make_receiver()
+    {
+        d_receiver = std::make_unique<receiver>(
+            d_code, d_settings, [this](const received_packet& packet) {
+                publish(packet);
+            });
+        d_held = 0;
+    }
+
+    void receive(const sample* const* in, int count)
+    {
+        int at = d_held;
+        for (const tag_t& tag : d_reader.read(*this, count)) {
+            const int place = static_cast<int>(tag.offset - nitems_read(0));
+            if (place < at || !pmt::eqv(tag.key, d_time_key))
+                continue;
+            d_receiver->push(in, at, place - at);
+            d_receiver->mark_gap();
+            at = place;
+        }
+        d_receiver->push(in, at, count - at);
+        d_held = 1;
+        consume_each(count - d_held);
+    }
+
+    bool is_wanted(const pmt::pmt_t& port)
+    {
+        return !pmt::is_null(message_subscribers(port));
+    }
+
+    void publish(const received_packet& packet)
+    {
+        pmt::pmt_t meta = metadata_of(packet);
+        if (packet.crc_ok)
+            message_port_pub(d_pdus,
+                             pmt::cons(meta,
+                                       pmt::init_u8vector(packet.payload.size(),
+                                                          packet.payload.data())));
+        if (!is_wanted(d_decisions) && !is_wanted(d_statistics))
+            return;
+        meta = with(meta, "crc_ok", pmt::from_bool(packet.crc_ok));
+        meta = with(meta, "length", pmt::from_long(packet.header.length));
+        meta = with(meta, "fec", pmt::intern(name_of(packet.header.fec)));
+        const auto& decisions = packet.section->decisions();
+        const auto& statistics = packet.section->statistics();
+        message_port_pub(
+            d_decisions,
+            pmt::cons(meta, pmt::init_s32vector(decisions.size(), decisions.data())));
+        message_port_pub(
+            d_statistics,
+            pmt::cons(meta, pmt::init_c32vector(statistics.size(), statistics.data())));
+    }
+
+    const pmt::pmt_t d_pdus = pmt::intern("pdus");
+    const pmt::pmt_t d_decisions = pmt::intern("decisions");
+    const pmt::pmt_t d_statistics = pmt::intern("statistics");
+    const pmt::pmt_t d_time_key = pmt::intern("rx_time");
+    std::shared_ptr<const code> d_code;
+    receiver_settings d_settings;
+    std::unique_ptr<receiver> d_receiver;
+    tag_reader d_reader;
+    int d_held = 0;
+    mutable std::mutex d_mutex;
+    packet_counts d_counts;
+};
+
+} // namespace
+
+packet_rx::sptr packet_rx::make(const constellation::sptr& constellation,
+                                int rx_antennas,
+                                int tx_antennas,
+                                int sps,
+                                double max_carrier_offset)
+{
+    return gnuradio::make_block_sptr<packet_rx_impl>(
+        code_of(constellation),
+        receiver_settings{ rx_antennas, tx_antennas, sps, max_carrier_offset });
+}
+
+} // namespace gr::gpsk

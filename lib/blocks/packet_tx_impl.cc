@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/block_support.h"
+#include "modem/transmitter.h"
+#include "support/check.h"
+#include <gnuradio/gpsk/packet_tx.h>
+
+#include <deque>
+
+namespace gr::gpsk {
+namespace {
+
+class packet_tx_impl : public packet_tx
+{
+public:
+    packet_tx_impl(const std::shared_ptr<const code>& c,
+                   int tx_antennas,
+                   int sps,
+                   fec_mode fec)
+        : gr::sync_block(
+              "gpsk_packet_tx",
+              ports<sample>(0),
+              ports<sample>(checked_tx_antennas(tx_antennas, c->block_length()))),
+          d_code(c),
+          d_fec(fec),
+          d_transmitter(c, tx_antennas, sps, fec)
+    {
+        d_length_tag.key = pmt::intern("packet_len");
+        d_length_tag.srcid = alias_pmt();
+        const pmt::pmt_t port = pmt::intern("pdus");
+        message_port_register_in(port);
+        set_msg_handler(port, [this](const pmt::pmt_t& message) { enqueue(message); });
+    }
+
+    int work(int room, gr_vector_const_void_star&, gr_vector_void_star& out) override
+    {
+        int produced = 0;
+        while (produced < room &&
+               (d_transmitter.remaining() > 0 || load_next(produced))) {
+            produced +=
+                d_transmitter.read(sample_outputs(out), produced, room - produced);
+            d_sent += d_transmitter.remaining() == 0 ? 1 : 0;
+        }
+        if (produced > 0 || d_queue.empty())
+            return produced;
+        d_queue.pop_front(); // the end of the stream
+        return WORK_DONE;
+    }
+
+    int64_t burst_length(int bytes) const override
+    {
+        return d_transmitter.burst_length(bytes);
+    }
+    double mean_power() const override { return d_transmitter.mean_power(); }
+    uint64_t packets_sent() const override { return d_sent; }
+    uint64_t refused_messages() const override { return d_refused; }
+
+    std::vector<int32_t> codewords(const std::vector<uint8_t>& payload,
+                                   int sequence) const override
+    {
+        framer own(d_code, d_fec); // the transmitter's belongs to the scheduler's thread
+        return own.payload_indices(own.header_for(payload.size(), sequence),
+                                   payload.data());
+    }
+
+private:
+    void enqueue(const pmt::pmt_t& message)
+    {
+        if (pmt::is_eof_object(message)) {
+            d_queue.push_back(message);
+        } else if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message))) {
+            ++d_refused;
+            d_logger->warn("skipping a message that is not a PDU of bytes");
+        } else if (const size_t length = pmt::length(pmt::cdr(message));
+                   length > format::max_payload_bytes) {
+            ++d_refused;
+            d_logger->warn("skipping a PDU of {} bytes: a packet holds at most {}",
+                           length,
+                           format::max_payload_bytes);
+        } else {
+            d_queue.push_back(pmt::cdr(message));
+        }
+    }
+
+    bool load_next(int position)
+    {
+        if (d_queue.empty() || pmt::is_eof_object(d_queue.front()))
+            return false;
+        size_t length = 0;
+        const uint8_t* const payload = pmt::u8vector_elements(d_queue.front(), length);
+        d_transmitter.load(
+            payload, length, static_cast<int>(d_sent % format::sequence_modulus));
+        d_queue.pop_front();
+        d_length_tag.value = pmt::from_long(d_transmitter.remaining());
+        write_tag(*this, d_length_tag, nitems_written(0) + position);
+        return true;
+    }
+
+    std::shared_ptr<const code> d_code;
+    fec_mode d_fec;
+    transmitter d_transmitter;
+    std::deque<pmt::pmt_t> d_queue;
+    tag_t d_length_tag;
+    std::atomic<uint64_t> d_sent{ 0 };
+    std::atomic<uint64_t> d_refused{ 0 };
+};
+
+} // namespace
+
+packet_tx::sptr packet_tx::make(const constellation::sptr& constellation,
+                                int tx_antennas,
+                                int sps,
+                                const std::string& fec)
+{
+    return gnuradio::make_block_sptr<packet_tx_impl>(
+        code_of(constellation), tx_antennas, sps, fec_named(fec));
+}
+
+} // namespace gr::gpsk

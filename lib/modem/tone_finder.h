@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/numbers.h"
+
+#include <gnuradio/fft/fft.h>
+
+#include <optional>
+
+namespace gr::gpsk {
+
+//! Looks in a window of samples for a spectral line that stands above its surroundings.
+class tone_finder
+{
+public:
+    explicit tone_finder(int window_length);
+
+    int window_length() const { return static_cast<int>(d_window.size()); }
+
+    //! The strongest line's frequency, in cycles per sample.
+    std::optional<double> strongest(const sample* samples);
+
+private:
+    bool stands_out(int bin) const;
+    float power(int bin) const { return d_powers[bin & (window_length() - 1)]; }
+
+    std::vector<float> d_window;
+    gr::fft::fft_complex_fwd d_fft;
+    volk::vector<float> d_powers;
+    std::vector<float> d_levels; // the mean power in each group of bins
+};
+
+} // namespace gr::gpsk

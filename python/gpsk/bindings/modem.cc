@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_class.h"
+
+#include <gnuradio/gpsk/packet_rx.h>
+#include <gnuradio/gpsk/packet_tx.h>
+
+namespace gr::gpsk {
+
+void bind_modem(py::module& m)
+{
+    BLOCK(packet_tx)
+        .def(py::init(&packet_tx::make),
+             "constellation"_a,
+             "tx_antennas"_a = 0,
+             "sps"_a = 4,
+             "fec"_a = "cc")
+        .def(METHOD(packet_tx, burst_length), "bytes"_a)
+        .def(METHOD(packet_tx, mean_power))
+        .def(
+            "codewords",
+            [](const packet_tx& tx, const std::string& payload, int sequence) {
+                const std::vector<int32_t> indices =
+                    tx.codewords({ payload.begin(), payload.end() }, sequence);
+                return py::array_t<int32_t>(static_cast<py::ssize_t>(indices.size()),
+                                            indices.data());
+            },
+            "payload"_a,
+            "sequence"_a,
+            doc::packet_tx_codewords)
+        .def(METHOD(packet_tx, packets_sent))
+        .def(METHOD(packet_tx, refused_messages));
+
+    py::class_<packet_counts>(m, "packet_counts", doc::packet_counts)
+        .def_readonly("detections", &packet_counts::detections)
+        .def_readonly("header_failures", &packet_counts::header_failures)
+        .def_readonly("code_mismatches", &packet_counts::code_mismatches)
+        .def_readonly("interruptions", &packet_counts::interruptions)
+        .def_readonly("crc_failures", &packet_counts::crc_failures)
+        .def_readonly("packets_ok", &packet_counts::packets_ok);
+
+    BLOCK(packet_rx)
+        .def(py::init(&packet_rx::make),
+             "constellation"_a,
+             "rx_antennas"_a = 1,
+             "tx_antennas"_a = 0,
+             "sps"_a = 4,
+             "max_carrier_offset"_a = 0.05)
+        .def(METHOD(packet_rx, counts))
+        .def(METHOD(packet_rx, detections))
+        .def(METHOD(packet_rx, header_failures))
+        .def(METHOD(packet_rx, code_mismatches))
+        .def(METHOD(packet_rx, interruptions))
+        .def(METHOD(packet_rx, crc_failures))
+        .def(METHOD(packet_rx, packets_ok));
+}
+
+} // namespace gr::gpsk
