@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""GNU Radio blocks that read and write recordings, with one port for each channel.
+
+A failure ends the flowgraph and is kept in the block's error, for the caller to raise:
+an exception that left work() would print a traceback and leave the flowgraph hanging.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .datatypes import Samples
+from .recording import Recording
+from .writer import Writer
+
+_WORK_DONE = -1
+_RX_TIME = pmt.intern("rx_time")
+# Samples in each port's buffer. Every call of a Python block costs tens of microseconds.
+_BUFFER_SAMPLES = 1 << 17
+
+
+class RecordingSource(gr.sync_block):  # type: ignore[misc]
+    """Plays a recording once. The sample after a gap has rx_time on every port.
+
+    The tag's time counts the samples played, at 1 S/s if the rate is not known.
+    """
+
+    def __init__(self, recording: Recording) -> None:
+        super().__init__("recording_source", None, [np.complex64] * recording.channels)
+        for port in range(recording.channels):  # the form for all ports logs a line
+            self.set_min_output_buffer(port, _BUFFER_SAMPLES)
+        self.error: Exception | None = None
+        self.samples_read = 0
+        self._sample_rate = recording.sample_rate or 1.0
+        self._chunks = recording.poll()
+        self._held: Samples = np.empty((recording.channels, 0), np.complex64)
+
+    def work(self, inputs: Sequence[Samples], outputs: Sequence[Samples]) -> int:
+        try:
+            return self._play(outputs)
+        except StopIteration:
+            return _WORK_DONE
+        except Exception as error:
+            self.error = error
+            return _WORK_DONE
+
+    def _play(self, outputs: Sequence[Samples]) -> int:
+        if not self._held.size:
+            chunk = next(self._chunks)
+            if chunk is None:  # lets the scheduler stop while a pipe is silent
+                return 0
+            self._held = chunk.samples
+            if chunk.after_gap:
+                self._tag_gap(len(outputs))
+        count = min(len(outputs[0]), self._held.shape[1])
+        for output, row in zip(outputs, self._held):
+            output[:count] = row[:count]
+        self._held = self._held[:, count:]
+        self.samples_read += count
+        return count
+
+    def _tag_gap(self, ports: int) -> None:
+        seconds, fraction = divmod(min(self.samples_read / self._sample_rate, 2**63), 1)
+        time = pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(fraction))
+        for port in range(ports):
+            self.add_item_tag(port, self.nitems_written(port), _RX_TIME, time)
+
+
+class RecordingSink(gr.sync_block):  # type: ignore[misc]
+    """Writes its inputs. rx_time on any port, after the first sample, marks a gap."""
+
+    def __init__(self, writer: Writer) -> None:
+        super().__init__("recording_sink", [np.complex64] * writer.channels, None)
+        self.error: Exception | None = None
+        self._writer = writer
+
+    def work(self, inputs: Sequence[Samples], outputs: Sequence[Samples]) -> int:
+        try:
+            return self._record(inputs)
+        except Exception as error:
+            self.error = error
+            return _WORK_DONE
+
+    def _record(self, inputs: Sequence[Samples]) -> int:
+        count, first = len(inputs[0]), self.nitems_read(0)
+        gaps = {
+            tag.offset - first
+            for port in range(len(inputs))
+            for tag in self.get_tags_in_window(port, 0, count, _RX_TIME)
+        }
+        samples = np.stack(inputs, axis=1).T  # already interleaved in memory
+        edges = sorted({0, count, *gaps})
+        for start, stop in zip(edges, edges[1:]):
+            self._writer.write(samples[:, start:stop], after_gap=start in gaps)
+        return count

@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Recordings of unknown length: headerless pipes, and this module's own stream.
+
+The stream is MAGIC and then records, each a four-letter kind, a length (uint32,
+little-endian) and that many bytes. docs/recordings.md specifies it.
+"""
+
+import os
+import select
+import struct
+from collections.abc import Generator, Iterator
+from pathlib import Path
+
+from .document import MAX_DOCUMENT_BYTES, parse_document
+from .metadata import Metadata, read_metadata
+from .recording import Chunk, Recording, cut_sample_note
+
+MAGIC = b"gpsk-stream-v1\r\n"
+RECORD = struct.Struct("<4sI")
+METADATA, SAMPLES, GAP, END = b"META", b"DATA", b"LOST", b"DONE"
+
+_POLL_MILLISECONDS = 100  # how long a silent pipe can delay stopping a flowgraph
+
+
+class Pipe:
+    """A file descriptor that is read once, from start to end."""
+
+    def __init__(self, descriptor: int, name: str, files: list[Path]) -> None:
+        self.name = name
+        self.files = files
+        self._descriptor = descriptor
+        self._held = bytearray()
+        self._poller = select.poll()
+        self._poller.register(descriptor, select.POLLIN)
+
+    def take(self, least: int, most: int, unit: int = 1) -> Generator[None, None, bytes]:
+        """Yield while waiting, then return from least to most bytes, in whole units.
+
+        Only the end of the pipe gives fewer than least.
+        """
+        while len(self._held) < least:
+            if not self._poller.poll(_POLL_MILLISECONDS):
+                yield None
+            elif data := os.read(self._descriptor, most - len(self._held)):
+                self._held += data
+            else:
+                unit = 1
+                break
+        count = min(len(self._held), most) // unit * unit
+        taken = bytes(memoryview(self._held)[:count])
+        del self._held[:count]
+        return taken
+
+    def read(self, count: int) -> bytes:
+        """Wait for count bytes, or for the end."""
+        taking = self.take(count, count)
+        try:
+            while True:
+                next(taking)
+        except StopIteration as done:
+            return bytes(done.value)
+
+    def peek(self, count: int) -> bytes:
+        """As read, but the bytes stay to be read again."""
+        data = self.read(count)
+        self._held[:0] = data
+        return data
+
+
+class HeaderlessPipe(Recording):
+    """Bare samples, passed on as soon as they arrive."""
+
+    def __init__(self, pipe: Pipe, metadata: Metadata) -> None:
+        super().__init__(pipe.name, metadata, pipe.files)
+        self._pipe = pipe
+        self._stride = metadata.stride
+
+    def poll(self) -> Iterator[Chunk | None]:
+        stride = self._stride
+        while data := (
+            yield from self._pipe.take(stride, stride * self._chunk_samples, stride)
+        ):
+            if len(data) < stride:
+                self.notes.append(cut_sample_note(self.name, len(data)))
+                return
+            yield Chunk(self.datatype.decode(data, self.channels), False)
+
+
+class Stream(Recording):
+    """What a writer sends to "-"."""
+
+    def __init__(self, pipe: Pipe) -> None:
+        start = pipe.read(len(MAGIC) + RECORD.size).removeprefix(MAGIC)
+        kind, length = RECORD.unpack(start.ljust(RECORD.size))
+        if kind != METADATA or length > MAX_DOCUMENT_BYTES:
+            raise ValueError(f"{pipe.name}: the stream's metadata is missing or damaged")
+        metadata = read_metadata(parse_document(pipe.read(length), pipe.name))
+        super().__init__(pipe.name, metadata, pipe.files)
+        self._pipe = pipe
+        self._stride = metadata.stride
+
+    def poll(self) -> Iterator[Chunk | None]:
+        stride = self._stride
+        after_gap = False
+        while True:
+            header = yield from self._pipe.take(RECORD.size, RECORD.size)
+            if len(header) < RECORD.size:
+                break
+            kind, length = RECORD.unpack(header)
+            if (kind, length) == (END, 0):
+                if (yield from self._pipe.take(1, 1)):
+                    self.notes.append(f"{self.name}: data after its end is ignored")
+                return
+            if (kind, length) == (GAP, 0):
+                after_gap = True
+            elif kind != SAMPLES or length % stride:
+                raise ValueError(f"{self.name}: a record of the stream is damaged")
+            while length:
+                most = min(length, stride * self._chunk_samples)
+                data = yield from self._pipe.take(stride, most, stride)
+                if len(data) < stride:
+                    break
+                yield Chunk(self.datatype.decode(data, self.channels), after_gap)
+                after_gap = False
+                length -= len(data)
+        self.notes.append(f"{self.name}: the stream was cut off before its end")

@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Data files of known length, read side by side as the channels of one recording."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, NamedTuple
+
+import numpy as np
+
+from .datatypes import Samples
+from .metadata import Capture, Metadata, check_channels
+from .recording import Chunk, Recording, cut_sample_note
+from .stores import Store
+
+
+class Run(NamedTuple):
+    """Samples that are consecutive in time and in a file."""
+
+    start: int  # in samples since the first, lost ones included
+    stop: int
+    position: int  # in bytes
+
+
+class Track:
+    """One data file, and where its samples are."""
+
+    def __init__(self, store: Store, name: str, metadata: Metadata) -> None:
+        self.store = store
+        self.name = name
+        self.label = store.label(name)
+        self.metadata = metadata
+        self.notes: list[str] = []
+        self.runs = list(self._find_runs(store.size(name) - metadata.trailing_bytes))
+
+    def read(self, file: IO[bytes], count: int) -> Samples:
+        """The next count samples from this track's open file."""
+        data = file.read(count * self.metadata.stride)
+        if len(data) != count * self.metadata.stride:
+            raise ValueError(f"{self.label}: it became shorter while it was being read")
+        return self.metadata.datatype.decode(data, self.metadata.channels)
+
+    def _find_runs(self, end: int) -> Iterator[Run]:
+        stride = self.metadata.stride
+        captures = [Capture(0), *self.metadata.captures]
+        if sum(c.header_bytes for c in captures if c.start == 0) > end:
+            raise ValueError(
+                f"{self.label}: it is shorter than its core:header_bytes and "
+                "core:trailing_bytes"
+            )
+        time = position = 0
+        for number, capture in enumerate(captures, start=1):
+            time += capture.lost
+            position += capture.header_bytes
+            left, spare = divmod(max(end - position, 0), stride)
+            is_last = number == len(captures)
+            wanted = left if is_last else captures[number].start - capture.start
+            count = min(wanted, left)
+            if count:
+                yield Run(time, time + count, position)
+            if wanted > left or position > end:
+                self.notes.append(f"{self.label}: it ends before its last capture")
+                return
+            if is_last and spare:
+                self.notes.append(cut_sample_note(self.label, spare))
+            time += count
+            position += count * stride
+
+
+class StoredRecording(Recording):
+    """One or more tracks. A sample that any of them lacks is dropped from all."""
+
+    def __init__(self, name: str, tracks: Sequence[Track], files: list[Path]) -> None:
+        files = files + [track.store.path(track.name) for track in tracks]
+        super().__init__(name, tracks[0].metadata, list(dict.fromkeys(files)))
+        self._tracks = tracks
+        self.channels = sum(track.metadata.channels for track in tracks)
+        check_channels(self.channels, f"{name}: the number of channels")
+        for track in tracks:
+            self._adopt(track)
+        self.total_samples = sum(stop - start for start, stop, _ in self._shared_runs())
+        longest = max(sum(run.stop - run.start for run in t.runs) for t in tracks)
+        if longest > self.total_samples:
+            self.notes.append(
+                f"{name}: only {self.total_samples} of {longest} samples are in every "
+                "stream, and the rest are ignored"
+            )
+
+    def poll(self) -> Iterator[Chunk]:
+        with self.resources.enter_context(ExitStack()) as stack:
+            files = [stack.enter_context(t.store.open(t.name)) for t in self._tracks]
+            expected = None
+            for start, stop, positions in self._shared_runs():
+                for file, position in zip(files, positions):
+                    file.seek(position)
+                for time in range(start, stop, self._chunk_samples):
+                    count = min(stop - time, self._chunk_samples)
+                    parts = [t.read(file, count) for t, file in zip(self._tracks, files)]
+                    samples = parts[0] if len(parts) == 1 else np.concatenate(parts)
+                    yield Chunk(samples, expected not in (None, time))
+                    expected = time + count
+
+    def _adopt(self, track: Track) -> None:
+        rate = track.metadata.sample_rate
+        if self.sample_rate is None:
+            self.sample_rate = rate
+        elif rate not in (None, self.sample_rate):
+            raise ValueError(
+                f"{self.name}: its streams have different sample rates, "
+                f"{self.sample_rate} and {rate} (name one stream's own file)"
+            )
+        if self.frequency is None:
+            self.frequency = track.metadata.frequency
+        self.settings = track.metadata.settings | self.settings
+        self.notes += track.notes
+
+    def _shared_runs(self) -> Iterator[tuple[int, int, list[int]]]:
+        """Each span of time that all tracks have, and its position in each file."""
+        queues = [iter(track.runs) for track in self._tracks]
+        strides = [track.metadata.stride for track in self._tracks]
+        try:
+            runs = [next(queue) for queue in queues]
+            while True:
+                start = max(run.start for run in runs)
+                stop = min(run.stop for run in runs)
+                if start < stop:
+                    yield start, stop, [
+                        run.position + (start - run.start) * stride
+                        for run, stride in zip(runs, strides)
+                    ]
+                runs = [next(q) if r.stop == stop else r for r, q in zip(runs, queues)]
+        except StopIteration:
+            return
