@@ -18,9 +18,7 @@ const pmt::pmt_t& frame_key()
 
 const std::shared_ptr<const code>& code_of(const constellation::sptr& constellation)
 {
-    if (!constellation)
-        refuse("constellation is missing (try gpsk.constellation(\"v3:5\"))");
-    return constellation->definition();
+    return present(constellation)->definition();
 }
 
 bool input_is_done(const gr::block& block)

@@ -36,8 +36,8 @@ void interleave(int count, Visit visit)
  */
 float viterbi_scale(const float* llrs, int count)
 {
-    constexpr float per_unit = 10;
-    constexpr float lower_quartile_cap = 64;
+    constexpr float per_unit = 12; // both from a sweep of packet error rates
+    constexpr float lower_quartile_cap = 40;
     std::array<float, 63> sampled{};
     for (size_t i = 0; i < sampled.size(); ++i)
         sampled[i] =

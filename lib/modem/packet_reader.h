@@ -40,8 +40,8 @@ public:
 
     state now() const { return d_state; }
     int64_t first_sample() const { return d_sync.first_symbol.whole; }
-    //! How far it has read.
-    int64_t position() const { return d_tracker.end_of(0); }
+    //! The sample of the next symbol.
+    int64_t position() const { return d_tracker.position(); }
 
     //! Each reads as far as it can with the samples before `end`.
     state read_header(const history& samples, int64_t end);

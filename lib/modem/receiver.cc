@@ -111,6 +111,7 @@ void receiver::go_back(int64_t offset)
             offset = std::max(offset,
                               reader->first_sample() +
                                   format::preamble_length * d_settings.sps);
+    d_payload_end = std::min(d_payload_end, offset);
     d_search.restart(offset);
     advance();
 }
@@ -143,7 +144,8 @@ bool receiver::start_next_header()
         // The antennas all hear a payload, so within one they are worth only one.
         read_payload(found->first_symbol.whole +
                      format::preamble_length * d_settings.sps / 2);
-        const bool in_payload = d_current->now() == state::payload;
+        const bool in_payload = d_current->now() == state::payload ||
+                                found->first_symbol.whole < d_payload_end;
         const double per_antenna = found->evidence / d_settings.rx_antennas;
         if (in_payload && per_antenna < evidence_threshold(1))
             continue;
@@ -184,8 +186,9 @@ void receiver::read_payload(int64_t end)
         return;
     const received_packet& packet = d_current->packet();
     ++(packet.crc_ok ? d_counts.packets_ok : d_counts.crc_failures);
+    d_payload_end = d_current->position();
     if (packet.crc_ok)
-        d_settled = d_current->position() - 2 * format::pulse_reach * d_settings.sps;
+        d_settled = d_payload_end;
     d_current->stop();
     d_handler(packet);
 }

@@ -67,6 +67,7 @@ private:
     std::unique_ptr<packet_reader> d_trial;
     bool d_trial_counts = false; // as a detection, even if it has no header
     int64_t d_settled = 0;       // nothing before this sample is read again
+    int64_t d_payload_end = 0;   // of the last one that was read
     bool d_reporting = false;
     bool d_searching = true;
     std::optional<synchronisation> d_assumed;

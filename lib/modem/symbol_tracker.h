@@ -27,6 +27,8 @@ public:
                const std::vector<antenna_levels>& levels,
                bool exact);
 
+    //! The sample of the next symbol.
+    int64_t position() const { return d_next.whole; }
     //! The sample after the last one that the next `count` symbols need.
     int64_t end_of(int count) const;
 

@@ -104,23 +104,34 @@ void tone_canceller::end_tile(const sample* cleaned)
     }
 }
 
-//! Takes a tone out of a window, and returns its amplitude just after the window.
-std::complex<double>
-tone_canceller::subtract(double frequency, sample* window, int length)
+void tone_canceller::subtract(const line& l, sample* window, int length)
 {
-    d_trial.frequency = frequency;
+    d_trial.frequency = l.frequency;
     draw_wave(d_trial);
-    std::complex<double> amplitude;
-    for (int at = 0; at < length; at += d_tile_length)
-        amplitude += mean_product(window + at, d_trial.wave.data(), d_tile_length) *
-                     turned(-frequency * at);
-    amplitude *= static_cast<double>(d_tile_length) / length;
     for (int at = 0; at < length; at += d_tile_length)
         subtract_wave(window + at,
                       d_trial.wave.data(),
-                      amplitude * turned(frequency * at),
+                      l.amplitude * turned(l.frequency * (at - length)),
                       d_tile_length);
-    return amplitude * turned(frequency * length);
+}
+
+//! Takes the strongest line out of a window.
+std::optional<tone_canceller::line> tone_canceller::extract(tone_finder& finder,
+                                                            sample* window)
+{
+    const std::optional<double> frequency = finder.strongest(window);
+    if (!frequency)
+        return std::nullopt;
+    const int length = finder.window_length();
+    d_trial.frequency = *frequency;
+    draw_wave(d_trial);
+    line found{ *frequency, 0 };
+    for (int at = 0; at < length; at += d_tile_length)
+        found.amplitude += mean_product(window + at, d_trial.wave.data(), d_tile_length) *
+                           turned(*frequency * (length - at));
+    found.amplitude *= static_cast<double>(d_tile_length) / length;
+    subtract(found, window, length);
+    return found;
 }
 
 void tone_canceller::adopt(double frequency,
@@ -160,16 +171,27 @@ void tone_canceller::adopt(double frequency,
 bool tone_canceller::acquire(tone_finder& finder, sample* window)
 {
     const int length = finder.window_length();
-    std::array<std::pair<double, std::complex<double>>, 4> found;
+    std::array<line, most_tones> found;
     size_t count = 0;
-    for (; count < found.size(); ++count) {
-        const std::optional<double> frequency = finder.strongest(window);
-        if (!frequency)
+    while (count < found.size()) {
+        const std::optional<line> next = extract(finder, window);
+        if (!next)
             break;
-        found[count] = { *frequency, subtract(*frequency, window, length) };
+        found[count++] = *next;
+        // Close lines bias each other, so measure each again without the others.
+        constexpr size_t rounds = 3;
+        for (size_t i = 0; count > 1 && i < rounds * count; ++i) {
+            line& l = found[i % count];
+            subtract({ l.frequency, -l.amplitude }, window, length);
+            l = extract(finder, window).value_or(line{ l.frequency, 0 });
+        }
     }
     for (size_t i = 0; i < count; ++i)
-        adopt(found[i].first, found[i].second, tile_variance(window, length), length);
+        if (found[i].amplitude != 0.0)
+            adopt(found[i].frequency,
+                  found[i].amplitude,
+                  tile_variance(window, length),
+                  length);
     return count > 0;
 }
 

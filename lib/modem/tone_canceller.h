@@ -30,6 +30,12 @@ public:
     bool acquire(tone_finder& finder, sample* window);
 
 private:
+    static constexpr int most_tones = 4;
+
+    struct line {
+        double frequency;
+        std::complex<double> amplitude; // just after the window
+    };
     struct tone {
         double frequency;               // cycles per sample
         std::complex<double> amplitude; // at the start of the tile
@@ -42,7 +48,8 @@ private:
 
     void learn(tone& t, const sample* cleaned, double variance) const;
     void draw_wave(tone& t) const;
-    std::complex<double> subtract(double frequency, sample* window, int length);
+    void subtract(const line& l, sample* window, int length);
+    std::optional<line> extract(tone_finder& finder, sample* window);
     void
     adopt(double frequency, std::complex<double> amplitude, double variance, int length);
     double tile_variance(const sample* samples, int count) const;
@@ -51,7 +58,7 @@ private:
     int d_sps;
     volk::vector<sample> d_ones;
     tone d_trial;
-    std::array<tone, 4> d_tones;
+    std::array<tone, most_tones> d_tones;
     int d_count = 0;
 };
 

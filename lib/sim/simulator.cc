@@ -25,14 +25,6 @@ int chunk_trials_for(const codec::properties& code)
     return 1 << floor_log2(std::clamp(work / code.search_cost, shortest, 1 << 14));
 }
 
-template <typename Pointer>
-const Pointer& present(const Pointer& code)
-{
-    if (!code)
-        refuse("code is missing (try gpsk.constellation(\"v3:5\"))");
-    return code;
-}
-
 //! What one thread needs to run chunks.
 class chunk_runner
 {

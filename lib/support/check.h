@@ -35,6 +35,15 @@ T not_negative(std::string_view name, T value)
     return value;
 }
 
+//! Refuses a null pointer to a code.
+template <typename Pointer>
+const Pointer& present(const Pointer& code)
+{
+    if (!code)
+        refuse("constellation is missing (try gpsk.constellation(\"v3:5\"))");
+    return code;
+}
+
 inline int checked_rx_antennas(int rx_antennas)
 {
     return in_range("rx_antennas", rx_antennas, 1, max_rx_antennas);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/gpsk/packet_simulation.h>
 #include <gnuradio/gpsk/simulator.h>
 #include <gnuradio/gpsk/theory.h>
 
@@ -64,10 +65,48 @@ void bind_for(py::module& m,
           bound_doc);
 }
 
+packet_link link_of(const py::kwargs& fields)
+{
+    py::object link = py::cast(packet_link{});
+    for (const auto& [name, value] : fields)
+        py::setattr(link, name, value);
+    return link.cast<packet_link>();
+}
+
+void bind_packet_simulation(py::module& m)
+{
+    py::class_<packet_link>(m, "packet_link", doc::packet_link)
+        .def(py::init(&link_of))
+        .def_readwrite("rx_antennas", &packet_link::rx_antennas)
+        .def_readwrite("tx_antennas", &packet_link::tx_antennas)
+        .def_readwrite("sps", &packet_link::sps)
+        .def_readwrite("fec", &packet_link::fec)
+        .def_readwrite("payload_bytes", &packet_link::payload_bytes)
+        .def_readwrite("k_factor", &packet_link::k_factor)
+        .def_readwrite("doppler", &packet_link::doppler)
+        .def_readwrite("carrier_offset", &packet_link::carrier_offset)
+        .def_readwrite("clock_ppm", &packet_link::clock_ppm)
+        .def_readwrite("delay_spread", &packet_link::delay_spread)
+        .def_readwrite("skew", &packet_link::skew)
+        .def_readwrite("rx_skew", &packet_link::rx_skew)
+        .def_readwrite("perfect_sync", &packet_link::perfect_sync)
+        .def_readwrite("seed", &packet_link::seed);
+    m.def("simulate_packets",
+          &simulate_packets,
+          "constellation"_a,
+          "link"_a,
+          "snr_db"_a,
+          "packets"_a,
+          without_gil(),
+          doc::simulate_packets);
+}
+
 } // namespace
 
 void bind_simulation(py::module& m)
 {
+    bind_packet_simulation(m);
+
     py::class_<codebook, codebook::sptr>(m, "codebook", doc::codebook)
         .def(py::init(&codebook_of), "matrices"_a, "name"_a = "codebook")
         .def(METHOD(codebook, name))

@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// A stream of packets that a test can damage in any way before a receiver hears it.
+
+#include "modem/receiver.h"
+#include "modem/transmitter.h"
+#include "tests/oracle.h"
+
+#include <numeric>
+
+namespace gr::gpsk {
+
+class air
+{
+public:
+    struct outcome {
+        std::vector<int> delivered; //!< the sequence numbers, with the right payloads
+        std::vector<received_packet> packets;
+        packet_counts counts;
+    };
+
+    //! Back-to-back packets. The gain between antennas m and n has the phase m + 2n + mn.
+    air(const std::string& spec,
+        int packets,
+        const receiver_settings& settings,
+        int payload_bytes = 100)
+        : d_code(constellation::make(spec)->definition()),
+          d_settings(settings),
+          d_payload_bytes(payload_bytes),
+          d_sender(d_code, settings.tx_antennas, settings.sps, fec_mode::cc),
+          d_sent(d_sender.tx_antennas(), packets * burst_length()),
+          d_received(settings.rx_antennas, d_sent.length())
+    {
+        for (int sequence = 0; sequence < packets; ++sequence) {
+            d_sender.load(payload(sequence).data(), payload_bytes, sequence);
+            d_sender.read(d_sent.data(), sequence * burst_length(), burst_length());
+        }
+        mix([](int m, int n) {
+            return std::polar(1.0F, static_cast<float>(m + 2 * n + m * n));
+        });
+    }
+
+    int burst_length() const
+    {
+        return static_cast<int>(d_sender.burst_length(d_payload_bytes));
+    }
+    double signal_level() const { return std::sqrt(d_sender.mean_power()); }
+    streams& received() { return d_received; }
+
+    template <typename Gain>
+    void mix(Gain gain)
+    {
+        change([&](int n, int64_t i, sample) {
+            sample sum;
+            for (int m = 0; m < d_sent.antennas(); ++m)
+                sum += gain(m, n) * d_sent[m][i];
+            return sum;
+        });
+    }
+
+    //! Replaces each sample with f(antenna, offset, sample).
+    template <typename Function>
+    void change(Function f)
+    {
+        for (int n = 0; n < d_received.antennas(); ++n)
+            for (int64_t i = 0; i < d_received.length(); ++i)
+                d_received[n][i] = f(n, i, d_received[n][i]);
+    }
+
+    static sample tone(double frequency, int64_t i)
+    {
+        return sample(std::polar(1.0, two_pi * frequency * static_cast<double>(i)));
+    }
+
+    void shift(double carrier)
+    {
+        change([&](int, int64_t i, sample x) {
+            return x * tone(carrier / d_settings.sps, i);
+        });
+    }
+
+    void add_noise(double snr_db)
+    {
+        std::mt19937 random(14);
+        const double level =
+            signal_level() * std::sqrt(d_settings.sps) * std::pow(10, -snr_db / 20);
+        const streams noise =
+            oracle::noise(d_received.antennas(), d_received.length(), level, random);
+        change([&](int n, int64_t i, sample x) { return x + noise[n][i]; });
+    }
+
+    //! Pushes `step` samples at a time, and never tells the receiver that they have
+    //! ended.
+    outcome receive(int step = 5000, const std::string& spec = "") const
+    {
+        outcome result;
+        receiver listener(spec.empty() ? d_code : constellation::make(spec)->definition(),
+                          d_settings,
+                          [&](const received_packet& packet) {
+                              if (packet.crc_ok)
+                                  result.delivered.push_back(
+                                      packet.payload == payload(packet.header.sequence)
+                                          ? packet.header.sequence
+                                          : -1);
+                              result.packets.push_back(packet);
+                          });
+        for (int64_t at = 0; at < d_received.length(); at += step)
+            listener.push(
+                d_received.data(),
+                at,
+                static_cast<int>(std::min<int64_t>(step, d_received.length() - at)));
+        result.counts = listener.counts();
+        return result;
+    }
+
+    static std::vector<int> first(int count)
+    {
+        std::vector<int> all(count);
+        std::iota(all.begin(), all.end(), 0);
+        return all;
+    }
+
+private:
+    bytes payload(int sequence) const
+    {
+        std::mt19937 random(sequence);
+        const auto values = oracle::indices(256, d_payload_bytes, random);
+        return { values.begin(), values.end() };
+    }
+
+    std::shared_ptr<const code> d_code;
+    receiver_settings d_settings;
+    int d_payload_bytes;
+    transmitter d_sender;
+    streams d_sent;
+    streams d_received;
+};
+
+} // namespace gr::gpsk
