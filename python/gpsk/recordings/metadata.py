@@ -179,7 +179,7 @@ def format_metadata(
     top.update({_PREFIX + k: v for k, v in settings.items() if v is not None})
     tuning = {} if frequency is None else {"core:frequency": frequency}
     # A gap's length is not known, so each counts as the least that it can be.
-    captures = [
+    captures: list[dict[str, float]] = [
         {"core:sample_start": start, "core:global_index": start + lost, **tuning}
         for lost, start in enumerate([0, *gaps])
     ]

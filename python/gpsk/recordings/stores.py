@@ -45,7 +45,7 @@ class Store(Protocol):
 def load_document(store: Store, name: str) -> Fields:
     """Parse one of a store's JSON files."""
     with store.open(name) as file:
-        data = file.read(MAX_DOCUMENT_BYTES + 1)
+        data = file.read(min(store.size(name), MAX_DOCUMENT_BYTES + 1))
     return parse_document(data, store.label(name))
 
 
@@ -140,7 +140,9 @@ class Archive:
 
     def _list(self, tar: tarfile.TarFile) -> None:
         for count, member in enumerate(tar):
-            if count == _MAX_MEMBERS or member.size < 0:
+            if member.size < 0:
+                raise tarfile.TarError(f"a header claims {member.size} bytes")
+            if count == _MAX_MEMBERS:
                 raise tarfile.TarError(f"it lists over {_MAX_MEMBERS} files")
             self._members[posixpath.normpath(member.name)] = member
         # A decompressor checks its CRC only at the very end.
