@@ -85,6 +85,8 @@ private:
                 publish(packet);
             });
         d_held = 0;
+        const std::lock_guard lock(d_mutex);
+        d_counts = {};
     }
 
     void receive(const sample* const* in, int count)

@@ -26,13 +26,26 @@ public:
     {
         d_length_tag.key = pmt::intern("packet_len");
         d_length_tag.srcid = alias_pmt();
-        const pmt::pmt_t port = pmt::intern("pdus");
-        message_port_register_in(port);
-        set_msg_handler(port, [this](const pmt::pmt_t& message) { enqueue(message); });
+        message_port_register_in(d_port);
+        set_msg_handler(d_port, [this](const pmt::pmt_t& message) { enqueue(message); });
+    }
+
+    bool start() override
+    {
+        // A burst that stop() cut off goes again from its start, with its tag.
+        if (nitems_written(0) == 0 && d_transmitter.remaining() > 0) {
+            d_queue.push_front(d_payload);
+            load_next(0);
+        }
+        return true;
     }
 
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& out) override
     {
+        // The scheduler may see a sender's "done" before its last PDUs, and would end
+        // this block if it then wrote nothing.
+        while (const pmt::pmt_t message = delete_head_nowait(d_port))
+            enqueue(message);
         int produced = 0;
         while (produced < room &&
                (d_transmitter.remaining() > 0 || load_next(produced))) {
@@ -85,8 +98,9 @@ private:
     {
         if (d_queue.empty() || pmt::is_eof_object(d_queue.front()))
             return false;
+        d_payload = d_queue.front();
         size_t length = 0;
-        const uint8_t* const payload = pmt::u8vector_elements(d_queue.front(), length);
+        const uint8_t* const payload = pmt::u8vector_elements(d_payload, length);
         d_transmitter.load(
             payload, length, static_cast<int>(d_sent % format::sequence_modulus));
         d_queue.pop_front();
@@ -95,10 +109,12 @@ private:
         return true;
     }
 
+    const pmt::pmt_t d_port = pmt::intern("pdus");
     std::shared_ptr<const code> d_code;
     fec_mode d_fec;
     transmitter d_transmitter;
     std::deque<pmt::pmt_t> d_queue;
+    pmt::pmt_t d_payload; // of the latest burst
     tag_t d_length_tag;
     std::atomic<uint64_t> d_sent{ 0 };
     std::atomic<uint64_t> d_refused{ 0 };
