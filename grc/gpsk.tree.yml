@@ -7,6 +7,10 @@
   - gpsk_encoder
   - gpsk_decoder
   - gpsk_coherent_decoder
+  - gpsk_soft_decoder
+- Packets:
+  - gpsk_packet_tx
+  - gpsk_packet_rx
 - Simulation:
   - gpsk_fading_channel
   - gpsk_error_rate

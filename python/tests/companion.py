@@ -113,7 +113,12 @@ class Canvas:
         self._check()
 
     def terminate(self, block):
-        """Give each free stream port an empty source or a null sink."""
+        """Give each free port that needs one an empty source or a null sink."""
+        for port in block.active_sinks:
+            if port.domain == "message" and not port.optional:
+                sender = self.add("pdu_tagged_stream_to_pdu")
+                self.terminate(sender)
+                self.connect(sender.sources[0], port)
         for port in block.active_sinks + block.active_sources:
             if port.domain != "stream" or list(port.connections()):
                 continue

@@ -85,6 +85,10 @@ class Blocks(unittest.TestCase):
         keys = [key for key in definitions() if key.startswith("gpsk_")]
         for key in keys:
             canvas.terminate(canvas.add(key, key))
+        canvas.add(CONSTELLATION, "binary_code", family="o")  # LLRs need 2^b codewords
+        canvas.edit(
+            canvas.graph.get_block("gpsk_soft_decoder"), constellation="binary_code"
+        )
         top = canvas.build()
         made = ["gpsk_" + type(getattr(top, key)).__name__ for key in keys]
         self.assertEqual(made, keys)
@@ -100,6 +104,11 @@ class Blocks(unittest.TestCase):
             ("v4:2", "decoder", dict(show_statistic=True), (2, 5)),
             ("v2:8@4", "coherent_decoder", dict(rx_antennas=3), (4, 1)),
             ("v4:2", "coherent_decoder", dict(tx_antennas=5, show_statistic=1), (3, 5)),
+            ("v4:1", "soft_decoder", dict(rx_antennas=3), (3, 1)),
+            ("v2:8@4", "packet_tx", {}, (1, 4)),
+            ("v4:2", "packet_tx", dict(tx_antennas=3, fec="none"), (1, 3)),
+            ("v2:8", "packet_rx", dict(rx_antennas=5), (5, 1)),
+            ("v4:2", "packet_rx", dict(show_reports=True), (2, 3)),
             ("v2:8", "fading_channel", dict(tx_antennas=3, rx_antennas=5), (3, 5)),
             ("v2:8", "fading_channel", dict(rx_antennas=3, show_gains=True), (2, 4)),
             ("v2:8", "error_rate", {}, (2, 2)),
@@ -125,6 +134,16 @@ class Blocks(unittest.TestCase):
             ("decoder", "frame_len", [-1]),
             ("coherent_decoder", "tx_antennas", [-1, 3]),
             ("coherent_decoder", "rx_antennas", [0, 65]),
+            ("soft_decoder", "constellation", [5, "gpsk.constellation('v3:5')"]),
+            ("soft_decoder", "rx_antennas", [0, 65]),
+            ("soft_decoder", "frame_len", [-1]),
+            ("soft_decoder", "snr_db", [-101, 101]),
+            ("packet_tx", "tx_antennas", [-1, 3]),
+            ("packet_tx", "sps", [1, 17]),
+            ("packet_rx", "tx_antennas", [-1, 3]),
+            ("packet_rx", "rx_antennas", [0, 65]),
+            ("packet_rx", "sps", [1, 17]),
+            ("packet_rx", "max_carrier_offset", [-0.1, 5]),
             ("fading_channel", "tx_antennas", [0, 9]),
             ("fading_channel", "rx_antennas", [0, 65]),
             ("fading_channel", "snr_db", ["float('nan')", -101]),
@@ -221,13 +240,15 @@ class FileLoopback(unittest.TestCase):
         self.assertEqual(self.input.read_bytes(), self.data)
 
 
-class LiveSimulation(unittest.TestCase):
+class Window(unittest.TestCase):
+    """Opens the Qt flowgraph that a subclass names."""
+
     def setUp(self):
         from PyQt5 import Qt
 
         self.qt = Qt
         self.application = Qt.QApplication.instance() or Qt.QApplication([])
-        program = companion.grcc(companion.FLOWGRAPHS / "live_simulation.grc")
+        program = companion.grcc(companion.FLOWGRAPHS / self.flowgraph)
         self.top = companion.top_block_class(program)()
         self.top.show()
         self.addCleanup(self.top.close)  # which also stops the flowgraph
@@ -242,6 +263,23 @@ class LiveSimulation(unittest.TestCase):
     def slide(self, name, value):
         slider = getattr(self.top, f"_{name}_win")
         slider.findChild(self.qt.QDoubleSpinBox).setValue(value)
+
+
+class PacketLoopback(Window):
+    flowgraph = "packet_loopback.grc"
+
+    def test_it_shows_packets_arriving_and_then_failing_in_noise(self):
+        type(self.top).__init__.__globals__["snippets_main_after_init"](self.top)
+        self.top.start()
+        self.wait_until(lambda: self.top.receiver.packets_ok() >= 5)
+        label = self.top._report_label
+        self.wait_until(lambda: re.match(r"[1-9]\d* sent, [1-9]\d* good", label.text()))
+        self.slide("snr_db", 5)
+        self.wait_until(lambda: re.search(r"[1-9]\d* bad CRC", label.text()))
+
+
+class LiveSimulation(Window):
+    flowgraph = "live_simulation.grc"
 
     def shown_percentages(self):
         labels = self.top._rates_win.findChildren(self.qt.QLabel)

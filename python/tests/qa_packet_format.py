@@ -115,7 +115,7 @@ def burst(code, payload, sequence=0, antennas=2, sps=4, fec="cc", **claims):
         ]
     )
     impulses = np.zeros((antennas, (len(symbols) + 8) * sps), complex)
-    impulses[:, : len(symbols) * sps : sps] = symbols.T
+    impulses[:, sps * np.arange(len(symbols))] = symbols.T
     taps = pulse(sps)
     worst = max(abs(taps[phase::sps]).sum() for phase in range(sps))
     gain = 0.99 / (math.sqrt(slots / antennas) * worst)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""packet_tx and packet_rx in flowgraphs: messages, tags, buffers, endings and counters."""
+"""packet_tx and packet_rx in flowgraphs: messages, tags, buffers, ends and counters."""
 
 import unittest
 
