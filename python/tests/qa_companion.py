@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The block definitions and the shipped flowgraphs, through Companion's own code."""
 
+import gc
 import logging
 import random
 import re
@@ -243,11 +244,16 @@ class FileLoopback(unittest.TestCase):
 class Window(unittest.TestCase):
     """Opens the Qt flowgraph that a subclass names."""
 
+    @classmethod
+    def tearDownClass(cls):
+        gc.collect()  # frees the closed windows while the application exists
+
     def setUp(self):
         from PyQt5 import Qt
 
         self.qt = Qt
-        self.application = Qt.QApplication.instance() or Qt.QApplication([])
+        # On the class, as GNU Radio's Qt sinks crash if they outlive the application.
+        Window.application = Qt.QApplication.instance() or Qt.QApplication([])
         program = companion.grcc(companion.FLOWGRAPHS / self.flowgraph)
         self.top = companion.top_block_class(program)()
         self.top.show()
