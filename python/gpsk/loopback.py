@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Bytes through mapper, encoder, fading channel, decoder and demapper, in a flowgraph."""
 
-import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 from . import gpsk_python as gpsk
+from .flowgraph import run_flowgraph
 
 Bytes = NDArray[np.uint8]
 
@@ -77,23 +77,6 @@ def send(data: Bytes, code: gpsk.constellation, link: Link) -> Reception:
     return Reception(
         code, received, received != data, errors.block_errors(), errors.blocks(), seconds
     )
-
-
-def run_flowgraph(graph: gr.top_block) -> float:
-    """Run a flowgraph to its end and return the seconds that it took.
-
-    top_block.run() swallows Ctrl-C, so that a run cut short looks like a whole one.
-    This stops the flowgraph and lets KeyboardInterrupt through.
-    """
-    graph.handle_sigint = False
-    start = time.perf_counter()
-    try:
-        graph.run()
-    except KeyboardInterrupt:
-        graph.stop()
-        graph.wait()
-        raise
-    return time.perf_counter() - start
 
 
 # GNU Radio's vector source and sink go through lists, at a Python object for each byte.

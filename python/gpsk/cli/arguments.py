@@ -2,12 +2,16 @@
 """Argument parsing that the subcommands share."""
 
 import argparse
+import math
 import re
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 from ..gpsk_python import constellation
 from .console import printable
 
+LOWEST_DB, HIGHEST_DB = -100, 200
+MOST_JOBS = 4096
 SPEC_HELP = (
     "a code: o:N, v1:N, v2:N or v3:N (2x2); v4:N or v4-strict:N (8x8); A@4, a 2x2 code "
     "on the 4x4 design; or A+B, the 8x8 product of two 2x2 codes"
@@ -37,3 +41,44 @@ def seed(text: str) -> int:
     if not text.isdecimal() or int(text) >= 2**64:
         raise argparse.ArgumentTypeError(f"{text} is not a whole number in 0 to 2^64 - 1")
     return int(text)
+
+
+def number(text: str) -> float:
+    """An argparse type for a finite number."""
+    try:
+        if math.isfinite(float(text)):
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a number")
+
+
+def number_in(least: float, most: float) -> Callable[[str], float]:
+    """An argparse type for a number in this range."""
+
+    def parse(text: str) -> float:
+        if not least <= number(text) <= most:
+            raise argparse.ArgumentTypeError(f"{text} is outside {least:g} to {most:g}")
+        return number(text)
+
+    return parse
+
+
+def count(text: str, least: int = 1, most: int = 10**15) -> int:
+    """An argparse type for a whole number, which may be written as 1e6."""
+    value = number(text)
+    if not value.is_integer() or not least <= value <= most:
+        raise argparse.ArgumentTypeError(
+            f"{text} is not a whole number from {least} to {most:g}"
+        )
+    return int(value)
+
+
+def count_in(least: int, most: int) -> Callable[[str], int]:
+    """An argparse type for a whole number in this range."""
+    return lambda text: count(text, least, most)
+
+
+def jobs(text: str) -> int:
+    """An argparse type for a number of threads, where 0 is every core."""
+    return count(text, 0, MOST_JOBS)

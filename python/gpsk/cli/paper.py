@@ -9,10 +9,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 from .. import gpsk_python
-from .arguments import seed
+from .arguments import jobs, seed
 from .console import print_json, print_table, printable
-
-MOST_JOBS = 4096  # as in the simulator
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--jobs",
         metavar="J",
-        type=_jobs,
+        type=jobs,
         default=0,
         help="threads, which do not change the results (default: 0, every core)",
     )
@@ -70,9 +68,3 @@ def run(args: argparse.Namespace) -> None:
         print_table(report.claim_rows(judged), "<<<<")
         summary = printable(str(args.out / "summary.md"))
         print(f"\nSaved {len(report.FILES)} files: start with {summary}")
-
-
-def _jobs(text: str) -> int:
-    if not text.isdecimal() or int(text) > MOST_JOBS:
-        raise argparse.ArgumentTypeError(f"{text} is not a count from 0 to {MOST_JOBS}")
-    return int(text)

@@ -2,7 +2,6 @@
 """The options of gpsk sim. One that is left out is None, so that --resume can fill it."""
 
 import argparse
-import math
 import re
 from collections.abc import Callable
 from decimal import Decimal
@@ -10,10 +9,9 @@ from pathlib import Path
 
 from .. import plots
 from ..sim.engine import Stop
-from .arguments import SPEC_HELP, seed
+from .arguments import HIGHEST_DB, LOWEST_DB, SPEC_HELP, count, jobs, number, seed
 
 MOST_SNRS = 1000
-LOWEST_DB, HIGHEST_DB = -100, 200
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,17 +37,17 @@ def _add_measurement(add: Callable[..., object]) -> None:
         action="extend",
         help="SNR at each receive antenna: 10, a list -3,0,3 or start:step:stop",
     )
-    add("--target", metavar="BLER", type=_number, help="find the SNR that gives this")
+    add("--target", metavar="BLER", type=number, help="find the SNR that gives this")
     add(
         "--errors",
         metavar="E",
-        type=_count,
+        type=count,
         help=f"end a point at this many block errors (default: {Stop.errors})",
     )
     add(
         "--max-trials",
         metavar="X",
-        type=_count,
+        type=count,
         help=f"or at this many codewords (default: {Stop.max_trials:.0e})",
     )
 
@@ -71,11 +69,11 @@ def _add_link(add: Callable[..., object]) -> None:
         help="transmit antennas (default: the code's block length)",
     )
     add("--coherent", action="store_true", default=None, help="known channel gains")
-    add("--k-factor", metavar="K", type=_number, help="linear Rician K (default: 0)")
+    add("--k-factor", metavar="K", type=number, help="linear Rician K (default: 0)")
     add(
         "--doppler",
         metavar="F",
-        type=_number,
+        type=number,
         help="send a continuous stream, with this maximum shift over the sample rate",
     )
     add("--seed", metavar="S", type=seed, help="of all the random numbers (default: 0)")
@@ -85,7 +83,7 @@ def _add_running(add: Callable[..., object]) -> None:
     add(
         "--jobs",
         metavar="J",
-        type=lambda text: _small_count(text, least=0),
+        type=jobs,
         default=0,
         help="threads in each process (default: every core)",
     )
@@ -115,27 +113,8 @@ def _add_output(add: Callable[..., object]) -> None:
     )
 
 
-def _number(text: str) -> float:
-    try:
-        if math.isfinite(float(text)):
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"'{text}' is not a number")
-
-
-def _count(text: str, least: int = 1, most: int = 10**15) -> int:
-    """A whole number, which may be written as 1e6."""
-    value = _number(text)
-    if not value.is_integer() or not least <= value <= most:
-        raise argparse.ArgumentTypeError(
-            f"{text} is not a whole number from {least} to {most:g}"
-        )
-    return int(value)
-
-
 def _small_count(text: str, least: int = 1) -> int:
-    return _count(text, least, 4096)
+    return count(text, least, 4096)
 
 
 def _snrs(text: str) -> list[float]:
@@ -144,7 +123,7 @@ def _snrs(text: str) -> list[float]:
 
 
 def _snr_range(text: str) -> list[float]:
-    numbers = [_number(part) for part in text.split(":")]
+    numbers = [number(part) for part in text.split(":")]
     if len(numbers) not in (1, 3):
         raise argparse.ArgumentTypeError(f"{text} is not start:step:stop (try 0:2:20)")
     if not all(LOWEST_DB <= end <= HIGHEST_DB for end in numbers[::2]):
@@ -153,16 +132,16 @@ def _snr_range(text: str) -> list[float]:
         )
     if len(numbers) == 1:
         return numbers
-    start, step, stop = (Decimal(str(number)) for number in numbers)  # 0.1 stays 0.1
+    start, step, stop = (Decimal(str(each)) for each in numbers)  # 0.1 stays 0.1
     if step == 0 or (stop - start) / step < 0:
         raise argparse.ArgumentTypeError(f"{text}: the step never reaches {stop}")
     if start != stop and abs(step) > abs(stop - start):
         raise argparse.ArgumentTypeError(
             f"{text}: the step passes the end at once (the order is start:step:stop)"
         )
-    count = int((stop - start) / step) + 1
-    if count > MOST_SNRS:
+    length = int((stop - start) / step) + 1
+    if length > MOST_SNRS:
         raise argparse.ArgumentTypeError(
             f"{text} has over {MOST_SNRS} values (take a longer step)"
         )
-    return [float(start + k * step) for k in range(count)]
+    return [float(start + k * step) for k in range(length)]

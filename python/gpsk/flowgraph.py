@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs a flowgraph so that a run cut short never looks like a whole one."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from gnuradio import gr
+
+
+def run_flowgraph(
+    graph: gr.top_block, attend: Callable[[threading.Event], None] | None = None
+) -> float:
+    """Run a flowgraph to its end and return the seconds that it took.
+
+    attend is called once the flowgraph runs, with an event that is set when it has
+    ended. It may feed, watch or stop the flowgraph.
+
+    top_block.run() swallows Ctrl-C. This stops the flowgraph and lets KeyboardInterrupt
+    through, like any exception from attend.
+    """
+    ended = threading.Event()
+
+    def wait() -> None:
+        graph.wait()
+        ended.set()
+
+    graph.handle_sigint = False
+    start = time.perf_counter()
+    graph.start()
+    threading.Thread(target=wait, daemon=True).start()
+    try:
+        if attend is not None:
+            attend(ended)
+        ended.wait()
+    except BaseException:
+        graph.stop()
+        ended.wait()
+        raise
+    return time.perf_counter() - start
