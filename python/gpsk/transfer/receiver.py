@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Takes the PDUs of packet_rx to a collector."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from numpy.typing import NDArray
+
+from .. import gpsk_python as gpsk
+from ..flowgraph import run_flowgraph
+from .assembly import Collector
+
+POLL_SECONDS = 0.05
+
+
+@dataclass
+class Quality:
+    """Means over the packets that were delivered."""
+
+    packets: int = 0
+    _snr_db: NDArray[np.float64] = field(default_factory=lambda: np.zeros(1))
+    _carrier_offset: float = 0.0
+
+    def add(self, metadata: pmt.pmt_base) -> None:
+        def value(key: str) -> pmt.pmt_base:
+            return pmt.dict_ref(metadata, pmt.intern(key), pmt.PMT_NIL)
+
+        self.packets += 1
+        self._snr_db = self._snr_db + pmt.f32vector_elements(value("snr_db"))
+        self._carrier_offset += pmt.to_double(value("carrier_offset"))
+
+    def snr_db(self) -> list[float | None]:
+        """Es/N0 at each antenna, or None where it has no finite value."""
+        if not self.packets:
+            return []
+        means = self._snr_db / self.packets
+        return [round(float(mean), 2) if np.isfinite(mean) else None for mean in means]
+
+    def carrier_offset(self) -> float | None:
+        """As a share of the symbol rate."""
+        return self._carrier_offset / self.packets if self.packets else None
+
+
+def receive(
+    graph: gr.top_block,
+    modem: gpsk.packet_rx,
+    collector: Collector,
+    quality: Quality,
+    until_complete: bool = False,
+    progress: Callable[[], None] = lambda: None,
+) -> None:
+    """Run a flowgraph in which modem's inputs are connected, and collect its PDUs.
+
+    It runs until the samples end or, with until_complete, until a file is verified.
+    After Ctrl-C, the collector still has every packet that was delivered.
+    """
+    sink = _PduSink(collector, quality)
+    graph.msg_connect(modem, "pdus", sink, "pdus")
+
+    def watch(ended: threading.Event) -> None:
+        while not ended.wait(POLL_SECONDS):
+            progress()
+            if sink.error or (until_complete and collector.complete):
+                graph.stop()
+                return
+
+    try:
+        run_flowgraph(graph, watch)
+    finally:
+        sink.drain()
+    if sink.error:
+        raise sink.error
+
+
+class _PduSink(gr.basic_block):  # type: ignore[misc]
+    def __init__(self, collector: Collector, quality: Quality) -> None:
+        super().__init__("file_collector", None, None)
+        self._quality = quality
+        self.error: Exception | None = None
+        self._collector = collector
+        self._port = pmt.intern("pdus")
+        self.message_port_register_in(self._port)
+        self.set_msg_handler(self._port, self.take)
+
+    def take(self, pdu: pmt.pmt_base) -> None:
+        if self.error:
+            return
+        try:
+            self._quality.add(pmt.car(pdu))
+            self._collector.add(bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
+        except Exception as error:  # the scheduler's thread would only log it
+            self.error = error
+
+    def drain(self) -> None:
+        """The scheduler may end a block that still has messages in its queue."""
+        while self.nmsgs(self._port) > 0:
+            self.take(self.delete_head_nowait(self._port))

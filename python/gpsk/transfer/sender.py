@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Cuts a file into packets and feeds them to packet_tx, in bounded memory."""
+
+import errno
+import os
+import shutil
+import stat
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import IO
+
+import pmt
+from gnuradio import gr
+
+from .. import gpsk_python as gpsk
+from ..flowgraph import run_flowgraph
+from .packets import Packet, identify
+
+QUEUED_PACKETS = 256  # at most 2 MiB, and far more than is sent between two polls
+POLL_SECONDS = 0.002
+READ_BYTES = 1 << 20
+
+
+class Outgoing:
+    """A seekable file, whose size and hash are read before its first packet is made."""
+
+    def __init__(self, file: IO[bytes], name: str) -> None:
+        self._file, self._name = file, name
+        self.identity = identify(self._chunks(READ_BYTES))
+
+    def packet_count(self, packet_size: int) -> int:
+        """The packets in one pass. An empty file takes one."""
+        return max(1, -(-self.identity.size // packet_size))
+
+    def pdus(self, packet_size: int, repeat: int = 1) -> Iterator[bytes]:
+        """Whole passes, so that a fade does not take every copy of a packet."""
+        for _ in range(repeat):
+            for offset in range(0, max(1, self.identity.size), packet_size):
+                self._file.seek(offset)
+                data = self._file.read(min(packet_size, self.identity.size - offset))
+                yield Packet(self.identity, offset, data).encode()
+        if identify(self._chunks(READ_BYTES)) != self.identity:
+            reason = "it changed while it was being sent (send a copy of it)"
+            raise OSError(errno.EIO, reason, self._name)
+
+    def _chunks(self, length: int) -> Iterator[bytes]:
+        self._file.seek(0)
+        return iter(partial(self._file.read, length), b"")
+
+
+@contextmanager
+def open_outgoing(name: str) -> Iterator[Outgoing]:
+    """Open a file, or stdin for "-". What cannot be read twice is copied to disk."""
+    with ExitStack() as stack:
+        file: IO[bytes]
+        if name == "-":
+            if sys.stdin is None:
+                raise ValueError("cannot read standard input: it is closed")
+            file = sys.stdin.buffer
+        else:
+            try:
+                file = stack.enter_context(open(name, "rb"))
+            except OSError as error:
+                raise ValueError(f"cannot read {name}: {error.strerror}") from error
+        status = os.fstat(file.fileno())
+        # Files in /proc claim to be empty, and stdin may have been read in part.
+        if name == "-" or not stat.S_ISREG(status.st_mode) or status.st_size == 0:
+            copy = stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(file, copy, READ_BYTES)
+            file = copy
+        yield Outgoing(file, name)
+
+
+def send(
+    graph: gr.top_block,
+    modem: gpsk.packet_tx,
+    pdus: Iterable[bytes],
+    progress: Callable[[int], object] = lambda sent: None,
+) -> None:
+    """Run a flowgraph in which modem's outputs are connected, until all is sent.
+
+    It also returns if the flowgraph ends early, so ask the sink whether it failed.
+    """
+    port = pmt.intern("pdus")
+
+    def feed(ended: threading.Event) -> None:
+        for posted, pdu in enumerate(pdus):
+            while posted - modem.packets_sent() >= QUEUED_PACKETS:
+                if ended.wait(POLL_SECONDS):
+                    return
+            vector = pmt.init_u8vector(len(pdu), list(pdu))
+            modem._post(port, pmt.cons(pmt.PMT_NIL, vector))
+            progress(modem.packets_sent())
+        modem._post(port, pmt.PMT_EOF)
+        while not ended.wait(0.1):
+            progress(modem.packets_sent())
+
+    run_flowgraph(graph, feed)
