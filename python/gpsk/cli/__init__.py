@@ -10,11 +10,11 @@ import argparse
 from collections.abc import Sequence
 
 from .. import gpsk_python
-from . import demo, info, paper, sim
+from . import channel, demo, info, paper, rx, sim, tx
 from .arguments import Parser
 from .errors import exit_status
 
-SUBCOMMANDS = [demo, info, sim, paper]
+SUBCOMMANDS = [demo, info, sim, paper, tx, channel, rx]
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -4,7 +4,7 @@
 import json
 import sys
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, redirect_stdout, suppress
 
 
 def printable(text: str) -> str:
@@ -17,6 +17,11 @@ def note(message: str) -> None:
     if sys.stderr is not None:
         with suppress(OSError):
             print(f"gpsk: {printable(message)}", file=sys.stderr)
+
+
+def reporting(output: str) -> AbstractContextManager[object]:
+    """Within this, results go to stderr if the output's name "-" has taken stdout."""
+    return redirect_stdout(sys.stderr) if output == "-" else nullcontext()
 
 
 def print_json(document: Mapping[str, object]) -> None:

@@ -2,7 +2,7 @@
 """Turns whatever stops a subcommand into one line and an exit status.
 
 A subcommand raises ValueError for bad usage or input, as the library does. An OSError
-is a job that failed.
+or JobFailed is a job that failed.
 """
 
 import errno
@@ -18,6 +18,10 @@ BAD_USAGE = 2
 STDOUT = "standard output"
 
 
+class JobFailed(Exception):
+    """The job ran, but its result is missing or incomplete."""
+
+
 def exit_status(job: Callable[[], None]) -> int:
     """Run a job, and report its failure without a traceback."""
     try:
@@ -28,6 +32,8 @@ def exit_status(job: Callable[[], None]) -> int:
     except ValueError as error:
         note(str(error))
         return BAD_USAGE
+    except JobFailed as error:
+        note(str(error))
     except KeyboardInterrupt:
         note("interrupted")
     except MemoryError:

@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Pass a recording through fading, noise and a receiver's offsets.
+
+For example: gpsk channel sent.sigmf-meta heard.sigmf-meta --rx 2 --snr 15 --cfo 0.02
+"""
+
+import argparse
+import math
+from collections.abc import Callable
+
+from . import modem_options
+from .arguments import HIGHEST_DB, LOWEST_DB, count_in, number_in, seed
+
+MOST_DELAY = 100_000  # samples
+MOST_ECHOES = 16
+_decibels = number_in(LOWEST_DB, HIGHEST_DB)
+_delay = number_in(0, MOST_DELAY)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("input", metavar="IN", help="a recording of 1 to 8 antennas, or - for stdin")
+    add("output", metavar="OUT", help="OUT.sigmf-meta, or - for stdout")
+    add(
+        "--rx",
+        metavar="N",
+        type=modem_options.rx_antennas,
+        default=1,
+        help="receive antennas (default: %(default)s)",
+    )
+    add(
+        "--snr",
+        metavar="DB",
+        type=lambda text: math.inf if text == "inf" else _decibels(text),
+        required=True,
+        help="mean Es/N0 at each receive antenna, or inf for no noise",
+    )
+    add("--seed", metavar="S", type=seed, default=0, help="of fading and noise")
+    add(
+        "--signal-power",
+        metavar="P",
+        type=number_in(1e-20, 1e20),
+        help="the input's power, summed over antennas (default: stored or measured)",
+    )
+    _add_paths(parser.add_argument_group("paths").add_argument)
+    _add_receiver(parser.add_argument_group("the receiver").add_argument)
+    modem_options.add_input_arguments(parser)
+
+
+def _add_paths(add: Callable[..., object]) -> None:
+    add(
+        "--fading",
+        choices=["rayleigh", "rician", "fixed"],
+        help="fixed gains have magnitude 1 (default: rayleigh, or rician with a K)",
+    )
+    add("--k-factor", metavar="K", type=number_in(0, 1e9), help="linear Rician K")
+    add(
+        "--doppler",
+        metavar="F",
+        type=number_in(0, 0.5),
+        default=0.0,
+        help="the maximum Doppler shift over the sample rate (default: the gains hold)",
+    )
+    add(
+        "--coherence",
+        metavar="L",
+        type=count_in(0, 10**15),
+        default=0,
+        help="draw fresh gains after every L samples",
+    )
+    add("--delay", metavar="D", type=_delay, default=0.0, help="in samples, such as 7.3")
+    add(
+        "--multipath",
+        metavar="D:DB,...",
+        type=_echoes,
+        default=[],
+        help="echoes, each with its delay and gain after the first path: 1.5:-10,3:-20",
+    )
+
+
+def _add_receiver(add: Callable[..., object]) -> None:
+    add(
+        "--cfo",
+        metavar="F",
+        type=number_in(-1, 1),
+        default=0.0,
+        help="carrier offset over the symbol rate",
+    )
+    add(
+        "--ppm",
+        metavar="P",
+        type=number_in(-10_000, 10_000),
+        default=0.0,
+        help="how much faster its sample clock runs, in parts per million",
+    )
+    add("--dc", metavar="DB", type=_decibels, help="a DC offset, relative to the signal")
+    add("--tone", metavar="DB", type=_decibels, help="a tone, relative to the signal")
+    add(
+        "--tone-freq",
+        metavar="F",
+        type=number_in(-0.5, 0.5),
+        default=0.03,
+        help="the tone's frequency over the sample rate (default: %(default)s)",
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    from . import channel_run
+
+    channel_run.run(args)
+
+
+def _echoes(text: str) -> list[tuple[float, float]]:
+    pairs = [item.split(":") for item in text.split(",")]
+    if len(pairs) > MOST_ECHOES or any(len(pair) != 2 for pair in pairs):
+        raise argparse.ArgumentTypeError(
+            f"{text} is not 1 to {MOST_ECHOES} pairs DELAY:DB (try 1.5:-10,3:-20)"
+        )
+    return [(_delay(delay), _decibels(gain)) for delay, gain in pairs]

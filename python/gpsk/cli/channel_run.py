@@ -1,0 +1,181 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs gpsk channel: options to impairments, and one recording to another."""
+
+import argparse
+import itertools
+import math
+import threading
+from collections.abc import Iterator
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import ArrayLike
+from tqdm import tqdm
+
+from .. import recordings
+from ..flowgraph import run_flowgraph
+from ..impairments import Echo, Impairments, connect_channel
+from ..recordings import Chunk, Recording, Writer
+from ..recordings.blocks import RecordingSink, RecordingSource
+from . import modem_options
+from .console import note, print_json, printable, reporting
+
+MOST_TX_ANTENNAS = 8
+MEASURED_SAMPLES = 1 << 22  # over all antennas: 32 MiB, which a pipe must keep in memory
+
+
+def run(args: argparse.Namespace) -> None:
+    k_factor = _k_factor(args)
+    recordings.check_recording_output(args.output)
+    with recordings.open_recording(args.input, args.format, args.channels) as recording:
+        outputs = recordings.output_files(args.output)
+        modem_options.check_distinct(recording.files, outputs)
+        if recording.channels > MOST_TX_ANTENNAS:
+            raise ValueError(
+                f"{args.input} has {recording.channels} channels, and a sender has at "
+                f"most {MOST_TX_ANTENNAS} antennas"
+            )
+        sps = modem_options.chosen_sps(args, recording.settings)
+        padded = _Padded(recording)
+        power = (
+            args.signal_power
+            or modem_options.stored_number(
+                recording.settings, "mean_power", "--signal-power"
+            )
+            or padded.measure_power()
+        )
+        channel = _impairments(args, k_factor, power, sps)
+        # Each output has the power of all the inputs together.
+        settings = recording.settings | {"sps": sps, "mean_power": power * args.rx}
+        with recordings.create_recording(
+            args.output, args.rx, recording.sample_rate, settings, recording.frequency
+        ) as writer:
+            _pass_through(padded, channel, writer)
+        for line in recording.notes:
+            note(line)
+    with reporting(args.output):
+        _report(args, recording.channels, channel, power, writer.total_samples)
+
+
+def _k_factor(args: argparse.Namespace) -> float:
+    fading = args.fading or ("rayleigh" if args.k_factor is None else "rician")
+    if fading == "rician" and args.k_factor is None:
+        raise ValueError("--fading rician needs its K (try --k-factor 4)")
+    if fading != "rician" and args.k_factor is not None:
+        raise ValueError(f"--fading {fading} has no K (leave out --k-factor)")
+    if fading == "fixed" and (args.doppler or args.coherence):
+        raise ValueError("fixed gains do not change (leave out --fading fixed)")
+    if args.doppler and args.coherence:
+        raise ValueError("--doppler and --coherence exclude each other (choose one)")
+    return math.inf if fading == "fixed" else float(args.k_factor or 0)
+
+
+def _impairments(
+    args: argparse.Namespace, k_factor: float, power: float, sps: int
+) -> Impairments:
+    def relative(level_db: float | None) -> float:
+        return 0.0 if level_db is None else power * 10 ** (level_db / 10)
+
+    return Impairments(
+        rx_antennas=args.rx,
+        noise_power=sps * relative(-args.snr),  # Es is sps times a sample's power
+        k_factor=k_factor,
+        doppler=args.doppler,
+        coherence=args.coherence,
+        carrier_offset=args.cfo / sps,
+        clock_ppm=args.ppm,
+        delay=args.delay,
+        echoes=[Echo(*pair) for pair in args.multipath],
+        dc_power=relative(args.dc),
+        tone_power=relative(args.tone),
+        tone_frequency=args.tone_freq,
+        seed=args.seed,
+    )
+
+
+class _Padded(Recording):
+    """An open recording, then zeros that push its tail out of the channel's filters."""
+
+    def __init__(self, recording: Recording) -> None:
+        vars(self).update(vars(recording))
+        self.padding = 0
+        self.played = 0  # without the padding
+        self._rest = recording.poll()
+
+    def measure_power(self) -> float:
+        """The mean power of the first samples, summed over antennas, without silence."""
+        ahead, energy, active, seen = [], 0.0, 0, 0
+        for chunk in filter(None, self._rest):
+            ahead.append(chunk._replace(samples=chunk.samples.copy()))
+            powers = (np.abs(chunk.samples).astype(np.float64) ** 2).sum(axis=0)
+            powers = powers[np.isfinite(powers) & (powers > 0)]
+            energy, active = energy + powers.sum(), active + powers.size
+            seen += chunk.samples.size
+            if seen >= MEASURED_SAMPLES:
+                break
+        if not active:
+            raise ValueError(f"{self.name} starts with no signal (give --signal-power)")
+        self._rest = itertools.chain(ahead, self._rest)
+        return energy / active
+
+    def poll(self) -> Iterator[Chunk | None]:
+        for chunk in self._rest:
+            self.played += chunk.samples.shape[1] if chunk else 0
+            yield chunk
+        yield Chunk(np.zeros((self.channels, self.padding), np.complex64), False)
+
+
+class _Trimmed(Writer):
+    """Drops the surplus padding, whose length would depend on the scheduler."""
+
+    def __init__(self, writer: Writer, source: _Padded, channel: Impairments) -> None:
+        self.channels = writer.channels
+        self._writer, self._source, self._channel = writer, source, channel
+
+    def write(self, samples: ArrayLike, after_gap: bool = False) -> None:
+        length = self._channel.output_length(self._source.played)
+        room = length - self._writer.total_samples
+        self._writer.write(np.asarray(samples)[:, :room], after_gap)
+
+
+def _pass_through(padded: _Padded, channel: Impairments, writer: Writer) -> None:
+    padded.padding = channel.padding()
+    graph = gr.top_block()
+    source = RecordingSource(padded)
+    sink = RecordingSink(_Trimmed(writer, padded, channel))
+    inputs = [(source, antenna) for antenna in range(padded.channels)]
+    for antenna, port in enumerate(connect_channel(graph, inputs, channel)):
+        graph.connect(port, (sink, antenna))
+
+    def watch(ended: threading.Event) -> None:
+        total = padded.total_samples
+        with tqdm(total=total, unit="S", unit_scale=True, disable=None, leave=False) as b:
+            while not ended.wait(0.1):
+                b.update(padded.played - b.n)
+
+    run_flowgraph(graph, watch)
+    if error := source.error or sink.error:
+        raise error
+
+
+def _report(
+    args: argparse.Namespace, inputs: int, channel: Impairments, power: float, length: int
+) -> None:
+    if not args.json:
+        print(
+            f"Wrote {length:,} samples to {printable(args.output)}: {inputs} to "
+            f"{args.rx} antenna(s), Es/N0 {args.snr:g} dB, seed {args.seed}"
+        )
+        return
+    print_json(
+        {
+            "out": args.output,
+            "samples": length,
+            "tx_antennas": inputs,
+            "rx_antennas": args.rx,
+            "snr_db": args.snr if math.isfinite(args.snr) else None,
+            "signal_power": power,
+            "noise_power": channel.noise_power,
+            "seed": args.seed,
+        }
+    )

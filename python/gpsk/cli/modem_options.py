@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What tx, channel and rx share: the modem's options, and checks of their files."""
+
+import argparse
+import math
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from .arguments import count_in
+
+DEFAULT_SPS = 4
+samples_per_symbol = count_in(2, 16)
+tx_antennas = count_in(0, 8)
+rx_antennas = count_in(1, 64)
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    """The options that describe a recording which does not describe itself."""
+    add = parser.add_argument_group("for a recording without metadata").add_argument
+    add("--format", metavar="F", help="the type of its samples: cf32, ci16, ci8, cu8...")
+    add("--channels", metavar="N", type=rx_antennas, help="its interleaved antennas")
+    add(
+        "--sps",
+        type=samples_per_symbol,
+        help=f"its samples per symbol (default: {DEFAULT_SPS})",
+    )
+
+
+def stored_number(settings: Mapping[str, object], key: str, remedy: str) -> float | None:
+    """A positive number in a recording's settings, which anyone may have edited."""
+    value = settings.get(key)
+    if value is None:
+        return None
+    if isinstance(value, (int, float)) and 0 < value < 1e30 and math.isfinite(value):
+        return float(value)
+    raise ValueError(f"the recording's {key} is {value!r:.40} (give {remedy})")
+
+
+def stored_count(settings: Mapping[str, object], key: str, remedy: str) -> int | None:
+    """The same for a number of antennas or samples per symbol."""
+    value = stored_number(settings, key, remedy)
+    if value is not None and (not value.is_integer() or value > 16):
+        raise ValueError(f"the recording's {key} is {value:g} (give {remedy})")
+    return None if value is None else int(value)
+
+
+def chosen_sps(args: argparse.Namespace, settings: Mapping[str, object]) -> int:
+    """The option, or else what the recording says, or else the default."""
+    return int(args.sps or stored_count(settings, "sps", "--sps") or DEFAULT_SPS)
+
+
+def check_distinct(inputs: Iterable[str | Path], outputs: Iterable[str | Path]) -> None:
+    """Raise ValueError if a job would replace a file that it reads."""
+    sources = [name for name in inputs if name != "-" and os.path.isfile(name)]
+    for output in outputs:
+        with suppress(OSError):
+            if output != "-" and any(os.path.samefile(output, each) for each in sources):
+                raise ValueError(f"{output} is also the input (choose another name)")

@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Restore a file from a recording, and check its hash.
+
+For example: gpsk rx heard.sigmf-meta --out photo.jpg
+"""
+
+import argparse
+from collections.abc import Mapping
+from contextlib import closing
+
+from .. import gpsk_python
+from . import modem_options
+from .arguments import SPEC_HELP, number_in, read_code
+from .console import note
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("recording", metavar="REC", help="a recording, or - for stdin")
+    add("--out", metavar="FILE", required=True, help="the file to write, or - for stdout")
+    add("--code", metavar="SPEC", help=f"{SPEC_HELP} (default: the recording's)")
+    add(
+        "--tx",
+        metavar="M",
+        type=modem_options.tx_antennas,
+        help="the sender's antennas, which only refine the reported SNR",
+    )
+    add(
+        "--max-cfo",
+        metavar="F",
+        type=number_in(0, 0.5),
+        default=0.05,
+        help="carrier offsets to search, over the symbol rate (default: %(default)s)",
+    )
+    add(
+        "--until-complete",
+        action="store_true",
+        help="stop as soon as the file is complete, and not at the end of the samples",
+    )
+    modem_options.add_input_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from gnuradio import gr
+
+    from ..recordings import open_recording
+    from ..recordings.blocks import RecordingSource
+    from ..transfer.assembly import Collector
+    from ..transfer.output import Destination
+    from .rx_run import Reception
+
+    destination = Destination(args.out)
+    with (
+        open_recording(args.recording, args.format, args.channels) as recording,
+        closing(Collector(destination.scratch_folder())) as collector,
+    ):
+        modem_options.check_distinct(recording.files, [args.out])
+        code = _chosen_code(args, recording.settings)
+        sps = modem_options.chosen_sps(args, recording.settings)
+        antennas = _sender_antennas(args, recording.settings, code)
+        modem = gpsk_python.packet_rx(
+            code, recording.channels, antennas, sps, args.max_cfo
+        )
+        graph, source = gr.top_block(), RecordingSource(recording)
+        for antenna in range(recording.channels):
+            graph.connect((source, antenna), (modem, antenna))
+        reception = Reception(args, modem, collector, code.name(), sps)
+        reception.run(graph, recording.total_samples)
+        for line in recording.notes:
+            note(line)
+        reception.finish(destination, source.error)
+
+
+def _chosen_code(
+    args: argparse.Namespace, settings: Mapping[str, object]
+) -> gpsk_python.constellation:
+    if args.code is not None:
+        return read_code(args.code)
+    if settings.get("code") is None:
+        raise ValueError(f"{args.recording} does not name its code (give --code SPEC)")
+    try:
+        return read_code(str(settings["code"]))
+    except ValueError as error:
+        raise ValueError(f"the recording's code: {error} (give --code SPEC)") from error
+
+
+def _sender_antennas(
+    args: argparse.Namespace,
+    settings: Mapping[str, object],
+    code: gpsk_python.constellation,
+) -> int:
+    if args.tx is not None:
+        return int(args.tx)
+    stored = modem_options.stored_count(settings, "tx_antennas", "--tx") or 0
+    return int(min(stored, code.block_length()))  # --code may name a smaller design

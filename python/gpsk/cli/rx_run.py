@@ -1,0 +1,168 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The part of gpsk rx that is the same for every source: receive, save and report."""
+
+import argparse
+from dataclasses import dataclass, field
+
+from gnuradio import gr
+from tqdm import tqdm
+
+from .. import gpsk_python
+from ..transfer.assembly import Assembly, Collector
+from ..transfer.output import Destination, Saved
+from ..transfer.packets import VERSION
+from ..transfer.receiver import Quality, receive
+from .console import note, print_json, print_table, printable, reporting
+from .errors import JobFailed
+
+COUNTERS = (
+    "packets_ok",
+    "detections",
+    "header_failures",
+    "code_mismatches",
+    "interruptions",
+    "crc_failures",
+)
+LISTED_RANGES = 20  # in the text; the JSON has them all
+
+
+@dataclass
+class Reception:
+    """One run of the receiver."""
+
+    args: argparse.Namespace
+    modem: gpsk_python.packet_rx
+    collector: Collector
+    code: str
+    sps: int
+    quality: Quality = field(default_factory=Quality)
+
+    def run(self, graph: gr.top_block, total_samples: int | None) -> None:
+        """Receive. Ctrl-C ends the samples early, and what arrived is kept."""
+        with tqdm(
+            total=total_samples, unit="S", unit_scale=True, disable=None, leave=False
+        ) as bar:
+
+            def progress() -> None:
+                bar.set_postfix(packets=self.modem.packets_ok(), refresh=False)
+                bar.update(self.modem.nitems_read(0) - bar.n)
+
+            try:
+                stop = self.args.until_complete
+                receive(graph, self.modem, self.collector, self.quality, stop, progress)
+            except KeyboardInterrupt:
+                note("interrupted")
+
+    def finish(self, destination: Destination, source_error: Exception | None) -> None:
+        """Save and report, then raise JobFailed unless the file is complete."""
+        file = self.collector.best()
+        if source_error:
+            if file is None:
+                raise source_error
+            note(f"the samples ended early: {source_error}")
+        saved = destination.save(file) if file else None
+        if file and saved:
+            problem = None if file.verified else _shortfall(file, saved, self.args.out)
+        else:
+            problem = self._diagnosis()
+        if others := self.collector.other_packets():
+            note(f"left out {others:,} packet(s) of other files")
+        with reporting(self.args.out):
+            if self.args.json:
+                print_json(self._document(file, saved) | {"problem": problem})
+            elif file and saved:
+                print_table(self._rows(file, saved), "<<")
+        if problem:
+            raise JobFailed(problem)
+
+    def _counts(self) -> dict[str, int]:
+        counts = self.modem.counts()
+        return {name: getattr(counts, name) for name in COUNTERS}
+
+    def _document(self, file: Assembly | None, saved: Saved | None) -> dict[str, object]:
+        return {
+            "complete": bool(file and file.verified),
+            "out": saved.name if saved else None,
+            "bytes": file.identity.size if file else None,
+            "bytes_received": file.received if file else 0,
+            "hash": file.identity.digest.hex() if file else None,
+            "missing": file.missing() if file else None,
+            "packed": bool(saved and saved.packed),
+            **self._counts(),
+            "other_packets": self.collector.other_packets(),
+            "foreign_packets": self.collector.foreign_packets,
+            "code": self.code,
+            "sps": self.sps,
+            "snr_db": self.quality.snr_db(),
+            "carrier_offset": self.quality.carrier_offset(),
+        }
+
+    def _rows(self, file: Assembly, saved: Saved) -> list[tuple[str, str]]:
+        state = "hash verified" if file.verified else "INCOMPLETE"
+        counts = self._counts()
+        lost = counts["detections"] - counts["packets_ok"]
+        snrs = ", ".join("?" if x is None else f"{x:.1f}" for x in self.quality.snr_db())
+        offset = self.quality.carrier_offset() or 0
+        return [
+            ("file", printable(saved.name)),
+            ("bytes", f"{file.received:,} of {file.identity.size:,}, {state}"),
+            ("packets", f"{counts['packets_ok']:,} good, {lost:,} detected but lost"),
+            ("Es/N0", f"{snrs} dB"),
+            ("carrier offset", f"{offset:+.2%} of the symbol rate"),
+        ]
+
+    def _diagnosis(self) -> str:
+        """Why nothing arrived, from the furthest stage that any packet reached."""
+        counts = self.modem.counts()
+        if self.collector.unknown_version:
+            return (
+                f"the packets are in {self.collector.unknown_version}, and this gpsk "
+                f"reads format {VERSION} (use the sender's version)"
+            )
+        if counts.packets_ok:
+            return (
+                f"{counts.packets_ok} packet(s) arrived, but gpsk tx did not make them "
+                "(read them with the packet_rx block)"
+            )
+        if counts.crc_failures:
+            return (
+                f"no packet arrived: {counts.crc_failures} failed the CRC, so the SNR is "
+                f"too low for {self.code} (send a smaller code or shorter packets)"
+            )
+        if counts.code_mismatches:
+            return (
+                f"code mismatch: {counts.code_mismatches} packet(s) were sent with "
+                f"another code than {self.code}, or by another version (check --code)"
+            )
+        if counts.interruptions:
+            return (
+                f"no packet arrived: {counts.interruptions} were cut short by lost "
+                "samples or the end of the recording (record for longer)"
+            )
+        if counts.header_failures:
+            return (
+                f"no packet arrived: {counts.header_failures} preamble(s) had no "
+                f"readable header, so the SNR is too low or the code is not {self.code} "
+                "(check --code and --sps)"
+            )
+        return (
+            f"no packet was found with {self.code} at {self.sps} samples per symbol "
+            "(check --code, --sps, --format, --channels and --max-cfo)"
+        )
+
+
+def _shortfall(file: Assembly, saved: Saved, asked: str) -> str:
+    place = "standard output" if saved.name == "-" else saved.name
+    if saved.beside:
+        place += f", and {asked} is untouched"
+    missing = file.missing()
+    if not missing:
+        return f"every byte arrived but the hash is wrong; the data is in {place}"
+    ranges = ", ".join(f"{start}-{stop - 1}" for start, stop in missing[:LISTED_RANGES])
+    if len(missing) > LISTED_RANGES:
+        ranges += f" and {len(missing) - LISTED_RANGES} more ranges that --json lists"
+    gaps = "its parts end to end" if saved.packed else "zeros in the gaps"
+    return (
+        f"incomplete: missing bytes {ranges}; what arrived, with {gaps}, is in {place} "
+        "(gpsk tx --repeat fills gaps)"
+    )

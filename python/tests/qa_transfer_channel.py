@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gpsk channel against closed forms."""
+
+import unittest
+
+import numpy as np
+from command import CommandTest
+
+FIXED = ["--fading", "fixed"]
+
+
+def burst(times):
+    """Tones up to 0.36 of the sample rate, under a smooth envelope."""
+    tones = sum(np.exp(2j * np.pi * f * times) for f in (-0.36, -0.1, 0.22, 0.35))
+    return tones * np.exp(-(((times - 10000) / 2500) ** 2))
+
+
+def power_db(samples):
+    return 10 * np.log10(np.mean(np.abs(samples) ** 2))
+
+
+def misfit_db(got, ideal):
+    """The error's relative power, when only a fixed phase may differ."""
+    turn = np.exp(1j * np.angle(np.vdot(ideal, got)))
+    return power_db(got - turn * ideal) - power_db(ideal)
+
+
+class Channel(CommandTest):
+    def load(self, name, channels=1):
+        samples = np.fromfile(self.folder / f"{name}.sigmf-data", np.complex64)
+        return samples.reshape(-1, channels).T
+
+    def through(self, samples, *options, rx=1):
+        np.asarray(samples, np.complex64).tofile(self.folder / "in.cf32")
+        self.gpsk("channel", "in.cf32", "out", "--rx", rx, *options)
+        return self.load("out", rx)
+
+    def test_delay_clock_and_carrier_are_exact_to_60_db_over_the_band(self):
+        for ppm in (-50, 2000):
+            faults = ["--delay", 7.3, "--ppm", ppm, "--cfo", 0.04, "--sps", 2]
+            [got] = self.through(burst(np.arange(20000)), "--snr", "inf", *FIXED, *faults)
+            n = np.arange(got.size)
+            got = got * np.exp(-2j * np.pi * 0.02 * n)
+            # The resampler holds its rate in a float, which is good to 0.2 ppm.
+            rates = 1 + 1e-6 * (ppm + np.linspace(-0.2, 0.2, 41))
+            error_db = min(misfit_db(got, burst(n / rate - 7.3)) for rate in rates)
+            self.assertLess(error_db, -60)
+
+    def test_the_last_sample_comes_out_by_every_path_with_its_share_of_power(self):
+        paths = ["--delay", 30000, "--multipath", "5:-6,900:-10", "--snr", "inf"]
+        [got] = self.through([0] * 99 + [1], *FIXED, *paths)
+        shares = np.array([1, 10**-0.6, 0.1])
+        expected = np.zeros(got.size)
+        expected[[30099, 30104, 30999]] = shares / shares.sum()
+        np.testing.assert_allclose(np.abs(got) ** 2, expected, atol=1e-5)
+
+    def test_snr_is_es_over_n0_at_each_antenna(self):
+        (self.folder / "file").write_bytes(bytes(4000))
+        self.gpsk("tx", "file", "--code", "o:4", "--sps", 3, "--out", "sent")
+        sent = self.load("sent", 2)
+        es_db = power_db(sent[:, 2000:]) + 10 * np.log10(2 * 3)
+        for name, snr in [("clean", "inf"), ("noisy", 10)]:
+            self.gpsk("channel", "sent.sigmf-meta", name, "--rx", 2, "--snr", snr)
+        noise = self.load("noisy", 2) - self.load("clean", 2)
+        self.assertEqual(noise.shape, sent.shape)
+        for row in noise:
+            self.assertAlmostEqual(es_db - power_db(row), 10, delta=0.1)
+        self.assertLess(abs(np.corrcoef(noise)[0, 1]), 0.02)
+
+    def test_levels_follow_the_measured_power_of_a_foreign_recording(self):
+        signal = np.r_[np.full(1000, 5), np.zeros(50000)]
+        levels = ["--snr", 20, "--dc", -6, "--tone", 3, "--tone-freq", -0.125]
+        quiet = self.through(signal, *levels)[0, 1000:]
+        tone = np.exp(-2j * np.pi * 0.125 * np.arange(quiet.size))
+        dc, gain = quiet.mean(), np.mean(quiet / tone)
+        measured = [power_db(part / 5) for part in (dc, gain, quiet - dc - gain * tone)]
+        np.testing.assert_allclose(measured, [-6, 3, -20 + 10 * np.log10(4)], atol=0.1)
+
+    def test_the_seed_decides_the_output(self):
+        options = ["--snr", 10, "--doppler", 1e-3, "--ppm", 30, "--seed"]
+        first, again, other = (
+            self.through(np.ones(50000), *options, seed, rx=2) for seed in (1, 1, 2)
+        )
+        np.testing.assert_allclose(first, again, atol=1e-5)
+        self.assertGreater(power_db(first - other), 0)
+
+
+if __name__ == "__main__":
+    unittest.main()
