@@ -19,7 +19,7 @@ from command import CommandTest
 from gnuradio.gpsk.recordings import open_recording
 
 RAMP = (np.arange(40) + 1j * np.arange(100, 140)).astype("<c8")
-DAMAGE_TRIALS = int(os.environ.get("GPSK_DAMAGE_TRIALS", 300))
+DAMAGE_TRIALS = 300
 
 
 def core(**fields):
