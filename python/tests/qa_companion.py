@@ -276,6 +276,7 @@ class PacketLoopback(Window):
 
     def test_it_shows_packets_arriving_and_then_failing_in_noise(self):
         type(self.top).__init__.__globals__["snippets_main_after_init"](self.top)
+        self.addCleanup(self.top.timer.stop)
         self.top.start()
         self.wait_until(lambda: self.top.receiver.packets_ok() >= 5)
         label = self.top._report_label
