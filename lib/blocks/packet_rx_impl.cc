@@ -42,8 +42,14 @@ public:
 
     bool start() override
     {
-        if (nitems_read(0) == 0 && d_held > 0)
+        // A fresh run has a new detail. unlock() keeps it, but empties the buffers.
+        if (d_last_run.lock() == detail())
+            d_receiver->mark_gap();
+        else if (d_has_run)
             make_receiver();
+        d_last_run = detail();
+        d_has_run = true;
+        d_held = 0;
         d_receiver->set_reporting(is_wanted(d_decisions) || is_wanted(d_statistics));
         return true;
     }
@@ -84,7 +90,6 @@ private:
             d_code, d_settings, [this](const received_packet& packet) {
                 publish(packet);
             });
-        d_held = 0;
         const std::lock_guard lock(d_mutex);
         d_counts = {};
     }
@@ -141,6 +146,8 @@ private:
     receiver_settings d_settings;
     std::unique_ptr<receiver> d_receiver;
     tag_reader d_reader;
+    std::weak_ptr<block_detail> d_last_run;
+    bool d_has_run = false;
     int d_held = 0;
     mutable std::mutex d_mutex;
     packet_counts d_counts;

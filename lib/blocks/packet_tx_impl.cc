@@ -32,8 +32,8 @@ public:
 
     bool start() override
     {
-        // A burst that stop() cut off goes again from its start, with its tag.
-        if (nitems_written(0) == 0 && d_transmitter.remaining() > 0) {
+        // A burst that stop() or lock() cut off goes again from its start, with its tag.
+        if (d_transmitter.remaining() > 0) {
             d_queue.push_front(d_payload);
             load_next(0);
         }

@@ -129,15 +129,18 @@ class Link(unittest.TestCase):
                     wait_until(lambda: inbox.stores["pdus"].num_messages() == count)
                 self.assertEqual(inbox.payloads(), payloads)
 
-    def test_locking_the_flowgraph_loses_nothing(self):
+    def test_locking_the_flowgraph_costs_at_most_the_packet_in_its_buffers(self):
         tx, inbox = self.start(CODE)
         payloads = payloads_of(*[4000] * 8)
         post(tx, *map(pdu, payloads))
         wait_until(lambda: tx.packets_sent() > 0)
         self.graph.lock()
         self.graph.unlock()
-        wait_until(lambda: inbox.stores["pdus"].num_messages() == len(payloads))
-        self.assertEqual(inbox.payloads(), payloads)
+        post(tx, pdu(b"last"))
+        wait_until(lambda: b"last" in inbox.payloads())
+        arrived = inbox.payloads()[:-1]
+        self.assertEqual(arrived, [p for p in payloads if p in arrived])
+        self.assertGreaterEqual(len(arrived), len(payloads) - 1)
 
     def test_a_wrong_argument_is_named(self):
         for make, name, values in [
