@@ -12,7 +12,7 @@ namespace {
 
 constexpr int group_bins = 32;
 constexpr int lobe_bins = 3; // to each side of a line, in a Hann window
-//! Over the louder of its two sides. Noise reaches it in about one bin of 1e9.
+//! Over the louder of its two sides. Noise reaches it in less than one bin of 1e6.
 constexpr float prominence = 25;
 //! Anything weaker, against the whole window, does less harm than the pulse's truncation.
 constexpr float least_share = 1e-6F;
@@ -29,16 +29,24 @@ tone_finder::tone_finder(int window_length)
         weight /= static_cast<float>(window_length);
 }
 
+//! The mean power on one side of a line, without the loudest bins: those may be another.
+float tone_finder::level_beside(int bin, int side) const
+{
+    constexpr int kept = group_bins * 3 / 4;
+    constexpr float kept_mean = 0.55F; // of the lower three quarters of unit exponentials
+    std::array<float, group_bins> powers{};
+    for (int i = 0; i < group_bins; ++i)
+        powers[i] = power(bin + side * (lobe_bins + 1 + i));
+    std::nth_element(powers.begin(), powers.begin() + kept, powers.end());
+    return std::accumulate(powers.begin(), powers.begin() + kept, 0.0F) /
+           (kept * kept_mean);
+}
+
 bool tone_finder::stands_out(int bin) const
 {
-    float below = 0;
-    float above = 0;
-    for (int i = lobe_bins + 1; i <= lobe_bins + group_bins; ++i) {
-        below += power(bin - i);
-        above += power(bin + i);
-    }
-    return power(bin) > prominence * std::max(below, above) / group_bins &&
-           power(bin) >= std::max(power(bin - 1), power(bin + 1));
+    return power(bin) >= std::max(power(bin - 1), power(bin + 1)) &&
+           power(bin) > prominence * level_beside(bin, -1) &&
+           power(bin) > prominence * level_beside(bin, 1);
 }
 
 std::optional<double> tone_finder::strongest(const sample* samples)

@@ -21,6 +21,7 @@ public:
     std::optional<double> strongest(const sample* samples);
 
 private:
+    float level_beside(int bin, int side) const;
     bool stands_out(int bin) const;
     float power(int bin) const { return d_powers[bin & (window_length() - 1)]; }
 

@@ -111,7 +111,7 @@ TEST(receiver, searches_a_wider_range_when_asked)
 TEST(receiver, loses_nothing_to_dc_and_a_tone_from_the_first_sample_on)
 {
     for (const double db : { -10, 0, 20, 40 })
-        for (const double frequency : { 0.0013, -0.0631, 0.3 }) {
+        for (const double frequency : { 0.0013, 0.009, -0.0631, 0.3 }) {
             air link("v2:8", 20, { 2 });
             const auto level =
                 static_cast<float>(link.signal_level() * std::pow(10, db / 20));

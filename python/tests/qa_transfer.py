@@ -33,7 +33,7 @@ class Transfer(CommandTest):
     def test_a_file_survives_every_impairment_and_needs_no_flags(self):
         sent = self.send("--packet-size", 250, "--sps", 2)
         faults = "--cfo -0.04 --ppm 50 --delay 7.3 --multipath 0.5:-20 --dc 0 --tone 0"
-        link = "--rx 3 --snr 25 --doppler 1e-5 --k-factor 2 --tone-freq 0.2"
+        link = "--rx 3 --snr 25 --doppler 1e-5 --k-factor 2"
         self.gpsk("channel", "sent.sigmf-meta", "heard", *f"{link} {faults}".split())
         got = self.gpsk_json("rx", "heard.sigmf-meta", "--out", "got")
         self.assertEqual((sent["packets"], got["packets_ok"]), (10, 10))
