@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options of every subcommand that opens a radio, and its reports."""
+
+import argparse
+import re
+from collections.abc import Callable
+
+from ..radios import Radio, RadioSettings
+from .arguments import count, number_in
+from .console import note
+
+RADIO_HELP = "uhd:ARGS or soapy:ARGS, with that library's device arguments: uhd:type=b200"
+EXPONENTS = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9, "g": 9}
+_HERTZ = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?) *([kKMGg]?)(?:[Hh]z|S/s|sps)?")
+
+gain = number_in(-200, 200)
+
+
+def hertz_in(least: float, most: float) -> Callable[[str], float]:
+    """An argparse type for a frequency or a rate: 2.45G, 915MHz or 2e6."""
+
+    def parse(text: str) -> float:
+        match = _HERTZ.fullmatch(text.strip())
+        try:
+            value = float(match[1] if match else "")
+        except ValueError:
+            raise argparse.ArgumentTypeError(
+                f"'{text}' is not a frequency (write 2.45G, 915M, 250k or 2e6)"
+            ) from None
+        # Rounded, so that 2.01G is a whole number of hertz.
+        value = round(value * 10.0 ** EXPONENTS[match[2] if match else ""], 4)
+        if not least <= value <= most:
+            raise argparse.ArgumentTypeError(f"{text} is outside {least:g} to {most:g}")
+        return value
+
+    return parse
+
+
+def channel_list(text: str) -> tuple[int, ...]:
+    """An argparse type for "0,1"."""
+    return tuple(count(item, 0, 255) for item in text.split(","))
+
+
+def port_list(text: str) -> tuple[str, ...]:
+    """An argparse type for "RX2" or "TX/RX,RX2"."""
+    if not text.isprintable():
+        raise argparse.ArgumentTypeError(f"'{text}' is not the name of a port")
+    return tuple(item.strip() for item in text.split(","))
+
+
+def add_arguments(
+    parser: argparse.ArgumentParser, tx: bool = True, rx: bool = True
+) -> None:
+    """Every option of the directions in use, except --radio and the antenna counts."""
+    add = parser.add_argument_group("radio settings").add_argument
+    add(
+        "--freq",
+        metavar="HZ",
+        type=hertz_in(0, 1e12),
+        help="the centre frequency, such as 2.45G or 915M; a radio has no default",
+    )
+    add(
+        "--rate",
+        metavar="HZ",
+        type=hertz_in(1, 1e12),
+        default=RadioSettings.rate,
+        help="samples per second (default: 1M)",
+    )
+    for side, used, usual in (("tx", tx, "the lowest"), ("rx", rx, "mid-range")):
+        if not used:
+            continue
+        add(f"--{side}-gain", metavar="DB", type=gain, help=f"(default: {usual})")
+        add(
+            f"--{side}-channels",
+            metavar="LIST",
+            type=channel_list,
+            help="the device's channel for each antenna (default: 0,1,...)",
+        )
+        add(
+            f"--{side}-ports",
+            metavar="LIST",
+            type=port_list,
+            help="the antenna port of all channels or of each, such as TX/RX",
+        )
+    add(
+        "--lo-offset",
+        metavar="HZ",
+        type=hertz_in(-1e9, 1e9),
+        default=RadioSettings.lo_offset,
+        help="tune the oscillator this far away, to move its leakage out of the band",
+    )
+    add(
+        "--clock-source",
+        metavar="NAME",
+        help="internal, external or gpsdo (default: external for several devices)",
+    )
+    if tx:
+        add(
+            "--lead",
+            metavar="S",
+            type=number_in(0.001, 1),
+            default=RadioSettings.lead,
+            help="seconds by which bursts are sent ahead (default: %(default)s)",
+        )
+
+
+def settings(args: argparse.Namespace) -> RadioSettings:
+    """The settings that the options of add_arguments() give."""
+    given = vars(args)
+    return RadioSettings(
+        frequency=args.freq,
+        rate=args.rate,
+        tx_gain=given.get("tx_gain"),
+        rx_gain=given.get("rx_gain"),
+        tx_channels=given.get("tx_channels") or (),
+        rx_channels=given.get("rx_channels") or (),
+        tx_ports=given.get("tx_ports") or (),
+        rx_ports=given.get("rx_ports") or (),
+        lo_offset=args.lo_offset,
+        clock_source=args.clock_source,
+        lead=given.get("lead", RadioSettings.lead),
+    )
+
+
+def note_setup(radio: Radio) -> None:
+    """Tell the user what the radio chose or changed."""
+    for line in radio.notes:
+        note(line)
+
+
+def report_events(radio: Radio) -> dict[str, int]:
+    """Explain on stderr each mishap that occurred, and return the counts for JSON."""
+    events = radio.events()
+    for name, event in events.items():
+        if event.count:
+            label = name.replace("_", " ").removesuffix("s")
+            note(f"{event.count:,} {label}(s): {event.explanation}")
+    return {name: event.count for name, event in events.items()}
