@@ -43,11 +43,6 @@ bool any_input_ends_after(const gr::block& block, int available);
 //! Whether nothing more will be written to input 0.
 bool input_is_done(const gr::block& block);
 
-//! For start(): true when a flowgraph is run afresh, and false when unlock() resumes it.
-inline bool stream_is_new(gr::block& block)
-{
-    return block.nitems_read(0) == 0 && block.nitems_written(0) == 0;
-}
 
 //! Reads the tags of all of a block's inputs as one stream.
 class tag_reader

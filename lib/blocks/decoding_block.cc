@@ -21,10 +21,8 @@ decoding_block::decoding_block(int block_length,
 
 bool decoding_block::start()
 {
-    if (stream_is_new(*this)) {
-        d_frames.restart();
-        d_waiting.clear();
-    }
+    d_frames.restart();
+    d_waiting.clear();
     return true;
 }
 

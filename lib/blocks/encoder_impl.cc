@@ -33,8 +33,7 @@ public:
 
     bool start() override
     {
-        if (stream_is_new(*this))
-            d_frames.restart();
+        d_frames.restart();
         return true;
     }
 

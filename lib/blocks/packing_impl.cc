@@ -15,10 +15,8 @@ class packing_block : virtual public gr::block
 public:
     bool start() override
     {
-        if (stream_is_new(*this)) { // bits left from the last run would shift this one
-            d_packer = Packer(d_groups);
-            d_waiting.clear();
-        }
+        d_packer = Packer(d_groups); // bits left from the last run would shift this one
+        d_waiting.clear();
         return true;
     }
 
