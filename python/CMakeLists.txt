@@ -33,6 +33,7 @@ install(DIRECTORY gpsk DESTINATION ${GR_PYTHON_DIR}/gnuradio
 
 # GNU Radio's test wrappers are not used: they turn VOLK's SIMD kernels off.
 if(GPSK_TESTS)
+    add_subdirectory(tests/mocks)
     set(environment
         "PYTHONPATH=${CMAKE_CURRENT_BINARY_DIR}"
         "PYTHONDONTWRITEBYTECODE=1"
@@ -42,6 +43,7 @@ if(GPSK_TESTS)
     foreach(test ${tests})
         get_filename_component(name ${test} NAME_WE)
         add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} ${test})
-        set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
+        set_tests_properties(${name} PROPERTIES
+            ENVIRONMENT "${environment}" TIMEOUT 600 SKIP_RETURN_CODE 77)
     endforeach()
 endif()

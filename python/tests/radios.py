@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Fake radios beneath the real UHD and SoapySDR, in a network namespace.
+
+A test file that opens a device ends with `radios.main()` in place of `unittest.main()`.
+Programs that it starts inherit the fakes and the namespace.
+
+The devices are `type=fake` (UHD) and `driver=fake` (SoapySDR). A source and a sink with
+the same arguments share one device. Lists are written 1/2/3, and bursts count from 0.
+
+Device
+  channels=2         for each board; rx_channels= and tx_channels= set one side
+  rates=1e6/2e6      or min_rate=50e3,max_rate=61.44e6; others become the nearest
+  model=b210         named B210; 30.72 MS/s with two channels; refuses 2 TX with 1 RX
+                     and the reverse; time falls from 1000 s to 0 at the first
+                     two-channel stream
+  model=rtlsdr       one RX channel, no TX, no hardware time, 24 to 1766 MHz
+  no_time=1          (SoapySDR) no hardware time, timestamps or stream status
+  addr0=,addr1=...   (UHD) several boards; use 127.0.0.x. Each lags the last by 137 us
+                     until its time is set on an external PPS
+  no_ref=1, no_pps=1 (UHD) the external 10 MHz or PPS is not plugged in
+  log=FILE           see events()
+
+Air (the receiver's arguments set the channel)
+  air=FILE           devices that name one file hear each other, across processes
+  snr=45             dB, for a signal of unit power sent at a gain of 0 dB. Transmit
+                     gain adds to it; receive gain is only logged
+  loss=20            dB from TX to RX, at a gain of 0 dB
+  mimo=phases        gains of magnitude 1; or rayleigh, or identity
+  seed=1, cfo=0      cfo is in Hz, and adds to any difference in tuning
+A receiver at another rate, or tuned over half its rate away, hears only noise. Samples
+clip at 1 on I and Q. UHD's untimed bursts start 37 samples later on each next channel.
+
+Faults
+  overflow=N/...        lose samples from the Nth after the receiver's start
+  overflow_burst=K/...  lose samples from the 200th of burst K
+  overflow_length=1000  how many each overflow loses
+  late=K/...            burst K gets a time error and is dropped, as any late one is
+  underflow=K/...       burst K reports an underflow, but is sent whole
+  stall=N, tx_stall=N   the stream stops for good after N samples
+UHD reports acknowledgements, time errors and underflows once for each channel.
+
+Device time follows real time but waits for a slow host: up to 10 s for a receiver that
+lags or a burst that is half written, and 0.3 s at the end of the last burst or 20 ms
+after a reading of the clock. `realtime=1` never waits.
+"""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+import unittest
+from pathlib import Path
+
+SKIPPED = 77  # ctest's SKIP_RETURN_CODE
+VARIABLES = {"uhd": "UHD_MODULE_PATH", "soapy": "SOAPY_SDR_PLUGIN_PATH"}
+
+
+def usrp(**options):
+    """UHD's arguments for a fake USRP. The gpsk command wants "uhd:" before them."""
+    return _arguments({"type": "fake", **options})
+
+
+def soapy(**options):
+    """SoapySDR's arguments for a fake. The gpsk command wants "soapy:" before them."""
+    return _arguments({"driver": "fake", **options})
+
+
+def events(log, event=None, **fields):
+    """The entries of a device's log, as dicts, that match the event and the fields.
+
+    event                                 fields
+    open                                  boards
+    rate                                  side ("rx" or "tx"), value
+    frequency (the LO), gain, antenna,    side, channel, value
+      carrier and bandwidth (UHD)
+    clock_source, time_source, set_time,  board, value
+      set_time_next_pps, command_time
+    time_reset                            board
+    stream; close                         side, channels; side
+    rx_start; rx_stop; late_command       time, air; air; time
+    burst (logged at its end)             index, time, air, length, channels, timed,
+                                            late, peak
+    overflow; underflow                   time, air, length; time
+
+    `time` is the device's, in seconds. `air` counts samples, alike for all devices.
+    """
+    if event:
+        fields["event"] = event
+    lines = Path(log).read_text().split("\n")[:-1] if Path(log).exists() else []
+    return [entry for entry in map(json.loads, lines) if fields.items() <= entry.items()]
+
+
+def wait_until(condition, timeout=60):
+    """Poll until condition() is true, and return it. The timeout only ends a hang."""
+    deadline = time.monotonic() + timeout
+    while not (result := condition()):
+        if time.monotonic() > deadline:
+            raise AssertionError(f"still waiting after {timeout} s")
+        time.sleep(0.01)
+    return result
+
+
+def isolate():
+    """Make the fakes loadable, and restart this script with only a loopback interface.
+
+    UHD's discovery broadcasts on every interface, so without a namespace it is skipped.
+    """
+    for name, variable in VARIABLES.items():
+        folders = (Path(entry, "mock_radios", name).resolve() for entry in sys.path)
+        folder = next((f for f in folders if any(f.glob("*.so"))), None)
+        if folder is None:
+            _skip(f"mock_{name} is not built (./run test builds it)")
+        os.environ[variable] = str(folder)
+    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
+    if [name for _, name in socket.if_nameindex()] == ["lo"] and _restarted():
+        return
+    if _restarted():
+        _skip("a new network namespace has interfaces other than loopback")
+
+    unshare = ["unshare", "-n" if os.geteuid() == 0 else "-rn"]
+    script = 'PATH=$PATH:/usr/sbin:/sbin ip link set lo up && exec "$@"'
+    enter = [*unshare, "sh", "-c", script, "sh"]
+    try:
+        trial = subprocess.run([*enter, "true"], capture_output=True, text=True)
+    except FileNotFoundError:
+        _skip("there is no unshare command to make a network namespace")
+    if trial.returncode:
+        _skip(f"cannot make a network namespace: {trial.stderr.strip()}")
+    # UHD reads its variable as it loads, so even an isolated script must restart.
+    os.environ["GPSK_TEST_NAMESPACE"] = "1"
+    os.execvp(enter[0], [*enter, sys.executable, *sys.argv])
+
+
+def main():
+    """Run the calling file's tests in isolation."""
+    isolate()
+    unittest.main()
+
+
+def _arguments(options):
+    def text(value):
+        return "/".join(map(str, value)) if isinstance(value, (list, tuple)) else value
+
+    return ",".join(f"{key}={text(value)}" for key, value in options.items())
+
+
+def _restarted():
+    return "GPSK_TEST_NAMESPACE" in os.environ
+
+
+def _skip(reason):
+    print(f"skipped: {reason}", file=sys.stderr)
+    sys.exit(SKIPPED)
