@@ -11,6 +11,9 @@
 - Packets:
   - gpsk_packet_tx
   - gpsk_packet_rx
+- Radios:
+  - gpsk_burst_timer
+  - gpsk_radio_monitor
 - Simulation:
   - gpsk_fading_channel
   - gpsk_error_rate

@@ -7,6 +7,7 @@ constellation("v3:5") and pass it to the blocks.
 
 from . import gpsk_python as gpsk_python
 from . import sim as sim  # noqa: F401
+from .clock import follow_clock as follow_clock  # noqa: F401
 from .gpsk_python import *  # noqa: F401, F403
 
 __version__: str = gpsk_python.version

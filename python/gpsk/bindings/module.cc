@@ -15,5 +15,6 @@ PYBIND11_MODULE(gpsk_python, m)
     bind_codes(m);
     bind_blocks(m);
     bind_modem(m);
+    bind_radio(m);
     bind_simulation(m);
 }

@@ -5,7 +5,7 @@ import argparse
 import re
 from collections.abc import Callable
 
-from ..radios import Radio, RadioSettings
+from ..radios import Radio, RadioSettings, split_name
 from .arguments import count, number_in
 from .console import note
 
@@ -120,6 +120,20 @@ def settings(args: argparse.Namespace) -> RadioSettings:
         clock_source=args.clock_source,
         lead=given.get("lead", RadioSettings.lead),
     )
+
+
+def refuse_without_radio(args: argparse.Namespace, *others: str) -> None:
+    """Raise ValueError for an option that only a radio would heed."""
+    defaults = vars(RadioSettings())
+    for name in (*defaults.keys() - {"rate"}, *others):
+        if getattr(args, name, None) not in (None, defaults.get(name)):
+            raise ValueError(f"--{name.replace('_', '-')} needs --radio")
+
+
+def check_real(name: str) -> None:
+    """Raise ValueError unless the radio can reach another program."""
+    if split_name(name)[0] == "sim":
+        raise ValueError("--radio sim is for gpsk link (gpsk channel fades a recording)")
 
 
 def note_setup(radio: Radio) -> None:

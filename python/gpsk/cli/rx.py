@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Restore a file from a recording, and check its hash.
+"""Restore a file from a radio or a recording, and check its hash.
 
 For example: gpsk rx heard.sigmf-meta --out photo.jpg
 """
@@ -9,14 +9,16 @@ from collections.abc import Mapping
 from contextlib import closing
 
 from .. import gpsk_python
-from . import modem_options
+from . import modem_options, radio_options
 from .arguments import SPEC_HELP, number_in, read_code
 from .console import note
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("recording", metavar="REC", help="a recording, or - for stdin")
+    source = parser.add_mutually_exclusive_group(required=True).add_argument
+    source("recording", metavar="REC", nargs="?", help="a recording, or - for stdin")
+    source("--radio", metavar="ARGS", help=radio_options.RADIO_HELP)
     add("--out", metavar="FILE", required=True, help="the file to write, or - for stdout")
     add("--code", metavar="SPEC", help=f"{SPEC_HELP} (default: the recording's)")
     add(
@@ -38,9 +40,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="stop as soon as the file is complete, and not at the end of the samples",
     )
     modem_options.add_input_arguments(parser)
+    add = parser.add_argument_group("with --radio").add_argument
+    add("--rx", metavar="N", type=modem_options.rx_antennas, help="antennas (default: 1)")
+    add("--record", metavar="REC", help="also keep the samples, in REC.sigmf-meta")
+    add(
+        "--seconds",
+        metavar="S",
+        type=number_in(0.001, 1e9),
+        help="give up after this long (default: listen until the file is complete)",
+    )
+    radio_options.add_arguments(parser, tx=False)
 
 
 def run(args: argparse.Namespace) -> None:
+    if args.radio is not None:
+        from .rx_radio import listen
+
+        listen(args)
+    else:
+        radio_options.refuse_without_radio(args, "rx", "record", "seconds")
+        _replay(args)
+
+
+def _replay(args: argparse.Namespace) -> None:
     from gnuradio import gr
 
     from ..recordings import open_recording

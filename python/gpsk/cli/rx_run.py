@@ -8,6 +8,7 @@ from gnuradio import gr
 from tqdm import tqdm
 
 from .. import gpsk_python
+from ..radios import Radio
 from ..transfer.assembly import Assembly, Collector
 from ..transfer.output import Destination, Saved
 from ..transfer.packets import VERSION
@@ -36,8 +37,11 @@ class Reception:
     code: str
     sps: int
     quality: Quality = field(default_factory=Quality)
+    extras: dict[str, object] = field(default_factory=dict)  # for the JSON
 
-    def run(self, graph: gr.top_block, total_samples: int | None) -> None:
+    def run(
+        self, graph: gr.top_block, total_samples: int | None, radio: Radio | None = None
+    ) -> None:
         """Receive. Ctrl-C ends the samples early, and what arrived is kept."""
         with tqdm(
             total=total_samples, unit="S", unit_scale=True, disable=None, leave=False
@@ -48,8 +52,16 @@ class Reception:
                 bar.update(self.modem.nitems_read(0) - bar.n)
 
             try:
-                stop = self.args.until_complete
-                receive(graph, self.modem, self.collector, self.quality, stop, progress)
+                receive(
+                    graph,
+                    self.modem,
+                    self.collector,
+                    self.quality,
+                    until_complete=self.args.until_complete or radio is not None,
+                    progress=progress,
+                    radio=radio,
+                    seconds=self.args.seconds,
+                )
             except KeyboardInterrupt:
                 note("interrupted")
 
@@ -59,7 +71,8 @@ class Reception:
         if source_error:
             if file is None:
                 raise source_error
-            note(f"the samples ended early: {source_error}")
+            reason = getattr(source_error, "strerror", None) or source_error
+            note(f"the samples ended early: {reason}")
         saved = destination.save(file) if file else None
         if file and saved:
             problem = None if file.verified else _shortfall(file, saved, self.args.out)
@@ -95,6 +108,7 @@ class Reception:
             "sps": self.sps,
             "snr_db": self.quality.snr_db(),
             "carrier_offset": self.quality.carrier_offset(),
+            **self.extras,
         }
 
     def _rows(self, file: Assembly, saved: Saved) -> list[tuple[str, str]]:
@@ -145,9 +159,10 @@ class Reception:
                 f"readable header, so the SNR is too low or the code is not {self.code} "
                 "(check --code and --sps)"
             )
+        source = "--freq, --rate, gains" if self.args.radio else "--format, --channels"
         return (
             f"no packet was found with {self.code} at {self.sps} samples per symbol "
-            "(check --code, --sps, --format, --channels and --max-cfo)"
+            f"(check --code, --sps, {source} and --max-cfo)"
         )
 
 

@@ -1,14 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Send a file as packets, into a SigMF recording.
+"""Send a file as packets, from a radio or into a SigMF recording.
 
 For example: gpsk tx photo.jpg --code v2:8 --out sent.sigmf-meta
 """
 
 import argparse
 
+from gnuradio import gr
+
 from .. import gpsk_python
-from . import modem_options
-from .arguments import SPEC_HELP, count_in, number_in, read_code
+from ..radios import Radio, open_radio
+from ..transfer.packets import MOST_DATA_BYTES
+from ..transfer.sender import Outgoing, open_outgoing, send
+from . import modem_options, radio_options
+from .arguments import SPEC_HELP, count_in, read_code
 from .console import note, print_json, printable, reporting
 
 # A receiver's tone canceller learns from what comes before the first burst.
@@ -19,7 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="the file to send, or - for stdin")
     add("--code", metavar="SPEC", required=True, help=SPEC_HELP)
-    add("--out", metavar="REC", required=True, help="REC.sigmf-meta, or - for stdout")
+    target = parser.add_mutually_exclusive_group(required=True).add_argument
+    target("--out", metavar="REC", help="REC.sigmf-meta, or - for stdout")
+    target("--radio", metavar="ARGS", help=radio_options.RADIO_HELP)
     add(
         "--tx",
         metavar="M",
@@ -55,24 +62,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=1,
         help="send the file R times in all (2 if R is left out), to fill gaps",
     )
-    add(
-        "--rate",
-        metavar="HZ",
-        type=number_in(1, 1e12),
-        default=1e6,
-        help="samples per second (default: 1e6)",
-    )
-    add("--freq", metavar="HZ", type=number_in(0, 1e12), help="the centre frequency")
+    radio_options.add_arguments(parser, rx=False)
 
 
 def run(args: argparse.Namespace) -> None:
-    import numpy as np
-    from gnuradio import gr
-    from tqdm import tqdm
-
-    from ..recordings import check_recording_output, create_recording, output_files
-    from ..recordings.blocks import RecordingSink
-    from ..transfer.sender import open_outgoing, send
+    from ..recordings import check_recording_output, output_files
 
     code = read_code(args.code)
     modem = gpsk_python.packet_tx(code, args.tx, args.sps, args.fec)
@@ -84,30 +78,25 @@ def run(args: argparse.Namespace) -> None:
         "fec": args.fec,
         "mean_power": modem.mean_power(),
     }
-    check_recording_output(args.out)
-    modem_options.check_distinct([args.file], output_files(args.out))
-    packet_size = _fitted(args.packet_size)
-    with (
-        open_outgoing(args.file) as file,
-        create_recording(args.out, antennas, args.rate, settings, args.freq) as writer,
-    ):
-        packets = file.packet_count(packet_size) * args.repeat
-        lead = LEAD_SYMBOLS * args.sps
-        writer.write(np.zeros((antennas, lead), np.complex64))
-        graph, sink = gr.top_block(), RecordingSink(writer)
-        for antenna in range(antennas):
-            graph.connect((modem, antenna), (sink, antenna))
-        with tqdm(total=packets, unit=" packets", disable=None, leave=False) as bar:
-            pdus = file.pdus(packet_size, args.repeat)
-            send(graph, modem, pdus, lambda sent: bar.update(sent - bar.n))
-        if sink.error:
-            raise sink.error
-    samples = lead + modem.nitems_written(0)
+    if args.radio is not None:
+        radio_options.check_real(args.radio)
+        radio_options.settings(args).check(antennas, 0)
+    else:
+        radio_options.refuse_without_radio(args)
+        check_recording_output(args.out)
+        modem_options.check_distinct([args.file], output_files(args.out))
+    args.packet_size = _fitted(args.packet_size)
+    with open_outgoing(args.file) as file:
+        if args.radio is not None:
+            lead, extras = 0, _transmit(args, file, modem, antennas)
+        else:
+            lead, extras = _record(args, file, modem, antennas, settings), {}
+    samples, packets = lead + modem.nitems_written(0), modem.packets_sent()
     report = {
-        "packets": modem.packets_sent(),
+        "packets": packets,
         "bytes": file.identity.size,
         "hash": file.identity.digest.hex(),
-        "packet_size": packet_size,
+        "packet_size": args.packet_size,
         "repeat": args.repeat,
         "samples": samples,
         "seconds": samples / args.rate,
@@ -115,18 +104,71 @@ def run(args: argparse.Namespace) -> None:
     }
     with reporting(args.out):
         if args.json:
-            print_json(report | settings)
+            print_json(report | settings | extras)
         else:
             print(
                 f"Sent {file.identity.size:,} bytes in {packets:,} packet(s) to "
-                f"{printable(args.out)}: {code.name()}, {antennas} antenna(s), "
-                f"{samples:,} samples, {samples / args.rate:.3g} s"
+                f"{printable(args.radio or args.out)}: {code.name()}, {antennas} "
+                f"antenna(s), {samples:,} samples, {samples / args.rate:.3g} s"
             )
 
 
-def _fitted(packet_size: int) -> int:
-    from ..transfer.packets import MOST_DATA_BYTES
+def _transmit(
+    args: argparse.Namespace, file: Outgoing, modem: gpsk_python.packet_tx, antennas: int
+) -> dict[str, object]:
+    """Send from the radio, and return what that adds to the JSON."""
+    with open_radio(args.radio, radio_options.settings(args), antennas, 0) as radio:
+        radio_options.note_setup(radio)
+        graph = gr.top_block()
+        radio.connect_tx(graph, modem)
+        try:
+            _send(args, file, graph, modem, radio)
+        finally:
+            events = radio_options.report_events(radio)
+    return {"radio": args.radio, "frequency": args.freq, "rate": radio.rate, **events}
 
+
+def _record(
+    args: argparse.Namespace,
+    file: Outgoing,
+    modem: gpsk_python.packet_tx,
+    antennas: int,
+    settings: dict[str, object],
+) -> int:
+    """Write the recording, and return the samples of silence that start it."""
+    import numpy as np
+
+    from ..recordings import create_recording
+    from ..recordings.blocks import RecordingSink
+
+    lead: int = LEAD_SYMBOLS * args.sps
+    with create_recording(args.out, antennas, args.rate, settings, args.freq) as writer:
+        writer.write(np.zeros((antennas, lead), np.complex64))
+        graph, sink = gr.top_block(), RecordingSink(writer)
+        for antenna in range(antennas):
+            graph.connect((modem, antenna), (sink, antenna))
+        _send(args, file, graph, modem)
+        if sink.error:
+            raise sink.error
+    return lead
+
+
+def _send(
+    args: argparse.Namespace,
+    file: Outgoing,
+    graph: gr.top_block,
+    modem: gpsk_python.packet_tx,
+    radio: Radio | None = None,
+) -> None:
+    from tqdm import tqdm
+
+    packets = file.packet_count(args.packet_size) * args.repeat
+    with tqdm(total=packets, unit=" packets", disable=None, leave=False) as bar:
+        pdus = file.pdus(args.packet_size, args.repeat)
+        send(graph, modem, pdus, lambda sent: bar.update(sent - bar.n), radio)
+
+
+def _fitted(packet_size: int) -> int:
     if packet_size > MOST_DATA_BYTES:
         note(f"each packet holds {MOST_DATA_BYTES} bytes, to leave room for its header")
     return min(packet_size, MOST_DATA_BYTES)

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Takes the PDUs of packet_rx to a collector."""
 
+import math
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -12,6 +14,7 @@ from numpy.typing import NDArray
 
 from .. import gpsk_python as gpsk
 from ..flowgraph import run_flowgraph
+from ..radios import Radio
 from .assembly import Collector
 
 POLL_SECONDS = 0.05
@@ -52,19 +55,28 @@ def receive(
     quality: Quality,
     until_complete: bool = False,
     progress: Callable[[], None] = lambda: None,
+    radio: Radio | None = None,
+    seconds: float | None = None,
 ) -> None:
     """Run a flowgraph in which modem's inputs are connected, and collect its PDUs.
 
     It runs until the samples end or, with until_complete, until a file is verified.
+    A radio that feeds the modem is started, and watched for a stall. seconds is a limit.
     After Ctrl-C, the collector still has every packet that was delivered.
     """
     sink = _PduSink(collector, quality)
     graph.msg_connect(modem, "pdus", sink, "pdus")
 
     def watch(ended: threading.Event) -> None:
+        if radio:
+            radio.started()
+        deadline = time.monotonic() + (seconds or math.inf)
         while not ended.wait(POLL_SECONDS):
             progress()
-            if sink.error or (until_complete and collector.complete):
+            if radio:
+                radio.check()
+            complete = until_complete and collector.complete
+            if sink.error or complete or time.monotonic() > deadline:
                 graph.stop()
                 return
 

@@ -18,6 +18,7 @@ from gnuradio import gr
 
 from .. import gpsk_python as gpsk
 from ..flowgraph import run_flowgraph
+from ..radios import Radio
 from .packets import Packet, identify
 
 QUEUED_PACKETS = 256  # at most 2 MiB, and far more than is sent between two polls
@@ -80,23 +81,35 @@ def send(
     modem: gpsk.packet_tx,
     pdus: Iterable[bytes],
     progress: Callable[[int], object] = lambda sent: None,
+    radio: Radio | None = None,
 ) -> None:
     """Run a flowgraph in which modem's outputs are connected, until all is sent.
 
     It also returns if the flowgraph ends early, so ask the sink whether it failed.
+    A radio that the modem is connected to is watched for a stall, and drained.
     """
     port = pmt.intern("pdus")
 
+    def watch() -> None:
+        progress(modem.packets_sent())
+        if radio:
+            radio.check()
+
     def feed(ended: threading.Event) -> None:
+        if radio:
+            radio.started()
         for posted, pdu in enumerate(pdus):
             while posted - modem.packets_sent() >= QUEUED_PACKETS:
                 if ended.wait(POLL_SECONDS):
                     return
+                watch()
             vector = pmt.init_u8vector(len(pdu), list(pdu))
             modem._post(port, pmt.cons(pmt.PMT_NIL, vector))
-            progress(modem.packets_sent())
+            watch()
         modem._post(port, pmt.PMT_EOF)
         while not ended.wait(0.1):
-            progress(modem.packets_sent())
+            watch()
 
     run_flowgraph(graph, feed)
+    if radio:
+        radio.drain()

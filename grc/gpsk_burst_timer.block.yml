@@ -1,0 +1,65 @@
+id: gpsk_burst_timer
+label: GPSK Burst Timer
+flags: [python]
+
+parameters:
+-   id: sink
+    label: USRP Sink ID
+    dtype: name
+    default: uhd_usrp_sink_0
+-   id: channels
+    label: Channels
+    dtype: int
+    default: '2'
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: samp_rate
+-   id: lead
+    label: Lead (s)
+    dtype: real
+    default: '0.05'
+
+inputs:
+-   domain: stream
+    dtype: complex
+    multiplicity: ${ channels }
+-   id: async_msgs
+    domain: message
+    optional: true
+
+outputs:
+-   domain: stream
+    dtype: complex
+    multiplicity: ${ channels }
+
+asserts:
+- ${ channels >= 1 }
+- ${ sample_rate > 0 }
+- ${ lead > 0 }
+
+templates:
+    imports: from gnuradio import gpsk
+    make: |-
+        gpsk.burst_timer(${channels}, ${sample_rate}, lead=${lead})
+        gpsk.follow_clock(
+            self.${id}, lambda: self.${sink}.get_time_now().get_real_secs())
+    callbacks:
+    - set_sample_rate(${sample_rate})
+
+documentation: |-
+    Gives each burst a "tx_time" tag, so that a USRP's channels start together. Put \
+    it between the GPSK Packet Transmitter and a USRP Sink whose TSB Tag Name is \
+    "packet_len".
+
+    USRP Sink ID: the ID of that sink, whose clock this block reads.
+
+    Sample Rate: the rate that the sink really has.
+
+    Lead: how far ahead of the clock a burst is timed after a pause. Queued bursts \
+    follow each other without a gap.
+
+    Connect the sink's async_msgs here, and a late burst doubles the lead, up to 8 \
+    times its setting.
+
+file_format: 1

@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gpsk rx --radio: listens until a file is complete, and may record what it hears."""
+
+import argparse
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from gnuradio import gr
+
+from .. import gpsk_python
+from ..radios import Radio, RadioError, open_radio
+from ..recordings import check_recording_output, create_recording, output_files
+from ..recordings.blocks import RecordingSink
+from ..transfer.assembly import Collector
+from ..transfer.output import Destination
+from . import modem_options, radio_options
+from .arguments import read_code
+from .console import note
+from .errors import JobFailed
+from .rx_run import Reception
+
+
+def listen(args: argparse.Namespace) -> None:
+    _check(args)
+    code, antennas = read_code(args.code), args.rx or 1
+    sps = args.sps or modem_options.DEFAULT_SPS
+    modem = gpsk_python.packet_rx(code, antennas, args.tx or 0, sps, args.max_cfo)
+    destination = Destination(args.out)
+    with closing(Collector(destination.scratch_folder())) as collector:
+        reception = Reception(args, modem, collector, code.name(), sps)
+        failure: OSError | None = None
+        with open_radio(args.radio, radio_options.settings(args), 0, antennas) as radio:
+            radio_options.note_setup(radio)
+            try:
+                _receive(args, radio, reception)
+            except OSError as error:  # what has arrived is still worth saving
+                failure = error
+            reception.extras = {
+                "radio": args.radio,
+                "frequency": args.freq,
+                "rate": radio.rate,
+                **radio_options.report_events(radio),
+            }
+        reception.finish(destination, failure)
+        if failure and not isinstance(failure, RadioError):
+            raise JobFailed("the file is complete, but the recording was not kept")
+
+
+def _check(args: argparse.Namespace) -> None:
+    radio_options.check_real(args.radio)
+    if args.code is None:
+        raise ValueError("--radio needs the sender's code (give --code SPEC)")
+    if args.format or args.channels:
+        raise ValueError("--format and --channels are for recordings (a radio has --rx)")
+    if args.record == "-":
+        raise ValueError("--record cannot be standard output (give REC.sigmf-meta)")
+    if args.record is not None:
+        check_recording_output(args.record)
+        if Path(args.out).resolve() in map(Path.resolve, output_files(args.record)):
+            raise ValueError(f"{args.out} is also the recording (choose another name)")
+
+
+def _receive(args: argparse.Namespace, radio: Radio, reception: Reception) -> None:
+    graph, recorder = gr.top_block(), None
+    stall: RadioError | None = None
+    with ExitStack() as stack:
+        if args.record is not None:
+            settings = {"code": reception.code, "sps": reception.sps}
+            recording = create_recording(
+                args.record, radio.rx_antennas, radio.rate, settings, args.freq
+            )
+            recorder = RecordingSink(stack.enter_context(recording))
+        radio.connect_rx(graph, reception.modem, *([recorder] if recorder else []))
+        note(f"listening on {args.freq / 1e6:.9g} MHz (Ctrl-C stops)")
+        try:
+            reception.run(graph, None, radio)
+        except RadioError as error:  # the samples so far make a valid recording
+            stall = error
+        if recorder and recorder.error:
+            raise recorder.error
+    if stall:
+        raise stall
