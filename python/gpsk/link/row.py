@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The counts of one step, and the rates that follow from them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from gnuradio import blocks, gr
+from numpy.typing import NDArray
+
+from .. import gpsk_python as gpsk
+from ..sim.point import Counts
+
+Indices = NDArray[np.int32]
+
+
+class Arrival(NamedTuple):
+    """A packet of the test that was demodulated to its end."""
+
+    sequence: int
+    sample_offset: int
+    ok: bool
+    snr_db: Sequence[float]
+    carrier_offset: float  # over the symbol rate
+    sent: Indices
+    decided: Indices
+
+
+@dataclass
+class Row:
+    """Raw errors, SNR and carrier offset cover the packets that were demodulated."""
+
+    code: str
+    tx_gain: float | None
+    packets: int = 0  # known to have been sent
+    complete: bool = False
+    packets_ok: int = 0
+    demodulated: int = 0
+    raw: Counts = Counts()
+    first: Arrival | None = None
+    last: Arrival | None = None
+    _snr: NDArray[np.float64] = field(default_factory=lambda: np.zeros(1))
+    _carrier_offset: float = 0.0
+
+    def add(self, code: gpsk.constellation, arrivals: Sequence[Arrival]) -> None:
+        self.first, self.last = self.first or arrivals[0], arrivals[-1]
+        self.demodulated += len(arrivals)
+        self.packets_ok += sum(each.ok for each in arrivals)
+        self.raw = self.raw.plus(raw_errors(code, arrivals))
+        snrs_db = np.array([each.snr_db for each in arrivals], np.float64)
+        self._snr = self._snr + (10 ** (snrs_db / 10)).sum(axis=0)
+        self._carrier_offset += sum(each.carrier_offset for each in arrivals)
+
+    def snr_db(self) -> list[float | None]:
+        """The mean Es/N0 at each antenna, or None where it has no finite value."""
+        if not self.demodulated:
+            return []
+        return [
+            round(float(10 * np.log10(mean)), 2) if 0 < mean < np.inf else None
+            for mean in self._snr / self.demodulated
+        ]
+
+    def carrier_offset(self) -> float | None:
+        """The mean, as a share of the symbol rate."""
+        return self._carrier_offset / self.demodulated if self.demodulated else None
+
+    def samples_per_packet(self) -> float:
+        """From one burst's start to the next, pauses included; 0 if it is not known."""
+        if self.first is None or self.last is None or self.demodulated < 2:
+            return 0.0
+        samples = self.last.sample_offset - self.first.sample_offset
+        return samples / (self.last.sequence - self.first.sequence)
+
+
+def raw_errors(code: gpsk.constellation, arrivals: Sequence[Arrival]) -> Counts:
+    """Errors before FEC. Bits are the demapper's, without a packet's short last group."""
+    sent = np.stack([each.sent for each in arrivals])
+    decided = np.stack([each.decided for each in arrivals])
+    length = code.group_length()
+    whole = sent.shape[1] // length * length
+    groups = np.stack([sent, decided])[:, :, :whole].reshape(2, -1, length)
+    wrong = groups[:, (groups[0] != groups[1]).any(axis=1)]
+    return Counts(
+        trials=sent.size,
+        errors=int(np.count_nonzero(sent != decided)),
+        bits=groups.shape[1] * code.group_bits(),
+        bit_errors=_bit_errors(code, wrong) if wrong.size else 0,
+    )
+
+
+def _bit_errors(code: gpsk.constellation, sent_and_decided: Indices) -> int:
+    graph, counter = gr.top_block(), gpsk.error_rate(code)
+    for port, indices in enumerate(sent_and_decided):
+        graph.connect(blocks.vector_source_i(indices.ravel().tolist()), (counter, port))
+    graph.start()
+    graph.wait()
+    return int(counter.bit_errors())
