@@ -1,15 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receiving end: sorts what arrives into the plan's steps."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 import numpy as np
 import pmt
-from gnuradio import blocks, gr
+from gnuradio import blocks
 
 from .. import gpsk_python as gpsk
-from ..impairments import Port
 from .plan import Plan, payload
 from .row import Arrival, Row
 
@@ -25,7 +24,7 @@ _MAILBOX_PORT = pmt.intern("store")
 
 
 class Meter:
-    """A receiver for each code hears every sample, so it follows a sweep unprompted."""
+    """The rows of a test. With no receive antennas, only advance() fills them."""
 
     def __init__(self, plan: Plan, rx_antennas: int, max_carrier_offset: float) -> None:
         self.rx_antennas = rx_antennas
@@ -34,17 +33,18 @@ class Meter:
         self._plan = plan
         self._listeners = [
             _Listener(plan, code, rx_antennas, max_carrier_offset)
-            for code in range(len(plan.codes))
+            for code in range(len(plan.codes) if rx_antennas else 0)
         ]
+        self._running: list[gpsk.packet_rx] = []
 
-    def connect(self, graph: gr.top_block, antennas: Sequence[Port]) -> None:
-        for listener in self._listeners:
-            for number, port in enumerate(antennas):
-                graph.connect(port, (listener.modem, number))
+    def listen(self, codes: Iterable[int]) -> list[gpsk.packet_rx]:
+        """The receivers of these codes, for the next flowgraph. Each hears everything."""
+        self._running = [self._listeners[code].modem for code in codes]
+        return self._running
 
     def samples_read(self) -> int:
-        """By the slowest receiver. The flowgraph must have started."""
-        return int(min(each.modem.nitems_read(0) for each in self._listeners))
+        """By the slowest receiver of the flowgraph, which must have started."""
+        return int(min((modem.nitems_read(0) for modem in self._running), default=0))
 
     def update(self) -> bool:
         """Count what has arrived, and return whether that was everything."""

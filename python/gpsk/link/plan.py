@@ -10,7 +10,6 @@ from typing import NamedTuple
 from .. import gpsk_python as gpsk
 
 SEQUENCES = 1 << 24  # a header's sequence number has 24 bits
-MOST_MUXED_SAMPLES = 2**31 - 1  # stream_mux counts in int
 
 
 def payload(sequence: int, size: int) -> bytes:
@@ -30,7 +29,7 @@ class Step(NamedTuple):
 class Plan:
     """Each code in turn goes through every gain, and numbers its packets from 0."""
 
-    codes: Sequence[str]
+    codes: Sequence[str]  # in their standard spelling
     tx_gains: Sequence[float | None]
     packets: int  # in each step
     packet_size: int
@@ -39,16 +38,12 @@ class Plan:
     tx_antennas: int
 
     def __post_init__(self) -> None:
-        names = [code.name() for code in self.constellations]
-        if twice := [name for name in names if names.count(name) > 1]:
+        if twice := [name for name in self.codes if self.codes.count(name) > 1]:
             raise ValueError(f"--code has {twice[0]} twice (name each code once)")
-        most = SEQUENCES
-        if len(self.codes) > 1:
-            most = min(most, MOST_MUXED_SAMPLES // max(self.burst_lengths))
-        if self.packets_per_code > most:
+        if self.packets_per_code > SEQUENCES:
             raise ValueError(
                 f"--packets {self.packets} is too many for this test "
-                f"(give at most {most // len(self.tx_gains)})"
+                f"(give at most {SEQUENCES // len(self.tx_gains)})"
             )
 
     @cached_property

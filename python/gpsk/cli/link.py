@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Test a radio link with known packets, and show its error rates live.
+
+For example: gpsk link --code v2:8 --radio sim --rx 2 --packets 50
+"""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+from .. import plots
+from . import link_plan, modem_options, radio_options
+from .arguments import SPEC_HELP, number_in
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "--radio",
+        metavar="ARGS",
+        help=f"{radio_options.RADIO_HELP}; or the fading channel: sim or sim:snr=15",
+    )
+    source.add_argument("--replay", metavar="REC", help="measure a recording of a test")
+    _add_plan(parser.add_argument_group("the test, the same at both ends").add_argument)
+    _add_end(parser.add_argument_group("this end").add_argument)
+    radio_options.add_arguments(parser)
+    _add_output(parser.add_argument_group("output").add_argument)
+    add = parser.add_argument_group("for a recording without metadata").add_argument
+    add("--format", metavar="F", help="the type of its samples: cf32, ci16, ci8, cu8...")
+    add("--channels", metavar="N", type=modem_options.rx_antennas, help="its antennas")
+
+
+def _add_plan(add: Callable[..., object]) -> None:
+    """Each of these is None if it is left out, so that a recording can supply it."""
+    add("--code", metavar="SPEC", nargs="+", action="extend", help=SPEC_HELP)
+    add(
+        "--sweep-gain",
+        metavar="DB",
+        type=link_plan.gains,
+        help="send each code at these transmit gains: start:step:stop, or a list 0,5,20",
+    )
+    for name, metavar, text in (
+        ("packets", "P", "packets for each code and gain"),
+        ("packet_size", "B", "bytes in each packet"),
+        ("fec", "{cc,none}", "error correction"),
+        ("sps", "S", "samples per symbol, 2 to 16"),
+        ("tx", "M", "transmit antennas; 0 is the least block length of the codes"),
+    ):
+        kind, default = link_plan.OPTIONS[name]
+        option = "--" + name.replace("_", "-")
+        add(option, metavar=metavar, type=kind, help=f"{text} (default: {default})")
+
+
+def _add_end(add: Callable[..., object]) -> None:
+    add(
+        "--role",
+        choices=["both", "tx", "rx"],
+        default="both",
+        help="one full-duplex device, or one end of two (default: both)",
+    )
+    add(
+        "--rx",
+        metavar="N",
+        type=modem_options.rx_antennas,
+        default=1,
+        help="receive antennas (default: %(default)s)",
+    )
+    add(
+        "--wait",
+        metavar="S",
+        type=number_in(0, 1e9),
+        default=60,
+        help="with --role rx, seconds to wait for the sender (default: %(default)s)",
+    )
+    add(
+        "--max-cfo",
+        metavar="F",
+        type=number_in(0, 0.5),
+        default=0.05,
+        help="carrier offsets to search, over the symbol rate (default: %(default)s)",
+    )
+
+
+def _add_output(add: Callable[..., object]) -> None:
+    add(
+        "--csv",
+        metavar="FILE",
+        nargs="?",
+        type=Path,
+        const=Path("-"),
+        help="write CSV to the file, or print it instead of text",
+    )
+    add("--plot", metavar="FILE", type=Path, help=f"draw curves ({plots.FORMATS_HELP})")
+    add("--record", metavar="REC", help="save the received samples as REC.sigmf-meta")
+
+
+def run(args: argparse.Namespace) -> None:
+    from . import link_run
+
+    link_run.run(args)

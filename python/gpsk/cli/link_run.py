@@ -1,0 +1,206 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs gpsk link: opens the source, shows the test, and saves what it measured."""
+
+import argparse
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from .. import plots
+from ..files import atomic_output, check_output
+from ..link.meter import Meter
+from ..link.plan import Plan
+from ..link.results import Results
+from ..link.session import Session
+from ..radios import Radio, RadioError, open_radio, split_name
+from ..recordings import (
+    check_recording_output,
+    create_recording,
+    open_recording,
+    output_files,
+)
+from . import link_plan, modem_options, radio_options
+from .console import note, print_json, printable
+from .errors import JobFailed
+from .link_table import Table
+
+STDOUT = Path("-")
+# Why no packet was good, from the furthest stage that any reached.
+DIAGNOSES = {
+    "stray_packets": "{} were not of this test (give both ends the same --packets, "
+    "--packet-size, --fec and --sweep-gain)",
+    "crc_failures": "{} failed the CRC, so the SNR is too low or the receiver clips "
+    "(change the gains, or send a smaller code)",
+    "interruptions": "{} were cut short by lost samples (lower --rate)",
+    "code_mismatches": "{} had another code (give both ends the same --code)",
+    "header_failures": "{} preamble(s) had no readable header, so the SNR is too low or "
+    "the code is wrong (raise the gains, and check --code)",
+}
+SILENCE = "nothing was heard (check the cables, the gains, --freq, --rate and --max-cfo)"
+
+
+def run(args: argparse.Namespace) -> None:
+    _check_options(args)
+    results = _on_radio(args) if args.replay is None else _on_recording(args)
+    if args.json:
+        print_json(results.document())
+    elif args.csv == STDOUT:
+        print(results.csv_text(), end="")
+    if results.begun():  # an empty result must not replace an earlier one
+        _save(args, results)
+    if results.problem:
+        raise JobFailed(results.problem)
+
+
+def _check_options(args: argparse.Namespace) -> None:
+    if args.json and args.csv == STDOUT:
+        raise ValueError("--json and --csv cannot share stdout (give --csv FILE)")
+    if args.replay is not None and (args.record is not None or args.role == "tx"):
+        raise ValueError("--replay only measures (leave out --record and --role)")
+    if args.replay is None and (args.format or args.channels):
+        raise ValueError("--format and --channels describe a --replay (use --rx N)")
+    if args.role == "tx" and (args.record is not None or args.plot):
+        raise ValueError("--role tx receives nothing (--record and --plot at the other end)")
+    if args.record == "-":
+        raise ValueError("--record cannot use stdout, which has the results (name a file)")
+    if args.record is not None:
+        check_recording_output(args.record)
+    if args.plot:
+        plots.check_plot_path(args.plot)
+    if args.csv not in (None, STDOUT):
+        check_output(args.csv)
+    paths = [path.resolve() for path in _outputs(args)]
+    if twice := [path for path in paths if paths.count(path) > 1]:
+        raise ValueError(f"{twice[0]} is named for two outputs (choose another name)")
+
+
+def _outputs(args: argparse.Namespace) -> list[Path]:
+    paths = [path for path in (args.csv, args.plot) if path not in (None, STDOUT)]
+    return paths + (output_files(args.record) if args.record else [])
+
+
+def _on_radio(args: argparse.Namespace) -> Results:
+    plan = link_plan.make_plan(args, {})
+    rx_antennas = 0 if args.role == "tx" else args.rx
+    meter = Meter(plan, rx_antennas, args.max_cfo)
+    stored = link_plan.recorded(plan)
+    with ExitStack() as stack:
+        radio = stack.enter_context(_open(args, plan, rx_antennas))
+        radio_options.note_setup(radio)
+        # Outside the recording, so that Ctrl-C does not cut its saving short.
+        stop = stack.enter_context(_stop_signals())
+        writer = None
+        if args.record:
+            writer = stack.enter_context(
+                create_recording(args.record, rx_antennas, radio.rate, stored, args.freq)
+            )
+        results = Results(plan, meter.rows, args.radio, rx_antennas, radio.rate, args.freq)
+        with _watched(args, results, meter, stop, lambda: _mishaps(radio)) as table:
+            session = Session(plan, meter, stop, table.show, writer)
+            if args.role == "rx":
+                note(f"listening for {args.wait:g} s: start the transmitter")
+                session.receive(radio, args.wait)
+            else:
+                session.transmit(radio)
+        results.radio_events = radio_options.report_events(radio)
+        stored["link_complete"] = results.complete  # metadata is written at the close
+    return results
+
+
+def _open(args: argparse.Namespace, plan: Plan, rx_antennas: int) -> Radio:
+    name, (driver, device) = args.radio, split_name(args.radio)
+    if driver == "sim":
+        name = f"sim:{device},sps={plan.sps}"
+    tx_antennas = 0 if args.role == "rx" else plan.tx_antennas
+    return open_radio(name, radio_options.settings(args), tx_antennas, rx_antennas)
+
+
+def _on_recording(args: argparse.Namespace) -> Results:
+    with open_recording(args.replay, args.format, args.channels) as recording:
+        modem_options.check_distinct(recording.files, _outputs(args))
+        plan = link_plan.make_plan(args, recording.settings)
+        meter = Meter(plan, recording.channels, args.max_cfo)
+        rate, name = recording.sample_rate or args.rate, f"replay:{printable(args.replay)}"
+        results = Results(
+            plan, meter.rows, name, recording.channels, rate, recording.frequency
+        )
+        with _stop_signals() as stop, _watched(args, results, meter, stop, str) as table:
+            Session(plan, meter, stop, table.show).replay(recording)
+            if recording.settings.get("link_complete") is True and not stop.is_set():
+                meter.advance(plan.total_packets)  # the last ones were lost, not unsent
+        for line in recording.notes:
+            note(line)
+    return results
+
+
+@contextmanager
+def _watched(
+    args: argparse.Namespace,
+    results: Results,
+    meter: Meter,
+    stop: threading.Event,
+    status: Callable[[], str],
+) -> Iterator[Table]:
+    """Show a test, then say in the results what fell short."""
+    is_text = not args.json and args.csv != STDOUT
+    table = Table(sys.stdout if is_text else None, results, status)
+    try:
+        yield table
+    except RadioError as error:  # the rows and the recording so far are still good
+        results.problem = f"radio: {error.strerror}"
+    finally:
+        table.close()
+    results.counters = meter.counts()
+    results.problem = results.problem or _problem(results, stop.is_set())
+
+
+def _problem(results: Results, interrupted: bool) -> str | None:
+    done = f"{sum(row.complete for row in results.rows)} of {len(results.rows)} step(s)"
+    if interrupted and not results.complete:
+        return f"interrupted after {done}"
+    if results.rx_antennas and not any(row.packets_ok for row in results.rows):
+        for name, text in DIAGNOSES.items():
+            if results.counters[name]:
+                return "no packet was good: " + text.format(results.counters[name])
+        return SILENCE
+    return None if results.complete else f"the samples ended after {done}"
+
+
+def _mishaps(radio: Radio) -> str:
+    counts = radio.counts().items()
+    return "".join(f", {n} {name.replace('_', ' ')}" for name, n in counts if n)
+
+
+@contextmanager
+def _stop_signals() -> Iterator[threading.Event]:
+    """Ctrl-C or a kill sets an event, so that no count is left half made.
+
+    A second one is an ordinary interrupt.
+    """
+    stop = threading.Event()
+
+    def handle(*_: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    earlier = {number: signal.signal(number, handle) for number in numbers}
+    try:
+        yield stop
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+
+
+def _save(args: argparse.Namespace, results: Results) -> None:
+    if args.csv not in (None, STDOUT):
+        with atomic_output(args.csv) as file:
+            file.write(results.csv_text().encode())
+    if args.plot:
+        from ..plots.link import draw_link
+
+        plots.save_figure(draw_link(results), args.plot)

@@ -1,0 +1,123 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A radio whose transmitter reaches its own receiver through the fading channel."""
+
+import math
+import time
+from collections.abc import Sequence
+
+from gnuradio import blocks, gr
+
+from .. import gpsk_python as gpsk
+from ..impairments import Impairments, Port, connect_channel
+from .base import Radio, RadioSettings, Watchdog
+
+# For each device argument: its default, least and greatest value.
+ARGUMENTS = {
+    "snr": (30, -100, 200),  # mean Es/N0 in dB at each antenna, at a gain of 0 dB
+    "doppler": (10, 0, 1e12),  # Hz
+    "cfo": (0, -1e12, 1e12),  # Hz
+    "k": (0, 0, math.inf),  # linear Rician K
+    "seed": (0, 0, 2**53),
+    "sps": (4, 2, 16),  # the modem's, which relates Es to a sample's power
+}
+WHOLE = ("seed", "sps")
+MOST_GAIN_DB = 100
+POLL_SECONDS = 0.001
+
+
+class SimRadio(Radio):
+    """Runs as fast as the host can. Every flowgraph meets the same fading and noise."""
+
+    def __init__(
+        self, args: str, settings: RadioSettings, tx_antennas: int, rx_antennas: int
+    ) -> None:
+        super().__init__(settings, tx_antennas, rx_antennas)
+        self._values = _read_arguments(args)
+        for name in ("doppler", "cfo"):
+            if abs(self._values[name]) > self.rate / 2:
+                raise ValueError(
+                    f"--radio sim: {name} is over half the sample rate (raise --rate)"
+                )
+        self._modem: gpsk.packet_tx | None = None
+        self._amplifiers: list[gr.sync_block] = []
+        self._antennas: Sequence[Port] = ()
+        self.set_tx_gain(settings.tx_gain or 0)
+
+    def connect_tx(self, graph: gr.top_block, modem: gpsk.packet_tx) -> None:
+        self._modem = modem
+        self._amplifiers = [
+            blocks.multiply_const_cc(self._amplitude) for _ in range(self.tx_antennas)
+        ]
+        for antenna, amplifier in enumerate(self._amplifiers):
+            graph.connect((modem, antenna), amplifier)
+        values = self._values
+        channel = Impairments(
+            self.rx_antennas,
+            noise_power=values["sps"] * modem.mean_power() / 10 ** (values["snr"] / 10),
+            k_factor=values["k"],
+            doppler=values["doppler"] / self.rate,
+            carrier_offset=values["cfo"] / self.rate,
+            seed=int(values["seed"]),
+        )
+        ports = [(amplifier, 0) for amplifier in self._amplifiers]
+        self._antennas = connect_channel(graph, ports, channel)
+
+    def connect_rx(self, graph: gr.top_block, *blocks: gr.basic_block) -> None:
+        """Call connect_tx() first."""
+        for block in blocks:
+            for antenna, port in enumerate(self._antennas):
+                graph.connect(port, (block, antenna))
+
+    def set_tx_gain(self, gain_db: float) -> None:
+        if abs(gain_db) > MOST_GAIN_DB:
+            raise ValueError(
+                f"a transmit gain of {gain_db:g} dB is outside the simulated radio's "
+                f"{-MOST_GAIN_DB} to {MOST_GAIN_DB} dB"
+            )
+        self._amplitude = 10 ** (gain_db / 20)
+        for amplifier in self._amplifiers:
+            amplifier.set_k(self._amplitude)
+
+    def drain(self) -> None:
+        watchdog = Watchdog("simulated")
+        while self._modem is not None:
+            amplified = min(each.nitems_read(0) for each in self._amplifiers)
+            if amplified == self._modem.nitems_written(0):
+                return
+            watchdog.check(amplified)
+            time.sleep(POLL_SECONDS)
+
+
+def open_device(
+    args: str, settings: RadioSettings, tx_antennas: int, rx_antennas: int
+) -> Radio:
+    if not (tx_antennas and rx_antennas):
+        raise ValueError(
+            "--radio sim is both ends of a link at once (use gpsk link without --role, "
+            "or pass a recording through gpsk channel)"
+        )
+    return SimRadio(args, settings, tx_antennas, rx_antennas)
+
+
+def _read_arguments(args: str) -> dict[str, float]:
+    values = {name: float(limits[0]) for name, limits in ARGUMENTS.items()}
+    for item in filter(None, map(str.strip, args.split(","))):
+        name, _, text = map(str.strip, item.partition("="))
+        if name not in ARGUMENTS:
+            raise ValueError(
+                f"--radio sim has no argument '{name}' (it has snr, doppler, cfo, k and "
+                "seed, as in sim:snr=15,cfo=2e3)"
+            )
+        _, least, most = ARGUMENTS[name]
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not least <= value <= most or (name in WHOLE and not value.is_integer()):
+            kind = "a whole number" if name in WHOLE else "a number"
+            raise ValueError(
+                f"--radio sim: {name} must be {kind} from {least:g} to {most:g}, "
+                f"not '{text}'"
+            )
+        values[name] = value
+    return values
