@@ -10,11 +10,11 @@ import argparse
 from collections.abc import Sequence
 
 from .. import gpsk_python
-from . import channel, demo, info, paper, rx, sim, tx
+from . import channel, demo, info, link, paper, rx, sim, tx
 from .arguments import Parser
 from .errors import exit_status
 
-SUBCOMMANDS = [demo, info, sim, paper, tx, channel, rx]
+SUBCOMMANDS = [demo, info, sim, paper, tx, channel, rx, link]
 
 
 def main(argv: Sequence[str] | None = None) -> int:

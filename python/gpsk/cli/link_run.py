@@ -63,9 +63,9 @@ def _check_options(args: argparse.Namespace) -> None:
     if args.replay is None and (args.format or args.channels):
         raise ValueError("--format and --channels describe a --replay (use --rx N)")
     if args.role == "tx" and (args.record is not None or args.plot):
-        raise ValueError("--role tx receives nothing (--record and --plot at the other end)")
+        raise ValueError("--role tx receives nothing (leave out --record and --plot)")
     if args.record == "-":
-        raise ValueError("--record cannot use stdout, which has the results (name a file)")
+        raise ValueError("--record cannot share stdout with the results (name a file)")
     if args.record is not None:
         check_recording_output(args.record)
     if args.plot:
@@ -97,7 +97,9 @@ def _on_radio(args: argparse.Namespace) -> Results:
             writer = stack.enter_context(
                 create_recording(args.record, rx_antennas, radio.rate, stored, args.freq)
             )
-        results = Results(plan, meter.rows, args.radio, rx_antennas, radio.rate, args.freq)
+        results = Results(
+            plan, meter.rows, args.radio, rx_antennas, radio.rate, args.freq
+        )
         with _watched(args, results, meter, stop, lambda: _mishaps(radio)) as table:
             session = Session(plan, meter, stop, table.show, writer)
             if args.role == "rx":
@@ -123,7 +125,8 @@ def _on_recording(args: argparse.Namespace) -> Results:
         modem_options.check_distinct(recording.files, _outputs(args))
         plan = link_plan.make_plan(args, recording.settings)
         meter = Meter(plan, recording.channels, args.max_cfo)
-        rate, name = recording.sample_rate or args.rate, f"replay:{printable(args.replay)}"
+        rate = recording.sample_rate or args.rate
+        name = f"replay:{printable(args.replay)}"
         results = Results(
             plan, meter.rows, name, recording.channels, rate, recording.frequency
         )

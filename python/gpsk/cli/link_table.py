@@ -19,7 +19,7 @@ COLUMNS = {  # after the code: each heading's field, format and width
     "PER": ("per", ".1e", 7),
     "BLER": ("bler", ".1e", 7),
     "BER": ("ber", ".1e", 7),
-    "CFO/Hz": ("carrier_offset_hz", "+z.0f", 7),
+    "CFO/Hz": ("carrier_offset_hz", "+.0f", 7),
     "kbit/s": ("throughput_bps", ".1f", 7),
 }
 SENDER_COLUMNS = 2
@@ -64,10 +64,10 @@ class Table:
 
     def _open_bars(self, packets: int) -> list[tqdm]:
         style = {"leave": False, "dynamic_ncols": True, "miniters": 0, "smoothing": 0}
-        total = self._results.plan.total_packets
+        extent = {"total": self._results.plan.total_packets, "initial": packets}
         self._bars = [
             tqdm(bar_format="{desc}", position=0, **style),
-            tqdm(total=total, initial=packets, bar_format=BAR_FORMAT, position=1, **style),
+            tqdm(bar_format=BAR_FORMAT, position=1, **extent, **style),
         ]
         return self._bars
 

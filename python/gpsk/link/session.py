@@ -96,8 +96,7 @@ class Session:
                 self._radio.started()
             with suppress(_Over):
                 job()
-                read = self._meter.samples_read()  # the recording must hold all of it
-                self._until(lambda: all(r.nitems_read(0) >= read for r in self._recorders))
+                self._await_recorder(self._meter.samples_read())
             graph.stop()
 
         self._marks.clear()
@@ -108,6 +107,10 @@ class Session:
             for recorder in self._recorders:
                 if recorder.error:  # the cause of whatever else went wrong
                     raise recorder.error
+
+    def _await_recorder(self, samples: int) -> None:
+        """The recording must hold everything that was counted."""
+        self._until(lambda: all(r.nitems_read(0) >= samples for r in self._recorders))
 
     def _send_code(self, radio: Radio, code: int) -> None:
         meter = self._meter

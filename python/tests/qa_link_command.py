@@ -1,0 +1,175 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gpsk link on the simulated radio and on recordings."""
+
+import csv
+import json
+import signal
+import subprocess
+import time
+import unittest
+
+import numpy as np
+from command import CommandTest
+from gnuradio import gpsk
+from gnuradio.gpsk.link.plan import payload
+from gnuradio.gpsk.link.row import Arrival, raw_errors
+
+SHORT = ("--packets", 20, "--packet-size", 64)
+STEADY = "k=inf,doppler=0"
+
+
+class LinkTest(CommandTest):
+    def link(self, *args, **options):
+        return self.gpsk_json("link", *args, **options)
+
+    def record(self, *args):
+        """Record v2:8 on two antennas, and return the results and the samples."""
+        live = self.link(
+            "--code", "v2:8", "--radio", "sim", "--rx", 2, *args, "--record", "a"
+        )
+        return live, np.fromfile(self.folder / "a.sigmf-data", "<c8").reshape(-1, 2)
+
+    def test_the_default_channel_delivers_every_packet(self):
+        result = self.link("--code", "v2:8", "--radio", "sim", "--rx", 2, "--packets", 50)
+        self.assertEqual((result["packets"], result["packets_ok"]), (50, 50))
+        self.assertEqual((result["format"], result["format_version"]), ("gpsk-link", 1))
+        # docs/packet-format.md: 6 bits in a codeword, and the payload's CRC and tail.
+        codewords = -(-2 * (8 * (256 + 4) + 6) // 6)
+        symbols = 128 + 174 + 2 * (1 + codewords) + 8 + 16
+        row = result["results"][0]
+        self.assertEqual(row["codewords"], 50 * codewords)
+        self.assertAlmostEqual(row["throughput_bps"], 2048e6 / (4 * symbols), delta=20)
+
+    def test_it_measures_the_channel_and_the_error_rate_of_a_slow_decoder(self):
+        result = self.link(
+            *("--code", "o:2", "--tx", 1, "--sps", 2, "--packets", 60),
+            *("--radio", f"sim:snr=6,cfo=-3e3,{STEADY}"),
+        )
+        row = result["results"][0]
+        self.assertAlmostEqual(row["snr_db"][0], 6, delta=0.5)
+        self.assertAlmostEqual(row["carrier_offset_hz"], -3e3, delta=100)
+        self.assertAlmostEqual(row["ber"] / differential_ber(10**0.6), 1, delta=0.15)
+
+    def test_a_sweep_has_a_row_for_each_code_and_gain_and_replays_alike(self):
+        live = self.link(
+            *("--code", "o:4", "v2:8@4", "--sweep-gain", "-50,0,-6", *SHORT, "--rx", 2),
+            *("--radio", f"sim:snr=26,{STEADY}", "--record", "a"),
+            *("--csv", "a.csv", "--plot", "a.png"),
+        )
+        rows = live["results"]
+        self.assertEqual(
+            [(r["code"], r["tx_gain_db"], r["packets"], r["packets_ok"]) for r in rows],
+            [
+                (code, gain, 20, good)
+                for code in ("o:4", "v2:8@4")
+                for gain, good in ((-50, 0), (0, 20), (-6, 20))
+            ],
+        )
+        self.assertAlmostEqual(rows[1]["snr_db"][0] - rows[2]["snr_db"][0], 6, delta=0.7)
+        with open(self.folder / "a.csv") as file:
+            lines = list(csv.DictReader(file))
+        self.assertEqual([line["per"] for line in lines], ["1.0", "0.0", "0.0"] * 2)
+        self.assertEqual(float(lines[1]["snr_db_1"]), rows[1]["snr_db"][1])
+        self.assertEqual({line["format_version"] for line in lines}, {"1"})
+        self.assertEqual((self.folder / "a.png").read_bytes()[:4], b"\x89PNG")
+
+        replayed = self.link("--replay", "a.sigmf-meta")
+        self.assertEqual(replayed["plan"], live["plan"])
+        for key in ("code", "tx_gain_db", "packets", "packets_ok", "bit_errors", "bits"):
+            self.assertEqual([r[key] for r in replayed["results"]], [r[key] for r in rows])
+
+    def test_packets_that_are_wiped_out_count_as_lost_even_the_first_and_last(self):
+        _, samples = self.record(*SHORT)
+        samples.reshape(20, -1)[[0, 7, 19]] = 0
+        samples.tofile(self.folder / "a.sigmf-data")
+        result = self.link("--replay", "a.sigmf-meta")
+        self.assertEqual((result["packets"], result["packets_ok"]), (20, 17))
+
+    def test_a_headerless_recording_takes_its_plan_from_the_options(self):
+        _, samples = self.record(*SHORT)
+        samples[: len(samples) // 2].tofile(self.folder / "half.cf32")
+        replay = ("--replay", "half.cf32", "--channels", 2, "--code", "v2:8")
+        result = self.link(*replay, *SHORT, status=1)
+        self.assertEqual((result["packets"], result["packets_ok"]), (10, 10))
+        self.assertIn("the samples ended", result["problem"])
+        self.assertIn("--packet-size", self.link(*replay, status=1)["problem"])
+
+    def test_a_dead_link_fails_with_a_reason(self):
+        result = self.link("--code", "o:4", "--radio", "sim:snr=-40", *SHORT, status=1)
+        self.assertEqual((result["packets"], result["packets_ok"]), (20, 0))
+        self.assertIn("nothing was heard", result["problem"])
+
+    def test_ctrl_c_keeps_the_finished_rows_and_a_valid_recording(self):
+        command = "gpsk link --code v2:8 --radio sim --rx 2 --packets 20 --packet-size 16"
+        command += " --sweep-gain 0:0.01:9 --csv a.csv --record a"
+        with subprocess.Popen(
+            command.split(), cwd=self.folder, stdout=subprocess.PIPE, text=True
+        ) as process:
+            next(line for line in process.stdout if line.startswith("v2:8"))
+            time.sleep(0.05)
+            process.send_signal(signal.SIGINT)
+            self.assertEqual(process.wait(60), 1)
+        self.assertEqual(self.files(), ["a.csv", "a.sigmf-data", "a.sigmf-meta"])
+        with open(self.folder / "a.csv") as file:
+            first = next(csv.DictReader(file))
+        self.assertEqual((first["complete"], first["packets_ok"]), ("True", "20"))
+        replayed = self.link("--replay", "a.sigmf-meta", status=1)
+        self.assertGreaterEqual(replayed["packets_ok"], 20)
+        self.assertEqual(replayed["packets_ok"], replayed["packets"])
+
+    def test_bad_options_are_refused_in_one_line(self):
+        sim = ("--code", "v2:8", "--radio", "sim")
+        for args, phrase in (
+            (("--radio", "sim"), "--code"),
+            (("--code", "v2:8", "V2(8)", "--radio", "sim"), "twice"),
+            (("--code", "v2:8", "--radio", "sim:snr=high"), "snr must be"),
+            ((*sim, "--role", "rx"), "both ends"),
+            ((*sim, "--sweep-gain", "0,150", "--record", "a"), "150 dB"),
+            ((*sim, "--sweep-gain", "0,1", "--packets", 2**24), "at most 8388608"),
+            ((*sim, "--csv", "a.png", "--plot", "a.png"), "two outputs"),
+        ):
+            with self.subTest(args):
+                self.assert_refused(["link", *args], phrase)
+
+    def test_a_recording_of_a_later_version_or_an_edited_one_is_refused(self):
+        self.record("--packets", 1)
+        path = self.folder / "a.sigmf-meta"
+        original = json.loads(path.read_text())
+        for key, phrase in (("link_version", "version -2"), ("link_packets", "--packets")):
+            edited = original | {"global": original["global"] | {f"gpsk:{key}": -2}}
+            path.write_text(json.dumps(edited))
+            self.assert_refused(["link", "--replay", path], phrase)
+
+
+def differential_ber(snr):
+    """The bit error rate of o:2 from one antenna in white noise, by brute force."""
+    code = gpsk.constellation("o:2")
+    rng = np.random.default_rng(1)
+    matrices = np.array([code.matrix(i) for i in range(code.size())])
+    noise = rng.normal(size=(2, 400_000, 2, 2)) @ [1, 1j] / np.sqrt(2 * snr)
+    before = np.sqrt(2) * np.array([1, 0])
+    x, y = before + noise[0], matrices[0] @ before + noise[1]
+    decided = np.einsum("nt,kts,ns->nk", y.conj(), matrices, x).real.argmax(axis=1)
+    wrong_bits = [bin(code.label(i) ^ code.label(0)).count("1") for i in range(4)]
+    return np.take(wrong_bits, decided).mean() / 2
+
+
+class PartsTest(unittest.TestCase):
+    def test_payloads_never_change(self):
+        # printf 'gpsk link 1\000\001\002' | openssl dgst -shake128
+        self.assertEqual(payload(0x102, 16).hex(), "d4399d3b184a3eb5e089be537067bd71")
+
+    def test_bit_errors_are_those_of_the_documented_groups(self):
+        code = gpsk.constellation("v3:2")  # 16 bits in 3 digits of base 41
+
+        def digits(value):
+            return [value // 41**2, value // 41 % 41, value % 41]
+
+        sent = np.array(digits(0x1234) + digits(7) + [0], np.int32)
+        decided = np.array(digits(0x1234) + digits(7 ^ 0b10110) + [1], np.int32)
+        counts = raw_errors(code, [Arrival(0, 0, False, [0], 0, sent, decided)])
+        self.assertEqual(counts, (7, 2, 32, 3))
+
+
+if __name__ == "__main__":
+    unittest.main()
