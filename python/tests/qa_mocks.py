@@ -150,6 +150,11 @@ class MockTest(CommandTest):
         np.testing.assert_allclose(link.heard(1), SIGNAL[:2], atol=1e-4)
         np.testing.assert_allclose([link.heard(0), link.heard(2)], 0, atol=1e-4)
 
+    def test_underflow_is_reported_on_each_channel(self):
+        link = Loopback(self.usrp(underflow=0), [0.3]).exchange()
+        self.assertEqual(link.count("underflow"), 2)
+        self.assertEqual(len(radios.events(self.log, "underflow")), 1)
+
     def test_untimed_burst_is_misaligned(self):
         link = Loopback(self.usrp(**CLEAN), [None])
         link.source.set_start_time(link.source.get_time_now())

@@ -47,6 +47,8 @@ public:
 
         //! The clock will not pass `time` during the next `patience` real seconds.
         void set(double time, double patience);
+        //! Keeps the present still while its owner works out a time from it.
+        void freeze(double patience) { set(0, patience); }
         void release() { set(0, 0); }
 
     private:

@@ -66,10 +66,12 @@ receiver::~receiver() { d_radio->close_stream(rx); }
 void receiver::start(std::optional<double> time, size_t count)
 {
     const std::lock_guard guard(d_mutex);
+    d_hold.freeze(d_radio->patience());
     const double now = d_radio->medium.now();
     double begin = time ? *time - offset() : now;
     if (begin < now - 1 || (begin < now && d_radio->patience() == 0)) {
         d_late_command = true;
+        hold_clock();
         d_radio->log("late_command", fmt::format(R"("time": {})", begin + offset()));
         return;
     }

@@ -32,6 +32,7 @@ int64_t transmitter::clock() { return std::llround(d_radio->medium.now() * rate(
 
 void transmitter::begin(std::optional<double> time)
 {
+    d_hold.freeze(d_radio->patience());
     d_burst = burst();
     d_burst->timed = time.has_value();
     d_burst->skews = d_radio->skews(tx, d_channels);
@@ -46,9 +47,8 @@ void transmitter::begin(std::optional<double> time)
         }
     }
     d_burst->start = d_position;
-    if (d_position >= clock()) {
-        d_hold.set(double(d_position) / rate(), d_radio->patience());
-    }
+    d_hold.set(double(d_position) / rate(),
+               d_position >= clock() ? d_radio->patience() : 0);
 }
 
 // Decides a burst's fate when its first sample arrives.
@@ -63,6 +63,7 @@ void transmitter::judge()
         d_position < earliest || listed(d_radio->args.numbers("late"), d_bursts);
     d_radio->medium.announce_burst(d_position);
     if (d_burst->late) {
+        d_hold.release();
         post(outcome::late, d_position);
     } else if (listed(d_radio->args.numbers("underflow"), d_bursts)) {
         post(outcome::underflow, d_position);
