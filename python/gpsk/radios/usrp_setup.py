@@ -116,8 +116,8 @@ class Setup:
 def open_usrp(
     args: str, settings: RadioSettings, tx_antennas: int, rx_antennas: int
 ) -> Setup:
-    # UHD's banner, and its "O", "U" and "L", which the radio counts and explains.
-    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
+    # Silence the banner, warnings that become refusals here, and "O", "U" and "L".
+    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "error")
     os.environ.setdefault("UHD_LOG_FASTPATH_DISABLE", "1")
     setup = Setup(settings.rate)
     with uhd_errors():
@@ -265,12 +265,12 @@ def _tune(sides: list[Side], settings: RadioSettings) -> None:
     for side in sides:
         if timed:
             when = side.block.get_time_now() + uhd.time_spec_t(TUNE_DELAY)
-            side.block.set_command_time(when)
+            side.block.set_command_time(when, uhd.ALL_MBOARDS)  # the default is board 0
         try:
             side.tune(frequency, settings.lo_offset)
         finally:
             if timed:
-                side.block.clear_command_time()
+                side.block.clear_command_time(uhd.ALL_MBOARDS)
         if timed:
             time.sleep(TUNE_DELAY)
         side.check_tuning(frequency)

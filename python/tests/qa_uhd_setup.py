@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Opening and setting up fake USRPs: what reaches the device, and what is refused."""
+
+import argparse
+from dataclasses import replace
+
+import pmt
+import radios
+from command import CommandTest
+from gnuradio import blocks, gpsk, gr
+from gnuradio.gpsk.cli.radio_options import hertz_in
+from gnuradio.gpsk.flowgraph import run_flowgraph
+from gnuradio.gpsk.radios import RadioError, RadioSettings, open_radio
+
+SETTINGS = RadioSettings(frequency=915e6, rate=250e3)
+TWO_BOARDS = {"addr0": "127.0.0.2", "addr1": "127.0.0.3"}
+
+
+class DeviceTest(CommandTest):
+    def name(self, **device):
+        return "uhd:" + radios.usrp(log=self.folder / "log", **device)
+
+    def log(self, event=None, **fields):
+        return radios.events(self.folder / "log", event, **fields)
+
+    def values(self, event, **fields):
+        return [entry["value"] for entry in self.log(event, **fields)]
+
+    def loop(self, radio, spec="v2:8", packets=3):
+        """One flowgraph, in which every packet must come back."""
+        code, graph = gpsk.constellation(spec), gr.top_block()
+        tx = gpsk.packet_tx(code, radio.tx_antennas)
+        rx, inbox = gpsk.packet_rx(code, radio.rx_antennas), blocks.message_debug()
+        radio.connect_tx(graph, tx)
+        radio.connect_rx(graph, rx)
+        graph.msg_connect(rx, "pdus", inbox, "store")
+        payloads = [[number] * 40 for number in range(packets)]
+
+        def attend(ended):
+            radio.started()
+            for payload in payloads:
+                pdu = pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(payload), payload))
+                tx._post(pmt.intern("pdus"), pdu)
+            radios.wait_until(lambda: radio.check() or inbox.num_messages() == packets)
+            radio.drain()
+            graph.stop()
+
+        run_flowgraph(graph, attend)
+        heard = [pmt.cdr(inbox.get_message(i)) for i in range(packets)]
+        self.assertEqual([list(pmt.u8vector_elements(x)) for x in heard], payloads)
+
+
+class Opening(DeviceTest):
+    def test_settings_reach_the_chosen_channels(self):
+        settings = replace(
+            SETTINGS,
+            tx_channels=(3, 1),
+            rx_channels=(2,),
+            rx_gain=17,
+            rx_ports=("tx/rx",),
+            lo_offset=1e6,
+            clock_source="external",
+        )
+        with open_radio(self.name(channels=4), settings, 2, 1) as radio:
+            self.assertEqual(self.values("gain", side="tx", channel=3), [0])
+            radio.set_tx_gain(12)
+        self.assertEqual(self.values("gain", side="tx", channel=1), [0, 12])
+        self.assertEqual(self.values("gain", side="tx", channel=0), [])
+        self.assertEqual(self.values("gain", side="rx", channel=2), [17])
+        self.assertEqual(self.values("antenna", side="rx", channel=2), ["TX/RX"])
+        self.assertEqual(self.values("frequency", side="rx", channel=2), [916e6])
+        self.assertEqual(self.values("clock_source"), ["external"])
+        self.assertEqual(len(self.log("close")), 2)
+
+    def test_a_b210_takes_two_antennas_one_way_and_one_the_other(self):
+        for tx, rx in ((2, 1), (1, 2)):
+            with self.subTest(tx=tx, rx=rx):
+                with open_radio(self.name(model="b210"), SETTINGS, tx, rx) as radio:
+                    self.loop(radio)
+                    self.assertIn("channel 1 open", radio.notes[0])
+
+    def test_one_radio_serves_flowgraphs_in_turn(self):
+        with open_radio(self.name(underflow=1), SETTINGS, 2, 2) as radio:
+            self.loop(radio, "v2:8")
+            self.loop(radio, "o:4")
+            radios.wait_until(lambda: radio.events()["underflows"].count)
+        counts = {name: event.count for name, event in radio.events().items()}
+        self.assertEqual(counts, {"overflows": 0, "underflows": 1, "late_bursts": 0})
+        self.assertEqual(len(self.log("open")), 1)
+
+    def test_several_devices_share_a_time_and_tune_together(self):
+        with open_radio(self.name(**TWO_BOARDS), SETTINGS, 4, 4) as radio:
+            self.loop(radio, "v2:8@4")
+        for board in (0, 1):
+            self.assertEqual(self.values("clock_source", board=board), ["external"])
+            self.assertEqual(self.values("time_source", board=board), ["external"])
+            self.assertEqual(self.values("set_time_next_pps", board=board), [0])
+        times = [self.values("command_time", board=board) for board in (0, 1)]
+        self.assertEqual(times[0], times[1])
+        self.assertGreater(max(times[0]), 0)
+
+    def test_a_missing_reference_names_the_cable(self):
+        for fault, phrase in (("no_ref", "10 MHz"), ("no_pps", "PPS")):
+            with self.subTest(fault), self.assertRaisesRegex(RadioError, phrase):
+                open_radio(self.name(**TWO_BOARDS, **{fault: 1}), SETTINGS, 4, 0)
+
+
+class Refusals(DeviceTest):
+    def test_what_the_device_cannot_do_has_a_remedy(self):
+        cases = [
+            ({"channels": 1}, {}, "too few for 2 antennas .give --tx 1"),
+            ({}, {"tx_channels": (0, 2)}, "no channel 2"),
+            ({}, {"tx_channels": (0, 0)}, "2 different channel"),
+            ({"rates": [1e6, 2e6]}, {"rate": 1.8e6}, "try --rate 2M"),
+            ({"model": "b210"}, {"rate": 40e6}, "--rate 30.72M or less"),
+            ({}, {"tx_gain": 150}, "--tx-gain 150 is outside"),
+            ({}, {"tx_ports": ("J1",)}, "choose from TX/RX"),
+            ({}, {"frequency": 9e11}, "give --freq from"),
+            ({}, {"clock_source": "sundial"}, "internal or external"),
+            (TWO_BOARDS, {"clock_source": "internal"}, "share 10 MHz and PPS"),
+        ]
+        for device, changes, remedy in cases:
+            with self.subTest(remedy), self.assertRaisesRegex(ValueError, remedy):
+                open_radio(self.name(**device), replace(SETTINGS, **changes), 2, 0)
+        self.assertEqual(self.log("stream"), [])
+
+    def test_bad_usage_is_refused_before_a_device_is_opened(self):
+        (self.folder / "data").write_bytes(b"data")
+        tx, rx = ["tx", "data", "--code", "o:4"], ["rx", "--out", "copy"]
+        radio = ["--radio", self.name()]
+        self.assert_refused([*tx, *radio], "--freq")
+        self.assert_refused([*tx, "--radio", "b200", "--freq", "1G"], "uhd:type=b200")
+        self.assert_refused([*tx, "--out", "x", "--tx-gain", 0], "needs --radio")
+        self.assert_refused([*rx, *radio, "--freq", "1G"], "--code")
+
+    def test_no_device_is_a_failure_with_a_remedy(self):
+        args = ["rx", "--radio", "uhd:type=absent", "--freq", "1G", "--code", "o:4"]
+        self.assert_refused([*args, "--out", "copy"], "uhd_find_devices", status=1)
+
+    def test_frequencies_are_read_as_people_write_them(self):
+        parse = hertz_in(-1e9, 1e12)
+        written = {"2.45G": 2.45e9, "915M": 915e6, "2e6": 2e6, "2.01 GHz": 2.01e9}
+        for text, hertz in (written | {"-250k": -250e3}).items():
+            self.assertEqual(parse(text), hertz)
+        for text in ("915m", "G", "1.2.3M", "nan", "1e999", ""):
+            with self.subTest(text), self.assertRaises(argparse.ArgumentTypeError):
+                parse(text)
+
+
+if __name__ == "__main__":
+    radios.main()
