@@ -76,7 +76,8 @@ class LinkTest(CommandTest):
         replayed = self.link("--replay", "a.sigmf-meta")
         self.assertEqual(replayed["plan"], live["plan"])
         for key in ("code", "tx_gain_db", "packets", "packets_ok", "bit_errors", "bits"):
-            self.assertEqual([r[key] for r in replayed["results"]], [r[key] for r in rows])
+            again = [r[key] for r in replayed["results"]]
+            self.assertEqual(again, [r[key] for r in rows])
 
     def test_packets_that_are_wiped_out_count_as_lost_even_the_first_and_last(self):
         _, samples = self.record(*SHORT)
@@ -135,7 +136,7 @@ class LinkTest(CommandTest):
         self.record("--packets", 1)
         path = self.folder / "a.sigmf-meta"
         original = json.loads(path.read_text())
-        for key, phrase in (("link_version", "version -2"), ("link_packets", "--packets")):
+        for key, phrase in (("link_version", "version -2"), ("sps", "--sps")):
             edited = original | {"global": original["global"] | {f"gpsk:{key}": -2}}
             path.write_text(json.dumps(edited))
             self.assert_refused(["link", "--replay", path], phrase)

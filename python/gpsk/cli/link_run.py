@@ -7,6 +7,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from .. import plots
@@ -103,8 +104,8 @@ def _on_radio(args: argparse.Namespace) -> Results:
         with _watched(args, results, meter, stop, lambda: _mishaps(radio)) as table:
             session = Session(plan, meter, stop, table.show, writer)
             if args.role == "rx":
-                note(f"listening for {args.wait:g} s: start the transmitter")
-                session.receive(radio, args.wait)
+                prompt = f"listening for {args.wait:g} s: start the transmitter"
+                session.receive(radio, args.wait, lambda: note(prompt))
             else:
                 session.transmit(radio)
         results.radio_events = radio_options.report_events(radio)
@@ -117,7 +118,8 @@ def _open(args: argparse.Namespace, plan: Plan, rx_antennas: int) -> Radio:
     if driver == "sim":
         name = f"sim:{device},sps={plan.sps}"
     tx_antennas = 0 if args.role == "rx" else plan.tx_antennas
-    return open_radio(name, radio_options.settings(args), tx_antennas, rx_antennas)
+    settings = replace(radio_options.settings(args), tx_gain=plan.tx_gains[0])
+    return open_radio(name, settings, tx_antennas, rx_antennas)
 
 
 def _on_recording(args: argparse.Namespace) -> Results:

@@ -69,12 +69,20 @@ class Session:
             if not self._stop.is_set():
                 self._meter.advance(self._sent)
 
-    def receive(self, radio: Radio, wait_seconds: float) -> None:
-        """Listen for every code, until the last packet is heard or overdue."""
+    def receive(self, radio: Radio, wait: float, listening: Callable[[], None]) -> None:
+        """Listen for every code, until the last packet is heard or overdue.
+
+        listening is called once the samples flow. wait is in seconds.
+        """
+
+        def job() -> None:
+            listening()
+            self._follow(radio.rate, wait)
+
         self._radio = radio
         graph = gr.top_block()
         self._listen(radio, graph, range(len(self._plan.codes)))
-        self._run(graph, lambda: self._follow(radio.rate, wait_seconds))
+        self._run(graph, job)
 
     def replay(self, recording: Recording) -> None:
         """Play a recording to its end."""

@@ -25,7 +25,7 @@ def draw_link(results: Results) -> "Figure":
     """Four panels, with a curve for each code."""
     plan = results.plan
     is_sweep = len(plan.tx_gains) > 1
-    figure = new_figure(10, 7)
+    figure = new_figure(11.5, 7)
     panels = list(figure.subplots(2, 2, sharex=True).flat)
     for number, code in enumerate(plan.codes):
         rows = [results.measures(row) for row in results.begun() if row.code == code]
@@ -35,7 +35,12 @@ def draw_link(results: Results) -> "Figure":
         _draw_code(panels, places, style)
         panels[0].plot([], [], markersize=4, label=code, **style)
     panels[0].plot([], [], "kv", markerfacecolor="none", label="no errors: upper bound")
-    panels[0].legend(fontsize="small")
+    panels[1].legend(
+        *panels[0].get_legend_handles_labels(),
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        frameon=False,
+    )
     panels[3].set_ylim(bottom=0)
     for axes, label in zip(panels, LABELS):
         axes.set_ylabel(label)
