@@ -42,7 +42,8 @@ class LinkTest(CommandTest):
 
     def test_it_measures_the_channel_and_the_error_rate_of_a_slow_decoder(self):
         result = self.link(
-            *("--code", "o:2", "--tx", 1, "--sps", 2, "--packets", 60),
+            *("--code", "o:2", "--tx", 1, "--sps", 2),
+            *("--packets", 1000, "--packet-size", 8),
             *("--radio", f"sim:snr=6,cfo=-3e3,{STEADY}"),
         )
         row = result["results"][0]

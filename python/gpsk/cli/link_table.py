@@ -36,6 +36,7 @@ class Table:
         self._file, self._results, self._status = file, results, status
         self._live = sys.stderr is not None and sys.stderr.isatty()
         self._printed = 0
+        self._began = time.time()
         self._shown_at = 0.0
         self._bars: list[tqdm] = []
         self._has_heading = False
@@ -49,7 +50,7 @@ class Table:
         self._print_rows(sum(row.complete for row in rows))
         if not self._live or self._printed == len(rows):
             return
-        line, bar = self._bars or self._open_bars(packets)
+        line, bar = self._bars or self._open_bars()
         line.set_description_str(self._row(rows[self._printed]))
         label = f"step {self._printed + 1} of {len(rows)}{self._status()}"
         bar.set_description_str(label, refresh=False)
@@ -62,13 +63,14 @@ class Table:
             self._print_rows(len(begun))
         self._close_bars()
 
-    def _open_bars(self, packets: int) -> list[tqdm]:
+    def _open_bars(self) -> list[tqdm]:
         style = {"leave": False, "dynamic_ncols": True, "miniters": 0, "smoothing": 0}
-        extent = {"total": self._results.plan.total_packets, "initial": packets}
+        total = self._results.plan.total_packets
         self._bars = [
             tqdm(bar_format="{desc}", position=0, **style),
-            tqdm(bar_format=BAR_FORMAT, position=1, **extent, **style),
+            tqdm(bar_format=BAR_FORMAT, position=1, total=total, **style),
         ]
+        self._bars[1].start_t = self._began  # they are made anew below each finished row
         return self._bars
 
     def _close_bars(self) -> None:

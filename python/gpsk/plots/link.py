@@ -41,7 +41,7 @@ def draw_link(results: Results) -> "Figure":
         bbox_to_anchor=(1.01, 1),
         frameon=False,
     )
-    panels[3].set_ylim(bottom=0)
+    panels[3].set_ylim(0, 1.05 * panels[3].get_ylim()[1])
     for axes, label in zip(panels, LABELS):
         axes.set_ylabel(label)
         axes.grid(alpha=0.4)
