@@ -2,6 +2,7 @@
 """What a link test measured, against transmit gain or code by code."""
 
 import math
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from ..link.results import Results
@@ -30,7 +31,7 @@ def draw_link(results: Results) -> "Figure":
     for number, code in enumerate(plan.codes):
         rows = [results.measures(row) for row in results.begun() if row.code == code]
         places = [(row["tx_gain_db"] if is_sweep else number, row) for row in rows]
-        places.sort(key=lambda pair: pair[0])
+        places.sort(key=itemgetter(0))
         style = {"color": f"C{number % 10}", "marker": MARKERS[number % len(MARKERS)]}
         _draw_code(panels, places, style)
         panels[0].plot([], [], markersize=4, label=code, **style)
