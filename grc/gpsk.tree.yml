@@ -17,3 +17,5 @@
 - Simulation:
   - gpsk_fading_channel
   - gpsk_error_rate
+- Radios:
+  - gpsk_soapy_sink

@@ -28,6 +28,14 @@ target_include_directories(gnuradio-gpsk PUBLIC
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(gnuradio-gpsk PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+if(GPSK_SOAPY AND SoapySDR_FOUND)
+    add_library(gpsk-soapy OBJECT soapy/burst_writer.cc soapy/tx_device.cc)
+    target_link_libraries(gpsk-soapy PUBLIC gpsk-core SoapySDR)
+    target_link_libraries(gnuradio-gpsk PRIVATE gpsk-soapy)
+    target_sources(gnuradio-gpsk PRIVATE blocks/soapy/soapy_sink_impl.cc)
+else()
+    target_sources(gnuradio-gpsk PRIVATE blocks/soapy/absent.cc)
+endif()
 install(TARGETS gnuradio-gpsk LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 
 if(GPSK_TESTS)

@@ -84,6 +84,7 @@ class Blocks(unittest.TestCase):
         canvas = Canvas()
         canvas.add(CONSTELLATION, "code")
         keys = [key for key in definitions() if key.startswith("gpsk_")]
+        keys.remove("gpsk_soapy_sink")  # it opens a device, so qa_soapy_sink.py builds it
         for key in keys:
             canvas.terminate(canvas.add(key, key))
         canvas.add(CONSTELLATION, "binary_code", family="o")  # LLRs need 2^b codewords

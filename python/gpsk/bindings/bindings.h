@@ -18,6 +18,7 @@ void bind_blocks(py::module& m);
 void bind_modem(py::module& m);
 void bind_radio(py::module& m);
 void bind_simulation(py::module& m);
+void bind_soapy(py::module& m);
 
 } // namespace gr::gpsk
 

@@ -17,4 +17,5 @@ PYBIND11_MODULE(gpsk_python, m)
     bind_modem(m);
     bind_radio(m);
     bind_simulation(m);
+    bind_soapy(m);
 }

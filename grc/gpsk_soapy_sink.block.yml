@@ -1,0 +1,108 @@
+id: gpsk_soapy_sink
+label: GPSK Soapy Sink
+flags: [python, throttle]
+
+parameters:
+-   id: device
+    label: Device Arguments
+    dtype: string
+    default: ''
+-   id: channels
+    label: Channels
+    dtype: int_vector
+    default: '[0, 1]'
+-   id: sample_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: frequency
+    label: Frequency (Hz)
+    dtype: real
+    default: '0'
+-   id: gain
+    label: Gain (dB, None = lowest)
+    dtype: raw
+    default: None
+-   id: antenna
+    label: Antenna Port
+    dtype: string
+    default: ''
+    hide: ${ 'none' if antenna else 'part' }
+-   id: lo_offset
+    label: LO Offset (Hz)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if lo_offset else 'part' }
+-   id: clock_source
+    label: Clock Source
+    dtype: string
+    default: ''
+    hide: ${ 'none' if clock_source else 'part' }
+-   id: length_tag
+    label: Length Tag
+    dtype: string
+    default: packet_len
+    hide: part
+-   id: lead
+    label: Lead (s)
+    dtype: real
+    default: '0.05'
+    hide: part
+-   id: timeout
+    label: Stall Timeout (s)
+    dtype: real
+    default: '3'
+    hide: part
+
+inputs:
+-   label: tx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ max(len(channels), 1) }
+
+asserts:
+- ${ len(set(channels)) == len(channels) > 0 and min(channels) >= 0 }
+- ${ sample_rate > 0 }
+- ${ frequency > 0 }
+- ${ gain is None or isinstance(gain, (int, float)) }
+- ${ 0 <= lead <= 3600 }
+- ${ 0 <= timeout <= 3600 }
+
+templates:
+    imports: from gnuradio import gpsk
+    make: |-
+        gpsk.soapy_sink(
+            ${device},
+            channels=${channels},
+            sample_rate=${sample_rate},
+            frequency=${frequency},
+            gain=${gain},
+            antenna=${antenna},
+            lo_offset=${lo_offset},
+            clock_source=${clock_source},
+            length_tag=${length_tag},
+            lead=${lead},
+            timeout=${timeout})
+    callbacks:
+    - set_gain(${gain})
+    - set_frequency(${frequency})
+
+documentation: |-
+    Sends the GPSK Packet Transmitter's bursts through a SoapySDR device. Use it in \
+    place of the stock Soapy sinks, which let channels slip against each other. It \
+    marks each burst's end, and times its start where the driver has hardware time.
+
+    Device Arguments: SoapySDR's own, such as driver=lime.
+
+    Channels: the device's channel for each input.
+
+    Frequency: there is no default. Use one that you are licensed for, or a cable.
+
+    Length Tag: the tag that starts a burst. Leave it empty for a continuous stream.
+
+    Lead: how far ahead of the device's clock a burst is timed after a pause. Raise \
+    it if bursts are late.
+
+    Stall Timeout: the block ends with an error if the device takes nothing for so long.
+
+file_format: 1

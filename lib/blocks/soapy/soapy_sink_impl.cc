@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/block_support.h"
+#include "soapy/burst_writer.h"
+#include "soapy/tx_device.h"
+#include "support/check.h"
+#include <gnuradio/gpsk/soapy_sink.h>
+
+#include <limits>
+#include <mutex>
+#include <utility>
+
+namespace gr::gpsk {
+namespace {
+
+constexpr double max_seconds = 3600;
+constexpr int64_t endless = std::numeric_limits<int64_t>::max();
+
+double checked_hertz(const char* name, double value)
+{
+    if (!(value > 0 && std::isfinite(value)))
+        refuse("{} is {}: give one in Hz, above 0", name, value);
+    return value;
+}
+
+//! A "tx_time" tag's value is whole seconds and a fraction, as in gr-uhd.
+std::chrono::nanoseconds time_of(const pmt::pmt_t& value)
+{
+    using namespace std::chrono;
+    return seconds(pmt::to_uint64(pmt::tuple_ref(value, 0))) +
+           round<nanoseconds>(duration<double>(pmt::to_double(pmt::tuple_ref(value, 1))));
+}
+
+class soapy_sink_impl : public soapy_sink
+{
+public:
+    soapy_sink_impl(tx_device device,
+                    const writer_settings& settings,
+                    double lo_offset,
+                    const std::string& length_tag)
+        : gr::sync_block("gpsk_soapy_sink",
+                         ports<sample>(static_cast<int>(settings.channels.size())),
+                         ports<sample>(0)),
+          d_device(std::move(device)),
+          d_settings(settings),
+          d_lo_offset(lo_offset),
+          d_length_key(length_tag.empty() ? nullptr : pmt::intern(length_tag))
+    {
+    }
+
+    bool start() override
+    {
+        fail_with("");
+        d_begun_at.reset();
+        guarded([this] { d_writer.emplace(d_device.device(), d_settings, d_counts); });
+        return true;
+    }
+
+    bool stop() override
+    {
+        if (d_writer)
+            guarded([this] { d_writer->finish(); });
+        d_writer.reset();
+        return true;
+    }
+
+    int work(int count, gr_vector_const_void_star& in, gr_vector_void_star&) override
+    {
+        int used = 0;
+        if (d_writer)
+            guarded([&] { used = send(sample_inputs(in), read_tags(count)); });
+        return d_writer ? used : WORK_DONE;
+    }
+
+    void set_gain(double gain) override { d_device.set_gain(gain); }
+    double gain() const override { return d_device.gain(); }
+    void set_frequency(double frequency) override
+    {
+        d_device.set_frequency(checked_hertz("frequency", frequency), d_lo_offset);
+    }
+    void set_antenna(int input, const std::string& name) override
+    {
+        const int last = static_cast<int>(d_settings.channels.size()) - 1;
+        d_device.set_antenna(d_settings.channels[in_range("input", input, 0, last)],
+                             name);
+    }
+    bool timed() const override { return d_device.device().hasHardwareTime(); }
+    uint64_t bursts() const override { return d_counts.bursts; }
+    double backlog() const override
+    {
+        const std::chrono::duration<double> left =
+            d_counts.sent_by.load() - std::chrono::steady_clock::now();
+        return std::max(left.count(), 0.0);
+    }
+    uint64_t underflows() const override { return d_counts.underflows; }
+    uint64_t late_bursts() const override { return d_counts.late_bursts; }
+    uint64_t dropped_samples() const override { return d_dropped; }
+    std::string failure() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_failure;
+    }
+
+private:
+    //! Opens the burst that starts here, if any. Returns the samples before the next.
+    int read_tags(int count)
+    {
+        const uint64_t here = nitems_read(0);
+        int64_t length = !d_length_key && d_writer->remaining() == 0 ? endless : 0;
+        std::optional<std::chrono::nanoseconds> time;
+        get_tags_in_window(d_tags, 0, 0, count);
+        for (const tag_t& tag : d_tags) {
+            const bool is_length = pmt::eq(tag.key, d_length_key);
+            if (is_length && tag.offset > here)
+                count = std::min(count, static_cast<int>(tag.offset - here));
+            else if (is_length)
+                length = pmt::to_long(tag.value);
+            else if (tag.offset == here && pmt::eq(tag.key, d_time_key))
+                time = time_of(tag.value);
+        }
+        // After a refused write, the same tag comes again.
+        if (length > 0 && std::exchange(d_begun_at, here) != here)
+            d_writer->begin(length, time);
+        return count;
+    }
+
+    int send(const sample* const* in, int count)
+    {
+        if (d_writer->remaining() > 0)
+            return d_writer->write(in, 0, count);
+        if (d_dropped.fetch_add(count) == 0)
+            d_logger->warn("dropping samples that lie in no burst: tag each burst's "
+                           "length, or give an empty length_tag");
+        return count;
+    }
+
+    //! An exception would end only this block's thread, and hang the flowgraph.
+    template <typename Action>
+    void guarded(const Action& action)
+    {
+        try {
+            return action();
+        } catch (const pmt::exception&) {
+            fail_with("a burst's tag is malformed: its length must be an integer, and "
+                      "tx_time a tuple of whole seconds and a fraction");
+        } catch (const std::exception& error) {
+            fail_with(error.what());
+        }
+        d_logger->error("{}", failure());
+        d_writer.reset();
+    }
+
+    void fail_with(const std::string& reason)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_failure = reason;
+    }
+
+    tx_device d_device;
+    writer_settings d_settings;
+    double d_lo_offset;
+    pmt::pmt_t d_length_key; // null for an endless stream
+    const pmt::pmt_t d_time_key = pmt::intern("tx_time");
+    writer_counts d_counts;
+    std::optional<burst_writer> d_writer;
+    std::vector<tag_t> d_tags;
+    std::optional<uint64_t> d_begun_at; // the latest burst's offset
+    std::atomic<uint64_t> d_dropped{ 0 };
+    mutable std::mutex d_mutex;
+    std::string d_failure;
+};
+
+} // namespace
+
+soapy_sink::sptr soapy_sink::make(const std::string& device,
+                                  const std::vector<size_t>& channels,
+                                  double sample_rate,
+                                  double frequency,
+                                  std::optional<double> gain,
+                                  const std::string& antenna,
+                                  double lo_offset,
+                                  const std::string& clock_source,
+                                  const std::string& length_tag,
+                                  double lead,
+                                  double timeout)
+{
+    checked_hertz("sample_rate", sample_rate);
+    checked_hertz("frequency", frequency);
+    in_range("lo_offset", lo_offset, -frequency, frequency);
+    in_range("lead", lead, 0.0, max_seconds);
+    in_range("timeout", timeout, 0.0, max_seconds);
+
+    tx_device radio(open_device(device), channels);
+    if (!clock_source.empty())
+        radio.set_clock_source(clock_source);
+    for (const size_t channel : channels)
+        if (!antenna.empty())
+            radio.set_antenna(channel, antenna);
+    const double rate = radio.set_sample_rate(sample_rate);
+    radio.set_frequency(frequency, lo_offset);
+    if (gain)
+        radio.set_gain(*gain);
+    return gnuradio::make_block_sptr<soapy_sink_impl>(
+        radio, writer_settings{ channels, rate, lead, timeout }, lo_offset, length_tag);
+}
+
+bool soapy_sink::available() { return true; }
+
+std::string soapy_sink::remedy(const std::string& device) { return remedy_for(device); }
+
+} // namespace gr::gpsk

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <SoapySDR/Device.hpp>
+
+#include <memory>
+#include <optional>
+
+namespace gr::gpsk {
+
+//! What to try when these arguments open no device: it depends on the drivers installed.
+std::string remedy_for(const std::string& arguments);
+
+//! Opens a device, or refuses with the remedy.
+std::shared_ptr<SoapySDR::Device> open_device(const std::string& arguments);
+
+//! Some transmit channels of a device, set alike. Each setter refuses what it lacks.
+class tx_device
+{
+public:
+    //! The gain starts at its lowest.
+    tx_device(std::shared_ptr<SoapySDR::Device> device, std::vector<size_t> channels);
+
+    SoapySDR::Device& device() const { return *d_device; }
+    void set_clock_source(const std::string& name);
+    void set_antenna(size_t channel, const std::string& name);
+    //! Returns the rate that the device runs at.
+    double set_sample_rate(double rate);
+    void set_frequency(double frequency, double lo_offset);
+    void set_gain(double gain);
+    double gain() const;
+
+private:
+    std::shared_ptr<SoapySDR::Device> d_device;
+    std::vector<size_t> d_channels;
+};
+
+} // namespace gr::gpsk

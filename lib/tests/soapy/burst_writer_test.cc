@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "soapy/burst_writer.h"
+
+#include <gmock/gmock.h>
+
+#include <deque>
+#include <utility>
+
+namespace gr::gpsk {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+constexpr int timed = SOAPY_SDR_HAS_TIME;
+constexpr int last = SOAPY_SDR_END_BURST;
+
+//! A plain object, which SoapySDR never loads: it answers each write from a script.
+struct scripted_device : SoapySDR::Device {
+    bool hasHardwareTime(const std::string&) const override { return has_time; }
+    long long getHardwareTime(const std::string&) const override
+    {
+        return std::exchange(now, now + tick);
+    }
+    size_t getStreamMTU(SoapySDR::Stream*) const override { return 100; }
+    int activateStream(SoapySDR::Stream*, int, long long, size_t) override { return 0; }
+
+    int writeStream(SoapySDR::Stream*,
+                    const void* const* buffers,
+                    size_t count,
+                    int& given_flags,
+                    long long time,
+                    long) override
+    {
+        const int taken = std::min(next(answers, usual), static_cast<int>(count));
+        flags.push_back(given_flags);
+        if (taken > 0 && (given_flags & timed) != 0)
+            starts.push_back(time);
+        for (int channel = 0; channel < 2 && taken > 0; ++channel) {
+            const auto* const first = static_cast<const sample*>(buffers[channel]);
+            sent[channel].insert(sent[channel].end(), first, first + taken);
+        }
+        return taken;
+    }
+
+    int readStreamStatus(SoapySDR::Stream*, size_t&, int&, long long&, long) override
+    {
+        return next(reports, SOAPY_SDR_TIMEOUT);
+    }
+
+    static int next(std::deque<int>& script, int otherwise)
+    {
+        if (script.empty())
+            return otherwise;
+        const int value = script.front();
+        script.pop_front();
+        return value;
+    }
+
+    bool has_time = true;
+    mutable long long now = 1'000'000'000;
+    long long tick = 0;
+    int usual = 100;
+    std::deque<int> answers, reports;
+    std::vector<int> flags;
+    std::vector<long long> starts;
+    std::vector<sample> sent[2];
+};
+
+struct BurstWriter : testing::Test {
+    BurstWriter()
+    {
+        for (int i = 1; i <= 250; ++i) {
+            data[0].emplace_back(i, 0);
+            data[1].emplace_back(0, -i);
+        }
+    }
+
+    burst_writer make(double timeout = 60)
+    {
+        return { device, { { 0, 1 }, 1e6, 0.05, timeout }, counts };
+    }
+
+    void write(burst_writer& writer, int count)
+    {
+        const sample* const in[] = { data[0].data(), data[1].data() };
+        for (int at = 0; at < count;)
+            at += writer.write(in, at, count - at);
+    }
+
+    void send(burst_writer& writer, std::optional<std::chrono::nanoseconds> time = {})
+    {
+        writer.begin(250, time);
+        write(writer, 250);
+    }
+
+    scripted_device device;
+    writer_counts counts;
+    std::vector<sample> data[2];
+};
+
+TEST_F(BurstWriter, PartialWritesAndTimeoutsLoseNoSampleAndNoFlag)
+{
+    device.answers = { SOAPY_SDR_TIMEOUT, 0, 7, 100, 100, 40, SOAPY_SDR_TIMEOUT, 3 };
+    burst_writer writer = make();
+    send(writer);
+    EXPECT_THAT(device.flags, ElementsAre(timed, timed, timed, 0, 0, last, last, last));
+    EXPECT_EQ(device.sent[0], data[0]);
+    EXPECT_EQ(device.sent[1], data[1]);
+    EXPECT_EQ(counts.bursts, 1);
+}
+
+TEST_F(BurstWriter, ABurstFollowsTheLastOrLeadsTheClockOrKeepsItsOwnTime)
+{
+    burst_writer writer = make();
+    send(writer);
+    device.now += 30'000'000;
+    send(writer); // 250 us of samples and the gap of 100 us later
+    device.now = 2'000'000'000;
+    send(writer);
+    send(writer, 7s);
+    EXPECT_THAT(device.starts,
+                ElementsAre(1'050'000'000, 1'050'350'000, 2'050'000'000, 7'000'000'000));
+}
+
+TEST_F(BurstWriter, ADeviceWithoutAClockGetsEndsButNoTimes)
+{
+    device.has_time = false;
+    burst_writer writer = make();
+    send(writer, 7s);
+    EXPECT_THAT(device.flags, ElementsAre(0, 0, last));
+}
+
+TEST_F(BurstWriter, ABurstThatIsRefusedAsLateIsCountedOnceAndGoesLater)
+{
+    device.answers = { SOAPY_SDR_TIME_ERROR, SOAPY_SDR_TIME_ERROR };
+    burst_writer writer = make();
+    send(writer, 1ms);
+    EXPECT_EQ(counts.late_bursts, 1);
+    EXPECT_THAT(device.starts, ElementsAre(1'050'000'000));
+    EXPECT_EQ(device.sent[1], data[1]);
+}
+
+TEST_F(BurstWriter, MishapsAreCountedFromWritesAndFromReports)
+{
+    device.answers = { 100, SOAPY_SDR_UNDERFLOW };
+    device.reports = { SOAPY_SDR_UNDERFLOW, 0, SOAPY_SDR_TIME_ERROR, SOAPY_SDR_UNDERFLOW };
+    burst_writer writer = make();
+    send(writer);
+    EXPECT_EQ(counts.underflows, 3);
+    EXPECT_EQ(counts.late_bursts, 1);
+    EXPECT_EQ(device.sent[0], data[0]);
+}
+
+TEST_F(BurstWriter, FinishingEndsAnOpenBurstAndWaitsUntilItIsSent)
+{
+    burst_writer writer = make();
+    writer.begin(250);
+    write(writer, 50);
+    device.tick = 10'000'000;
+    writer.finish();
+    EXPECT_THAT(device.flags, ElementsAre(timed, last));
+    EXPECT_EQ(device.sent[1].back(), sample{});
+    EXPECT_GT(device.now - device.tick, 1'050'051'000);
+    EXPECT_EQ(counts.bursts, 0);
+}
+
+TEST_F(BurstWriter, AStallAndADriversErrorAreReported)
+{
+    burst_writer writer = make(0.01);
+    device.usual = SOAPY_SDR_TIMEOUT;
+    EXPECT_THAT([&] { send(writer); },
+                ThrowsMessage<std::runtime_error>(HasSubstr("stalled")));
+    device.usual = SOAPY_SDR_STREAM_ERROR;
+    EXPECT_THAT([&] { send(writer); },
+                ThrowsMessage<std::runtime_error>(HasSubstr("STREAM_ERROR")));
+}
+
+} // namespace
+} // namespace gr::gpsk
