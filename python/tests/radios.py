@@ -15,6 +15,7 @@ Device
                      two-channel stream
   model=rtlsdr       one RX channel, no TX, no hardware time, 24 to 1766 MHz
   no_time=1          (SoapySDR) no hardware time, timestamps or stream status
+  unplugged=1        (SoapySDR) the driver finds no device
   addr0=,addr1=...   (UHD) several boards; use 127.0.0.x. Each lags the last by 137 us
                      until its time is set on an external PPS
   no_ref=1, no_pps=1 (UHD) the external 10 MHz or PPS is not plugged in

@@ -26,8 +26,19 @@ double checked_hertz(const char* name, double value)
 std::chrono::nanoseconds time_of(const pmt::pmt_t& value)
 {
     using namespace std::chrono;
+    if (!pmt::is_tuple(value) || pmt::length(value) != 2)
+        refuse("a tx_time tag is {}: it must be a tuple of whole seconds and a fraction",
+               pmt::write_string(value));
     return seconds(pmt::to_uint64(pmt::tuple_ref(value, 0))) +
            round<nanoseconds>(duration<double>(pmt::to_double(pmt::tuple_ref(value, 1))));
+}
+
+int64_t length_of(const pmt::pmt_t& value)
+{
+    if (!pmt::is_integer(value))
+        refuse("a length tag is {}: a burst's length must be an integer",
+               pmt::write_string(value));
+    return pmt::to_long(value);
 }
 
 class soapy_sink_impl : public soapy_sink
@@ -113,7 +124,7 @@ private:
             if (is_length && tag.offset > here)
                 count = std::min(count, static_cast<int>(tag.offset - here));
             else if (is_length)
-                length = pmt::to_long(tag.value);
+                length = length_of(tag.value);
             else if (tag.offset == here && pmt::eq(tag.key, d_time_key))
                 time = time_of(tag.value);
         }
@@ -139,9 +150,6 @@ private:
     {
         try {
             return action();
-        } catch (const pmt::exception&) {
-            fail_with("a burst's tag is malformed: its length must be an integer, and "
-                      "tx_time a tuple of whole seconds and a fraction");
         } catch (const std::exception& error) {
             fail_with(error.what());
         }

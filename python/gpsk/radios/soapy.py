@@ -17,7 +17,6 @@ OPTIONS = {
     "sample_rate": "--rate",
     "frequency": "--freq",
     "gain": "--tx-gain",
-    "channels": "--tx-channels",
     "antenna": "--tx-ports",
     "lo_offset": "--lo-offset",
     "clock_source": "--clock-source",
@@ -133,11 +132,22 @@ def _with_option(error: ValueError) -> ValueError:
     return ValueError(OPTIONS.get(name, name) + verb + rest)
 
 
+def _too_few(direction: str, present: int, channels: list[int]) -> str:
+    has = f"the device has {present} {direction.upper()} channel(s)"
+    if present == 0:
+        return f"{has} (use another device at this end)"
+    if len(channels) > present:
+        need = f"too few for {len(channels)} antennas"
+        return f"{has}, {need} (give --{direction} {present})"
+    return f"{has} (give --{direction}-channels from 0 to {present - 1})"
+
+
 def _open_sink(args: str, settings: RadioSettings, antennas: int) -> Any:
+    channels = settings.channels("tx", antennas)
     try:
         sink = gpsk.soapy_sink(
             args,
-            channels=settings.channels("tx", antennas),
+            channels=channels,
             sample_rate=settings.rate,
             frequency=settings.frequency,
             gain=settings.tx_gain,
@@ -150,6 +160,8 @@ def _open_sink(args: str, settings: RadioSettings, antennas: int) -> Any:
             if port is not None:
                 sink.set_antenna(index, port)
     except ValueError as error:
+        if shortage := re.search(r"transmits on (\d+),", str(error)):
+            raise ValueError(_too_few("tx", int(shortage[1]), channels)) from error
         raise _with_option(error) from error
     return sink
 
@@ -159,10 +171,7 @@ def _open_source(args: str, channels: list[int]) -> Any:
         return soapy.source(args, "fc32", max(channels) + 1, "", "", [""], [""])
     except (RuntimeError, ValueError) as error:
         if shortage := re.search(r"Only +(\d+) channels", str(error)):
-            raise ValueError(
-                f"this device receives on {shortage[1]} channel(s), numbered from 0, so "
-                f"it has no channel {max(channels)} (lower --rx, or change --rx-channels)"
-            ) from error
+            raise ValueError(_too_few("rx", int(shortage[1]), channels)) from error
         remedy = gpsk.soapy_sink.remedy(args)
         raise RadioError(
             f"cannot open soapy:{args}: {_first_line(error)} ({remedy})"

@@ -270,13 +270,19 @@ private:
 
 SoapySDR::KwargsList find(const SoapySDR::Kwargs& hint)
 {
-    if (settings(hint).text("driver") != "fake") {
+    if (settings(hint).text("driver") != "fake" || settings(hint).flag("unplugged")) {
         return {};
     }
     return { hint };
 }
 
-SoapySDR::Device* make(const SoapySDR::Kwargs& args) { return new loopback(args); }
+SoapySDR::Device* make(const SoapySDR::Kwargs& args)
+{
+    if (find(args).empty()) {
+        throw std::runtime_error("no fake device found");
+    }
+    return new loopback(args);
+}
 
 const SoapySDR::Registry registration("fake", find, make, SOAPY_SDR_ABI_VERSION);
 

@@ -1,0 +1,183 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""soapy_sink in flowgraphs, on the fake SoapySDR driver."""
+
+import radios
+
+radios.isolate()  # before Companion's helpers make their temporary files
+
+import unittest  # noqa: E402
+
+import companion  # noqa: E402
+import numpy as np  # noqa: E402
+import pmt  # noqa: E402
+from gnuradio import blocks, gpsk, gr, soapy  # noqa: E402
+from support import Capture, finish  # noqa: E402
+
+RATE, FREQUENCY = 250e3, 915e6
+CLEAR_AIR = dict(mimo="identity", loss=0, snr=200)
+
+
+def tag(offset, key, value):
+    return gr.tag_utils.python_to_tag((int(offset), pmt.intern(key), value))
+
+
+def length_tag(offset, length):
+    return tag(offset, "packet_len", pmt.from_long(int(length)))
+
+
+def length_tags(lengths):
+    return list(map(length_tag, np.cumsum([0, *lengths]), lengths))
+
+
+def samples(channels, count):
+    """Each has magnitude 0.5, so it stands out from the silence between bursts."""
+    phases = np.random.default_rng(1).random((channels, count))
+    return (0.5 * np.exp(2j * np.pi * phases)).astype(np.complex64)
+
+
+def send(sink, streams, tags):
+    """A block before each port, of its own pace, leaves the ports unevenly filled."""
+    graph = gr.top_block()
+    for port, stream in enumerate(streams):
+        between = blocks.copy(gr.sizeof_gr_complex)
+        between.set_max_noutput_items(3001 if port == 0 else 61 + port)
+        source = blocks.vector_source_c(stream.tolist(), False, 1, tags)
+        graph.connect(source, between, (sink, port))
+    finish(graph)
+
+
+@unittest.skipUnless(gpsk.soapy_sink.available(), "built without SoapySDR")
+class Sink(unittest.TestCase):
+    def open(self, ports=(0, 1), options=None, **device):
+        self.log = companion.scratch() / "log"
+        self.device = radios.soapy(log=self.log, **CLEAR_AIR, **device)
+        return gpsk.soapy_sink(self.device, ports, RATE, FREQUENCY, **options or {})
+
+    def bursts(self, field):
+        return [burst[field] for burst in radios.events(self.log, "burst")]
+
+    def values(self, event):
+        return {e["channel"]: e["value"] for e in radios.events(self.log, event)}
+
+    def heard(self, sink, streams, tags, channels):
+        """What the stock source receives, without the instants when all are silent."""
+        source = soapy.source(self.device, "fc32", channels, "", "", [""], [""])
+        for channel in range(channels):
+            source.set_sample_rate(channel, RATE)
+            source.set_frequency(channel, FREQUENCY)
+        graph = gr.top_block()
+        capture = Capture(graph, source, np.complex64, channels)
+        graph.start()
+        try:
+            radios.wait_until(lambda: source.nitems_written(0) > 0)
+            send(sink, streams, tags)
+            start = radios.events(self.log, "rx_start")[0]["air"]
+            end = self.bursts("air")[-1] + self.bursts("length")[-1] - start
+            radios.wait_until(lambda: all(s.nitems_read(0) > end for s in capture.sinks))
+        finally:
+            graph.stop()
+            graph.wait()
+        heard = np.array([capture.data(port)[:end] for port in range(channels)])
+        return heard[:, np.abs(heard).max(axis=0) > 0.25]
+
+    def test_every_channel_is_sample_exact_with_a_block_before_each_port(self):
+        lengths = [1, 4095, 4096, 4097, 2, 20011, 333]  # around the driver's 4,096
+        for channels, no_time in [(1, 0), (2, 0), (2, 1), (8, 0)]:
+            with self.subTest(channels=channels, no_time=no_time):
+                sink = self.open(range(channels), channels=channels, no_time=no_time)
+                sent = samples(channels, sum(lengths))
+                heard = self.heard(sink, sent, length_tags(lengths), channels)
+                np.testing.assert_allclose(heard, sent, atol=1e-6)
+                self.assertEqual(self.bursts("length"), lengths)
+                self.assertEqual(self.bursts("timed"), [not no_time] * len(lengths))
+                self.assertEqual(sink.timed(), not no_time)
+                self.assertEqual((sink.bursts(), sink.late_bursts()), (len(lengths), 0))
+
+    def test_inputs_go_to_the_channels_that_are_named(self):
+        sent = samples(2, 500)
+        heard = self.heard(self.open([2, 0], channels=3), sent, length_tags([500]), 3)
+        np.testing.assert_allclose(heard, [sent[1], np.zeros(500), sent[0]], atol=1e-6)
+
+    def test_samples_between_bursts_are_dropped_and_counted(self):
+        sink, sent = self.open(), samples(2, 1000)
+        heard = self.heard(sink, sent, [length_tag(10, 90), length_tag(700, 200)], 2)
+        np.testing.assert_allclose(heard, sent[:, np.r_[10:100, 700:900]], atol=1e-6)
+        self.assertEqual(sink.dropped_samples(), 710)
+
+    def test_a_burst_that_is_cut_short_is_still_ended(self):
+        sink = self.open()
+        send(sink, samples(2, 300), [length_tag(0, 500), length_tag(100, 500)])
+        self.assertEqual(self.bursts("length"), [101, 201])  # a zero carries the end
+        self.assertEqual(sink.bursts(), 0)
+
+    def test_without_a_length_tag_the_stream_is_one_burst(self):
+        send(self.open(options=dict(length_tag="")), samples(2, 9000), [])
+        self.assertEqual(self.bursts("length"), [9001])
+
+    def test_a_time_tag_is_honoured(self):
+        sink = self.open()
+        clock = soapy.source(self.device, "fc32", 1, "", "", [""], [""])
+        clock.set_hardware_time(7 * 10**9, "")
+        when = pmt.make_tuple(pmt.from_uint64(7), pmt.from_double(0.75))
+        send(sink, samples(2, 100), [tag(0, "tx_time", when), length_tag(0, 100)])
+        self.assertAlmostEqual(self.bursts("time")[0], 7.75, delta=1 / RATE)
+
+    def test_underflows_and_late_bursts_are_counted(self):
+        sink = self.open(underflow=[0, 2], late=4)
+        send(sink, samples(2, 5000), length_tags([1000] * 5))
+        self.assertEqual((sink.underflows(), sink.late_bursts()), (2, 1))
+        self.assertEqual(sink.failure(), "")
+
+    def test_a_stall_ends_the_flowgraph_with_its_reason(self):
+        sink = self.open(options=dict(timeout=0.2), tx_stall=1500)
+        send(sink, samples(2, 100000), length_tags([1000] * 100))
+        self.assertRegex(sink.failure(), "stalled.*check its cable")
+
+    def test_a_malformed_tag_ends_the_flowgraph_with_its_reason(self):
+        sink = self.open()
+        send(sink, samples(2, 100), [tag(0, "packet_len", pmt.intern("long"))])
+        self.assertIn("length must be an integer", sink.failure())
+
+    def test_gain_starts_lowest_and_settings_reach_every_channel(self):
+        sink = self.open(options=dict(antenna="TX2"))
+        self.assertEqual(self.values("gain"), {0: 0, 1: 0})
+        self.assertEqual(self.values("antenna"), {0: "TX2", 1: "TX2"})
+        sink.set_gain(12)
+        sink.set_frequency(433e6)
+        self.assertEqual((sink.gain(), self.values("gain")), (12, {0: 12, 1: 12}))
+        self.assertEqual(self.values("frequency"), {0: 433e6, 1: 433e6})
+
+    def test_a_bad_parameter_is_named_with_its_value(self):
+        good = dict(channels=[0, 1], sample_rate=RATE, frequency=FREQUENCY)
+        for name, values in dict(
+            channels=[[], [0, 0], [0, 2]],
+            sample_rate=[0, np.nan, 10],
+            frequency=[0, -1, np.inf, 5],
+            gain=[-1, 500, np.nan],
+            antenna=["RX"],
+            lo_offset=[1000, np.nan],
+            clock_source=["sundial"],
+            lead=[-1],
+            timeout=[np.nan],
+        ).items():
+            for value in values:
+                with self.subTest(**{name: value}):
+                    with self.assertRaises(ValueError) as refusal:
+                        gpsk.soapy_sink(radios.soapy(), **{**good, name: value})
+                    self.assertIn(f"{name} is {value}: ", str(refusal.exception))
+
+    def test_companion_wants_a_frequency_and_then_builds_the_block(self):
+        canvas = companion.Canvas()
+        canvas.add("variable", "samp_rate", value=RATE)
+        block = canvas.add("gpsk_soapy_sink", "sink", device=radios.soapy(channels=3))
+        self.assertRegex(companion.errors(block), "frequency > 0")
+        canvas.edit(block, frequency=FREQUENCY, channels=[0, 1, 2])
+        self.assertEqual(len(block.active_sinks), 3)
+        canvas.terminate(block)
+        top = canvas.build()
+        top.run()
+        self.assertEqual((top.sink.gain(), top.sink.failure()), (0, ""))
+
+
+if __name__ == "__main__":
+    unittest.main()
