@@ -83,6 +83,7 @@ class Blocks(unittest.TestCase):
     def test_every_block_constructs_from_its_defaults(self):
         canvas = Canvas()
         canvas.add(CONSTELLATION, "code")
+        canvas.add("variable", "samp_rate", value=32000)  # every new flowgraph has it
         keys = [key for key in definitions() if key.startswith("gpsk_")]
         keys.remove("gpsk_soapy_sink")  # it opens a device, so qa_soapy_sink.py builds it
         for key in keys:

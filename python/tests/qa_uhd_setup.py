@@ -11,6 +11,7 @@ from gnuradio import blocks, gpsk, gr
 from gnuradio.gpsk.cli.radio_options import hertz_in
 from gnuradio.gpsk.flowgraph import run_flowgraph
 from gnuradio.gpsk.radios import RadioError, RadioSettings, open_radio
+from gnuradio.gpsk.transfer import sender
 
 SETTINGS = RadioSettings(frequency=915e6, rate=250e3)
 TWO_BOARDS = {"addr0": "127.0.0.2", "addr1": "127.0.0.3"}
@@ -87,6 +88,23 @@ class Opening(DeviceTest):
         counts = {name: event.count for name, event in radio.events().items()}
         self.assertEqual(counts, {"overflows": 0, "underflows": 1, "late_bursts": 0})
         self.assertEqual(len(self.log("open")), 1)
+
+    def test_the_sender_reads_only_a_bounded_way_ahead_of_the_air(self):
+        modem, graph = gpsk.packet_tx(gpsk.constellation("v2:8")), gr.top_block()
+        total, taken = 2 * sender.QUEUED_PACKETS, []
+
+        def supply():
+            for made in range(total):
+                if made == total - 1:
+                    taken.append(len(self.log("burst")))
+                yield b"packet"
+
+        with open_radio(self.name(), replace(SETTINGS, rate=1e6), 2, 0) as radio:
+            radio.connect_tx(graph, modem)
+            sender.send(graph, modem, supply(), radio=radio)
+        in_buffers = 2 * 8192 // modem.burst_length(6) + 2  # two of the scheduler's
+        self.assertGreaterEqual(taken[0], total - sender.QUEUED_PACKETS - in_buffers - 1)
+        self.assertEqual(len(self.log("burst", timed=True)), total)
 
     def test_several_devices_share_a_time_and_tune_together(self):
         with open_radio(self.name(**TWO_BOARDS), SETTINGS, 4, 4) as radio:

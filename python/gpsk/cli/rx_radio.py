@@ -56,7 +56,7 @@ def _check(args: argparse.Namespace) -> None:
         raise ValueError("--record cannot be standard output (give REC.sigmf-meta)")
     if args.record is not None:
         check_recording_output(args.record)
-        if Path(args.out).resolve() in map(Path.resolve, output_files(args.record)):
+        if Path(args.out).resolve() in [f.resolve() for f in output_files(args.record)]:
             raise ValueError(f"{args.out} is also the recording (choose another name)")
 
 

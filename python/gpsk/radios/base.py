@@ -15,7 +15,7 @@ from .. import gpsk_python as gpsk
 STALL_SECONDS = 3.0  # UHD's own send times out after 1 s
 EXPLANATIONS = {
     "overflows": "the host read too slowly, so received samples were lost "
-    "(lower --rate, or record first and decode later)",
+    "(lower --rate, or use fewer antennas)",
     "underflows": "the host wrote too slowly, so a burst had a hole in it (lower --rate)",
     "late_bursts": "a burst reached the device after its time, and was not sent "
     "(lower --rate or raise --lead)",

@@ -95,7 +95,7 @@ class Side:
                     "(change --freq or reduce --lo-offset)"
                 )
             if "lo_locked" in self.block.get_sensor_names(port) and not _comes_true(
-                lambda: self.block.get_sensor("lo_locked", port).to_bool()
+                lambda: bool(self.block.get_sensor("lo_locked", port).to_bool())
             ):
                 raise RadioError(
                     f"the oscillator of {self.direction} channel {channel} did not lock "
@@ -234,7 +234,7 @@ def _set_references(device: uhd.usrp_block, source: str | None) -> None:
             device.set_time_source(source, board)
     for board in boards if source != "internal" else ():
         if "ref_locked" in device.get_mboard_sensor_names(board) and not _comes_true(
-            lambda: device.get_mboard_sensor("ref_locked", board).to_bool()
+            lambda: bool(device.get_mboard_sensor("ref_locked", board).to_bool())
         ):
             raise RadioError(
                 f"device {board} did not lock to the {source} reference (check its "
