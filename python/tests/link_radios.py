@@ -9,6 +9,7 @@ import radios
 
 CODES = {2: "v2:8", 4: "v2:8@4", 8: "v4:1"}
 TEST = ("--freq", "915M", "--rate", "250k", "--sps", 2, "--packet-size", 32)
+TEST += ("--lead", 0.2)  # so that a busy host makes no burst late
 
 
 class LinkOnRadio:

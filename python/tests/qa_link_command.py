@@ -3,6 +3,7 @@
 
 import csv
 import json
+import resource
 import signal
 import subprocess
 import time
@@ -118,6 +119,16 @@ class LinkTest(CommandTest):
         replayed = self.link("--replay", "a.sigmf-meta", status=1)
         self.assertGreaterEqual(replayed["packets_ok"], 20)
         self.assertEqual(replayed["packets_ok"], replayed["packets"])
+
+    def test_a_full_disk_costs_the_recording_but_not_the_results(self):
+        def limit():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (8 << 20, 8 << 20))
+
+        args = ("--code", "v2:8", "--radio", "sim", "--record", "a", "--csv", "a.csv")
+        result = self.link(*args, status=1, preexec_fn=limit)
+        self.assertIn("cannot record to a", result["problem"])
+        self.assertGreater(result["packets_ok"], 0)
+        self.assertEqual(self.files(), ["a.csv"])
 
     def test_bad_options_are_refused_in_one_line(self):
         sim = ("--code", "v2:8", "--radio", "sim")

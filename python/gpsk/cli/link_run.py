@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from ..link.results import Results
 from ..link.session import Session
 from ..radios import Radio, RadioError, open_radio, split_name
 from ..recordings import (
+    Writer,
     check_recording_output,
     create_recording,
     open_recording,
@@ -87,21 +88,15 @@ def _on_radio(args: argparse.Namespace) -> Results:
     plan = link_plan.make_plan(args, {})
     rx_antennas = 0 if args.role == "tx" else args.rx
     meter = Meter(plan, rx_antennas, args.max_cfo)
-    stored = link_plan.recorded(plan)
-    with ExitStack() as stack:
-        radio = stack.enter_context(_open(args, plan, rx_antennas))
+    with _open(args, plan, rx_antennas) as radio, _stop_signals() as stop:
         radio_options.note_setup(radio)
-        # Outside the recording, so that Ctrl-C does not cut its saving short.
-        stop = stack.enter_context(_stop_signals())
-        writer = None
-        if args.record:
-            writer = stack.enter_context(
-                create_recording(args.record, rx_antennas, radio.rate, stored, args.freq)
-            )
         results = Results(
             plan, meter.rows, args.radio, rx_antennas, radio.rate, args.freq
         )
-        with _watched(args, results, meter, stop, lambda: _mishaps(radio)) as table:
+        with (
+            _recording(args.record, results) as writer,
+            _watched(args, results, meter, stop, lambda: _mishaps(radio)) as table,
+        ):
             session = Session(plan, meter, stop, table.show, writer)
             if args.role == "rx":
                 prompt = f"listening for {args.wait:g} s: start the transmitter"
@@ -109,8 +104,26 @@ def _on_radio(args: argparse.Namespace) -> Results:
             else:
                 session.transmit(radio)
         results.radio_events = radio_options.report_events(radio)
-        stored["link_complete"] = results.complete  # metadata is written at the close
     return results
+
+
+@contextmanager
+def _recording(name: str | None, results: Results) -> Iterator[Writer | None]:
+    """A full disk ends the test and costs the recording, but not the results."""
+    if name is None:
+        yield None
+        return
+    stored, writer = link_plan.recorded(results.plan), None
+    try:
+        with create_recording(
+            name, results.rx_antennas, results.sample_rate, stored, results.frequency
+        ) as writer:
+            yield writer
+            stored["link_complete"] = results.complete  # metadata is written last
+    except OSError as error:
+        if writer is None or isinstance(error, BrokenPipeError):
+            raise
+        results.problem = f"cannot record to {printable(name)}: {error.strerror}"
 
 
 def _open(args: argparse.Namespace, plan: Plan, rx_antennas: int) -> Radio:
@@ -157,8 +170,8 @@ def _watched(
     except RadioError as error:  # the rows and the recording so far are still good
         results.problem = f"radio: {error.strerror}"
     finally:
+        results.counters = meter.counts()
         table.close()
-    results.counters = meter.counts()
     results.problem = results.problem or _problem(results, stop.is_set())
 
 
