@@ -7,12 +7,15 @@ and Qt keep caches and settings there, and it makes Qt draw off screen.
 
 import atexit
 import functools
+import gc
 import importlib.util
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import time
+import unittest
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -131,13 +134,17 @@ class Canvas:
                 self.connect(source.sources[0], head.sinks[0])
                 self.connect(head.sources[0], port)
 
-    def build(self):
-        """Generate the program and construct its top block."""
+    def generate(self):
+        """Write the program and return its path. This is much quicker than grcc."""
         if not self.graph.is_valid():
             raise AssertionError("\n".join(self.graph.get_error_messages()))
         generator = platform().Generator(self.graph, str(scratch()))
         generator.write()
-        return top_block_class(Path(generator.file_path))()
+        return Path(generator.file_path)
+
+    def build(self, **parameters):
+        """Generate the program and construct its top block."""
+        return top_block_class(self.generate())(**parameters)
 
 
 def errors(block):
@@ -145,3 +152,38 @@ def errors(block):
     return "\n".join(
         message for element, message in block.iter_error_messages() if not element.is_port
     )
+
+
+class Windows(unittest.TestCase):
+    """Opens the shipped Qt flowgraphs."""
+
+    @classmethod
+    def tearDownClass(cls):
+        gc.collect()  # frees the closed windows while the application exists
+
+    def setUp(self):
+        from PyQt5 import Qt
+
+        self.qt = Qt
+        # On the class, as GNU Radio's Qt sinks crash if they outlive the application.
+        Windows.application = Qt.QApplication.instance() or Qt.QApplication([])
+
+    def open(self, flowgraph, **parameters):
+        top = Canvas(FLOWGRAPHS / flowgraph).build(**parameters)
+        top.show()
+        self.addCleanup(top.close)  # which also stops the flowgraph
+        return top
+
+    def run_snippets(self, top):
+        type(top).__init__.__globals__["snippets_main_after_init"](top)
+
+    def wait_until(self, condition):
+        deadline = time.monotonic() + HANG_SECONDS
+        while not condition():
+            self.assertLess(time.monotonic(), deadline, "the flowgraph has hung")
+            self.application.processEvents()
+            time.sleep(0.01)
+
+    def slide(self, top, name, value):
+        slider = getattr(top, f"_{name}_win")
+        slider.findChild(self.qt.QDoubleSpinBox).setValue(value)

@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The block definitions and the shipped flowgraphs, through Companion's own code."""
 
-import gc
 import logging
 import random
 import re
-import time
 import unittest
 
 import companion
@@ -243,52 +241,26 @@ class FileLoopback(unittest.TestCase):
         self.assertEqual(self.input.read_bytes(), self.data)
 
 
-class Window(unittest.TestCase):
-    """Opens the Qt flowgraph that a subclass names."""
-
-    @classmethod
-    def tearDownClass(cls):
-        gc.collect()  # frees the closed windows while the application exists
-
+class PacketLoopback(companion.Windows):
     def setUp(self):
-        from PyQt5 import Qt
-
-        self.qt = Qt
-        # On the class, as GNU Radio's Qt sinks crash if they outlive the application.
-        Window.application = Qt.QApplication.instance() or Qt.QApplication([])
-        program = companion.grcc(companion.FLOWGRAPHS / self.flowgraph)
-        self.top = companion.top_block_class(program)()
-        self.top.show()
-        self.addCleanup(self.top.close)  # which also stops the flowgraph
-
-    def wait_until(self, condition):
-        deadline = time.monotonic() + companion.HANG_SECONDS
-        while not condition():
-            self.assertLess(time.monotonic(), deadline, "the flowgraph has hung")
-            self.application.processEvents()
-            time.sleep(0.01)
-
-    def slide(self, name, value):
-        slider = getattr(self.top, f"_{name}_win")
-        slider.findChild(self.qt.QDoubleSpinBox).setValue(value)
-
-
-class PacketLoopback(Window):
-    flowgraph = "packet_loopback.grc"
+        super().setUp()
+        self.top = self.open("packet_loopback.grc")
 
     def test_it_shows_packets_arriving_and_then_failing_in_noise(self):
-        type(self.top).__init__.__globals__["snippets_main_after_init"](self.top)
+        self.run_snippets(self.top)
         self.addCleanup(self.top.timer.stop)
         self.top.start()
         self.wait_until(lambda: self.top.receiver.packets_ok() >= 5)
         label = self.top._report_label
         self.wait_until(lambda: re.match(r"[1-9]\d* sent, [1-9]\d* good", label.text()))
-        self.slide("snr_db", 5)
+        self.slide(self.top, "snr_db", 5)
         self.wait_until(lambda: re.search(r"[1-9]\d* bad CRC", label.text()))
 
 
-class LiveSimulation(Window):
-    flowgraph = "live_simulation.grc"
+class LiveSimulation(companion.Windows):
+    def setUp(self):
+        super().setUp()
+        self.top = self.open("live_simulation.grc")
 
     def shown_percentages(self):
         labels = self.top._rates_win.findChildren(self.qt.QLabel)
@@ -296,8 +268,8 @@ class LiveSimulation(Window):
         return [float(number) for number in re.findall(r"([\d.]+) %", text)]
 
     def test_it_shows_the_error_rate_that_the_sliders_ask_for(self):
-        self.slide("snr_db", 15)
-        self.slide("doppler_hz", 400)
+        self.slide(self.top, "snr_db", 15)
+        self.slide(self.top, "doppler_hz", 400)
         self.assertEqual(self.top.channel.snr_db(), 15)
         self.assertAlmostEqual(self.top.channel.doppler(), 400 / 200e3)
 
@@ -309,7 +281,7 @@ class LiveSimulation(Window):
         self.assertGreater(self.top.plot_a.nitems_read(0), 0)
         self.assertGreater(self.top.plot_b.nitems_read(0), 0)
 
-        self.slide("snr_db", 0)
+        self.slide(self.top, "snr_db", 0)
         self.wait_until(lambda: max(self.shown_percentages(), default=0) > 30)
         bler, ber = self.shown_percentages()
         self.assertGreater(bler, ber)

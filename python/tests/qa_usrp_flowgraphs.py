@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The three USRP flowgraphs, as Companion generates them, on the fake USRP."""
+
+import radios
+
+radios.isolate()  # before Companion's helpers make their temporary files
+
+import re  # noqa: E402
+import unittest  # noqa: E402
+
+import companion  # noqa: E402
+
+FREQUENCY = 915e6
+
+
+def program(name):
+    return companion.Canvas(companion.FLOWGRAPHS / f"usrp_{name}.grc").generate()
+
+
+class Running(companion.Windows):
+    def setUp(self):
+        super().setUp()
+        self.folder = companion.scratch()
+
+    def start(self, name, **options):
+        device = radios.usrp(model="b210", log=self.folder / name, **options)
+        top = self.open(f"usrp_{name}.grc", device=device, frequency=FREQUENCY)
+        self.run_snippets(top)
+        self.addCleanup(top.refresh.stop)
+        top.start()
+        return top
+
+    def values(self, name, event, side):
+        found = radios.events(self.folder / name, event, side=side)
+        return {entry["channel"]: entry["value"] for entry in found}
+
+    def wait_for_text(self, label, pattern):
+        self.wait_until(lambda: re.search(pattern, label.text()))
+
+    def test_the_transmitter_reaches_the_receiver_on_another_device(self):
+        air = self.folder / "air"
+        rx = self.start("receiver", air=air, cfo=2000)
+        self.wait_until(lambda: rx.monitor.samples() > 0)
+        tx = self.start("transmitter", air=air)
+        self.wait_for_text(
+            rx._received_label,
+            r"^\d{2,} good, 0 bad headers, 0 bad CRCs, 0 of another code, 0 cut short",
+        )
+        self.wait_for_text(tx._sent_label, r"^\d{2,} packets, 0 underflows, 0 late")
+        self.assertGreater(rx.spectrum.nitems_read(1), 0)
+        bursts = radios.events(self.folder / "transmitter", "burst")
+        self.assertEqual({(b["channels"], b["timed"]) for b in bursts}, {(2, True)})
+        for name, side in [("transmitter", "tx"), ("receiver", "rx")]:
+            tuning = self.values(name, "carrier", side)
+            self.assertEqual(tuning, {0: FREQUENCY, 1: FREQUENCY})
+
+        self.assertEqual(self.values("transmitter", "gain", "tx"), {0: 0, 1: 0})
+        self.slide(tx, "tx_gain", 6)
+        self.assertEqual(self.values("transmitter", "gain", "tx"), {0: 6, 1: 6})
+
+    def test_the_loopback_shows_each_mishap_and_carries_on(self):
+        top = self.start("loopback", overflow_burst=8, late=10, underflow=12)
+        self.wait_for_text(top._sent_label, "1 underflows, 1 late bursts")
+        self.wait_for_text(top._received_label, " 1 overflows")
+        self.wait_until(lambda: top.receiver.packets_ok() >= 20)
+        self.assertEqual(top.receiver.crc_failures(), 0)
+        self.assertEqual(self.values("loopback", "gain", "tx"), {0: 0, 1: 0})
+
+
+class Refusing(unittest.TestCase):
+    def assert_refused(self, name, options, phrase):
+        log = companion.scratch() / "log"
+        device = radios.usrp(model="b210", log=log)
+        result = companion.run(program(name), "--device", device, *options)
+        self.assertEqual(result.returncode, 1, result.stderr)
+        self.assertIn(phrase, result.stderr)
+        self.assertNotIn("Traceback", result.stderr)
+        self.assertEqual(radios.events(log, "stream"), [])
+
+    def test_none_picks_a_frequency_itself(self):
+        for name in ("transmitter", "receiver", "loopback"):
+            with self.subTest(name):
+                self.assert_refused(name, [], "no frequency is set")
+
+    def test_nothing_is_sent_at_a_setting_that_uhd_changed(self):
+        self.assert_refused("transmitter", ["-f", "9G"], "frequency is 9000000000")
+        self.assert_refused("loopback", ["-f", "915M", "-r", "99M"], "samp_rate is 99")
+
+
+if __name__ == "__main__":
+    unittest.main()
