@@ -92,7 +92,10 @@ class LinkOnRadio:
         log = self.folder / "log"
         args = ("--code", "v2:8", "--rx", 2, "--packets", 10**6, "--record", "a")
         process = self.start(self.radio(log=log), *args)
-        radios.wait_until(lambda: len(radios.events(log, "burst")) > 100)
+        # The log has a burst once it is queued, so go by the recording: 0.8 s of it.
+        radios.wait_until(
+            lambda: any(p.stat().st_size > 3.2e6 for p in self.folder.glob(".*.part"))
+        )
         process.send_signal(signal.SIGINT)
         self.assertIn("interrupted", self.outcome(process, 1)["problem"])
         self.assertTrue(radios.events(log, "close", side="tx"))

@@ -114,4 +114,5 @@ class Table:
 def _cell(value: float | None, form: str) -> str:
     if value is None:
         return "-"
-    return "0" if value == 0 and form.endswith("e") else format(value, form)
+    text = format(value, form)
+    return "0" if text in ("0.0e+00", "+0", "-0") else text
