@@ -59,10 +59,10 @@ class Running(companion.Windows):
         self.assertEqual(self.values("transmitter", "gain", "tx"), {0: 6, 1: 6})
 
     def test_the_loopback_shows_each_mishap_and_carries_on(self):
-        top = self.start("loopback", overflow_burst=8, late=10, underflow=12)
+        top = self.start("loopback", overflow_burst=30, late=35, underflow=60)
         self.wait_for_text(top._sent_label, "1 underflows, 1 late bursts")
         self.wait_for_text(top._received_label, " 1 overflows")
-        self.wait_until(lambda: top.receiver.packets_ok() >= 20)
+        self.wait_until(lambda: top.receiver.packets_ok() >= 80)
         self.assertEqual(top.receiver.crc_failures(), 0)
         self.assertEqual(self.values("loopback", "gain", "tx"), {0: 0, 1: 0})
 
