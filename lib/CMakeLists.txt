@@ -3,7 +3,14 @@
 # The plain classes, which know nothing of the scheduler. The tests link them directly.
 file(GLOB core_sources CONFIGURE_DEPENDS
      support/*.cc code/*.cc coding/*.cc channel/*.cc sim/*.cc)
-add_library(gpsk-core OBJECT ${core_sources})
+file(GLOB dense_tables CONFIGURE_DEPENDS code/dense/*)
+add_custom_command(
+    OUTPUT dense_tables.inc
+    COMMAND ${PYTHON_EXECUTABLE} ${PROJECT_SOURCE_DIR}/cmake/embed.py dense_tables.inc ${dense_tables}
+    DEPENDS ${PROJECT_SOURCE_DIR}/cmake/embed.py ${dense_tables})
+add_library(gpsk-core OBJECT ${core_sources} dense_tables.inc)
+target_include_directories(gpsk-core PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(gpsk-core PRIVATE nlohmann_json::nlohmann_json)
 target_include_directories(gpsk-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(gpsk-core PUBLIC Boost::headers fmt::fmt hwy::hwy Threads::Threads Volk::volk)
 target_compile_definitions(gpsk-core PUBLIC

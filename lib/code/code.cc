@@ -33,6 +33,14 @@ double code::factor_scale() const
     return 1 / std::sqrt(static_cast<double>(factors.size()));
 }
 
+double code::diversity_product() const
+{
+    double least = 2;
+    for (const factor& f : factors)
+        least = std::min(least, f.points.least_distance());
+    return least * factor_scale() / 2;
+}
+
 void code::point(int index, std::complex<double>* z) const
 {
     std::complex<double>* part = z + coordinates();

@@ -24,12 +24,15 @@ struct code {
     std::string name;
     design shape;
     std::vector<factor> factors;
+    std::string spec = name; //!< builds it again, with no file
 
     int size() const;
     int block_length() const { return block_length_of(shape); }
     int coordinates() const { return coordinates_of(shape); }
     //! The length of each factor's part of a point.
     double factor_scale() const;
+
+    double diversity_product() const;
 
     void point(int index, std::complex<double>* z) const;
     int label(int index) const;

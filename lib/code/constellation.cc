@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "code/custom.h"
 #include "code/grouping.h"
 #include "code/spec.h"
 #include "support/check.h"
@@ -7,9 +8,17 @@
 
 namespace gr::gpsk {
 
-constellation::sptr constellation::make(const std::string& spec)
+constellation::sptr constellation::make(const std::string& spec, bool allow_files)
 {
-    return std::make_shared<constellation>(std::make_shared<code>(parse_spec(spec)));
+    return std::make_shared<constellation>(
+        std::make_shared<code>(parse_spec(spec, allow_files)));
+}
+
+constellation::sptr constellation::make(const std::vector<layer>& layers,
+                                        int block_length)
+{
+    return std::make_shared<constellation>(
+        std::make_shared<code>(custom_code(layers, block_length)));
 }
 
 constellation::constellation(std::shared_ptr<const code> definition)
@@ -18,6 +27,7 @@ constellation::constellation(std::shared_ptr<const code> definition)
 }
 
 const std::string& constellation::name() const { return d_code->name; }
+const std::string& constellation::spec() const { return d_code->spec; }
 int constellation::size() const { return d_code->size(); }
 int constellation::block_length() const { return d_code->block_length(); }
 int constellation::coordinates() const { return d_code->coordinates(); }
@@ -25,13 +35,7 @@ double constellation::rate() const { return std::log2(size()) / block_length(); 
 int constellation::group_length() const { return grouping(d_code).length(); }
 int constellation::group_bits() const { return grouping(d_code).bits(); }
 
-double constellation::diversity_product() const
-{
-    double least = 2;
-    for (const factor& f : d_code->factors)
-        least = std::min(least, f.points.least_distance());
-    return least * d_code->factor_scale() / 2;
-}
+double constellation::diversity_product() const { return d_code->diversity_product(); }
 
 std::vector<layer> constellation::layers() const
 {

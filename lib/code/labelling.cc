@@ -58,10 +58,17 @@ labelling::labelling(const layer_set& set, std::vector<int> layer_order)
     }
 }
 
+labelling::labelling(std::vector<int> label_of_index)
+    : d_labels(std::move(label_of_index)), d_indices(d_labels.size())
+{
+    for (size_t index = 0; index < d_labels.size(); ++index)
+        d_indices.at(d_labels[index]) = static_cast<int>(index);
+}
+
 int labelling::label(int index) const
 {
-    if (d_by_index.empty())
-        return index;
+    if (!is_gray())
+        return d_labels.empty() ? index : d_labels[index];
     const gray_layer& l = entry_for(d_by_index, &gray_layer::first_index, index);
     const int digits = index - l.first_index;
     return l.first_label + (digits ^ ((digits >> 1) & l.linked_bits));
@@ -69,8 +76,8 @@ int labelling::label(int index) const
 
 int labelling::index(int label) const
 {
-    if (d_by_label.empty())
-        return label;
+    if (!is_gray())
+        return d_indices.empty() ? label : d_indices[label];
     const gray_layer& l = entry_for(d_by_label, &gray_layer::first_label, label);
     // Each binary bit is the parity of the Gray bits from it up to the top of its ring.
     int digits = label - l.first_label;

@@ -9,13 +9,15 @@ namespace gr::gpsk {
  * The bits that each point of a layer set stands for. They are a wire format.
  *
  * When every ring has 2^b points, a label is a prefix for the layer followed by the Gray
- * code of each ring's digit. Otherwise a label is the index.
+ * code of each ring's digit. Otherwise a label is the index, unless a table gives it.
  */
 class labelling
 {
 public:
     //! `layer_order` lists the layers by rising prefix. By default the largest is first.
     explicit labelling(const layer_set& set, std::vector<int> layer_order = {});
+
+    explicit labelling(std::vector<int> label_of_index);
 
     bool is_gray() const { return !d_by_index.empty(); }
     int label(int index) const;
@@ -31,6 +33,8 @@ private:
 
     std::vector<gray_layer> d_by_index;
     std::vector<gray_layer> d_by_label;
+    std::vector<int> d_labels;
+    std::vector<int> d_indices;
 };
 
 } // namespace gr::gpsk

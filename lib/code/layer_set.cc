@@ -48,6 +48,16 @@ void check_code_size(double size)
         refuse("the code has more than 2^30 codewords (try a smaller one)");
 }
 
+layer on_unit_sphere(layer rings)
+{
+    double sum = 0;
+    for (const ring& r : rings)
+        sum += square(r.radius);
+    for (ring& r : rings)
+        r.radius /= std::sqrt(sum);
+    return rings;
+}
+
 layer_set::layer_set(const std::vector<layer>& layers)
 {
     for (const layer& rings : layers)
@@ -81,15 +91,19 @@ void layer_set::point(int index, std::complex<double>* z) const
     }
 }
 
-double layer_set::least_distance() const
+layer_set::closest_pair layer_set::closest_layers() const
 {
-    double least = diameter_squared;
-    for (auto a = d_layers.begin(); a != d_layers.end(); ++a) {
-        least = std::min(least, gap_within(*a));
-        for (auto b = d_layers.begin(); b != a; ++b)
-            least = gap_between(*a, *b, least);
-    }
-    return std::sqrt(least);
+    closest_pair closest{ diameter_squared, 0, 0 };
+    for (int a = 0; a < layer_count(); ++a)
+        for (int b = 0; b <= a; ++b) {
+            const double gap =
+                a == b ? gap_within(d_layers[a])
+                       : gap_between(d_layers[a], d_layers[b], closest.distance);
+            if (gap < closest.distance)
+                closest = { gap, a, b };
+        }
+    closest.distance = std::sqrt(closest.distance);
+    return closest;
 }
 
 } // namespace gr::gpsk

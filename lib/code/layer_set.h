@@ -13,6 +13,9 @@ constexpr int max_code_size = 1 << 30;
 //! Refuses a code of more than max_code_size codewords.
 void check_code_size(double size);
 
+//! The layer with its radii scaled so that their squares sum to 1.
+layer on_unit_sphere(layer rings);
+
 //! A union of layers on the unit sphere, with its points numbered layer by layer.
 class layer_set
 {
@@ -33,8 +36,14 @@ public:
 
     void point(int index, std::complex<double>* z) const;
 
-    //! The least distance between two points, found from pairs of layers.
-    double least_distance() const;
+    //! The least distance between two points, and their layers: later, then earlier.
+    struct closest_pair {
+        double distance;
+        int a;
+        int b;
+    };
+    closest_pair closest_layers() const;
+    double least_distance() const { return closest_layers().distance; }
 
 private:
     std::vector<layer> d_layers;

@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/spec.h"
 
+#include "code/custom.h"
+#include "code/dense.h"
 #include "code/families.h"
 #include "support/check.h"
+
+#include <boost/algorithm/string/case_conv.hpp>
 
 #include <algorithm>
 #include <cctype>
@@ -40,7 +44,7 @@ const family& find_family(const std::string& name)
             return f;
         names += fmt::format("{}{}", names.empty() ? "" : ", ", f.name);
     }
-    refuse("unknown family (try one of {}, as in v3:5)", names);
+    refuse("unknown family (try one of {}, dense, as in v3:5, or a .json file)", names);
 }
 
 factor build(const family& f, int n)
@@ -104,7 +108,45 @@ public:
         return static_cast<int>(value);
     }
 
+    //! JSON text, up to its closing bracket; nothing if the next token is none.
+    std::string_view json()
+    {
+        if (at_end() || (peek() != '[' && peek() != '{'))
+            return {};
+        size_t end = 0;
+        for (int depth = 0; end < d_rest.size() && (depth > 0 || end == 0); ++end)
+            depth += (d_rest[end] == '[' || d_rest[end] == '{' ? 1 : 0) -
+                     (d_rest[end] == ']' || d_rest[end] == '}' ? 1 : 0);
+        return take(end);
+    }
+
+    //! A path that ends in .json; nothing if a family's term comes first.
+    std::string_view path()
+    {
+        constexpr std::string_view suffix = ".json";
+        const std::string lower =
+            boost::algorithm::to_lower_copy(std::string(d_rest), std::locale::classic());
+        for (size_t at = lower.find(suffix); at != lower.npos;
+             at = lower.find(suffix, at + 1)) {
+            const size_t end = at + suffix.size();
+            if (end < lower.size() && lower.find_first_of(" @+", end) != end)
+                continue;
+            const size_t plus = lower.find('+');
+            return plus < at && lower.find_first_of(":(") < plus && lower.find('/') > plus
+                       ? ""
+                       : take(end);
+        }
+        return {};
+    }
+
 private:
+    std::string_view take(size_t count)
+    {
+        const std::string_view taken = d_rest.substr(0, count);
+        d_rest.remove_prefix(count);
+        return taken;
+    }
+
     int peek() const
     {
         return d_rest.empty() ? 0 : static_cast<unsigned char>(d_rest[0]);
@@ -113,31 +155,63 @@ private:
     std::string_view d_rest;
 };
 
-//! family:n or family(n), then perhaps @T.
-code read_term(scanner& text)
+code code_of(const std::string& name, factor points)
 {
-    const family& f = find_family(text.name());
-    const bool bracketed = text.accept('(');
-    if (!bracketed && !text.accept(':'))
-        refuse("n is missing (try {}:4)", f.name);
-    const int n = text.number("n");
-    if (bracketed && !text.accept(')'))
-        refuse("the bracket after n is not closed");
+    const bool long_points = points.points.coordinates() == coordinates_of(design::real8);
+    return { name,
+             long_points ? design::real8 : design::alamouti,
+             { std::move(points) } };
+}
 
-    code c{ fmt::format("{}:{}", f.name, n), design::alamouti, { build(f, n) } };
-    if (c.factors[0].points.coordinates() == coordinates_of(design::real8))
-        c.shape = design::real8;
-    const int block_length =
-        text.accept('@') ? text.number("the design") : c.block_length();
-    if (block_length == c.block_length())
+//! The T of "@T", or 0 if there is none.
+int read_design(scanner& text)
+{
+    return text.accept('@') ? std::max(1, text.number("the design")) : 0;
+}
+
+code on_design(code c, int block_length)
+{
+    if (block_length == 0 || block_length == c.block_length())
         return c;
     if (block_length != 4 || c.shape != design::alamouti)
         refuse("{} has no design @{}: only @4 is possible, and only after a 2x2 code",
                c.name,
                block_length);
     c.name += "@4";
+    c.spec += "@4";
     c.shape = design::real4;
     return c;
+}
+
+//! family:n or family(n), then perhaps @T.
+code read_family_term(scanner& text)
+{
+    const std::string name = text.name();
+    const family* const f = name == "dense" ? nullptr : &find_family(name);
+    const bool bracketed = text.accept('(');
+    if (!bracketed && !text.accept(':'))
+        refuse("n is missing (try {}:4)", name);
+    const int n = text.number("n");
+    if (bracketed && !text.accept(')'))
+        refuse("the bracket after n is not closed");
+
+    const std::string spec = fmt::format("{}:{}", name, n);
+    const int block_length = read_design(text);
+    if (!f && block_length == block_length_of(design::real8))
+        return code_of(spec + "@8", dense_factor(n, 4));
+    return on_design(code_of(spec, f ? build(*f, n) : dense_factor(n, 2)), block_length);
+}
+
+code read_term(scanner& text, bool allow_files)
+{
+    const std::string_view json = text.json();
+    const std::string path(json.empty() ? text.path() : "");
+    if (json.empty() && path.empty())
+        return read_family_term(text);
+    if (!path.empty() && !allow_files)
+        refuse("a file is not allowed as the code here");
+    const code c = json.empty() ? code_from_file(path) : code_from_json(json);
+    return on_design(c, read_design(text));
 }
 
 code product(const code& a, const code& b)
@@ -147,39 +221,32 @@ code product(const code& a, const code& b)
             refuse("a product takes two 2x2 codes, and {} is not one (try o:4+v2:8)",
                    half->name);
     check_code_size(static_cast<double>(a.size()) * b.size());
-    return { a.name + "+" + b.name, design::real8, { a.factors[0], b.factors[0] } };
-}
-
-//! The spec as an error may show it: short, and safe to print.
-std::string quoted(std::string_view spec)
-{
-    constexpr size_t longest = 60;
-    std::string shown(spec.substr(0, longest));
-    std::replace_if(
-        shown.begin(), shown.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
-    return spec.size() > longest ? shown + "..." : shown;
+    return { a.name + "+" + b.name,
+             design::real8,
+             { a.factors[0], b.factors[0] },
+             a.spec + "+" + b.spec };
 }
 
 } // namespace
 
-code parse_spec(std::string_view spec)
+code parse_spec(std::string_view spec, bool allow_files)
 {
     scanner text(spec);
     if (text.at_end())
         refuse("the code spec is empty (try v3:5)");
     try {
-        code c = read_term(text);
+        code c = read_term(text, allow_files);
         if (text.accept('+')) {
             if (text.at_end())
                 refuse("the product's second code is missing (try {0}+{0})", c.name);
-            c = product(c, read_term(text));
+            c = product(c, read_term(text, allow_files));
         }
         if (!text.at_end())
             refuse("unexpected text after {} (a spec is like v3:5, v3:5@4 or o:4+v2:8)",
                    c.name);
         return c;
     } catch (const std::invalid_argument& error) {
-        refuse("{}: {}", quoted(spec), error.what());
+        refuse("{}: {}", printable(spec, 60), error.what());
     }
 }
 

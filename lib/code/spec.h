@@ -8,6 +8,6 @@
 namespace gr::gpsk {
 
 //! Builds the code that a spec names. An error starts with the spec.
-code parse_spec(std::string_view spec);
+code parse_spec(std::string_view spec, bool allow_files = false);
 
 } // namespace gr::gpsk

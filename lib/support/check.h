@@ -18,6 +18,15 @@ template <typename... Args>
     throw std::invalid_argument(fmt::format(message, std::forward<Args>(args)...));
 }
 
+//! Text from outside as an error may show it: short, and safe to print.
+inline std::string printable(std::string_view text, size_t longest)
+{
+    std::string shown(text.substr(0, longest));
+    for (char& c : shown)
+        c = c < ' ' || c > '~' ? '?' : c;
+    return text.size() > longest ? shown + "..." : shown;
+}
+
 //! Returns the value if it lies in [least, most]. NaN lies in no range.
 template <typename T>
 T in_range(std::string_view name, T value, T least, T most)

@@ -9,12 +9,38 @@
 namespace gr::gpsk {
 namespace {
 
-const std::vector<std::string> every_kind{
-    "o:2",   "o:5",         "o:64",        "v1:4",    "v1:44",     "v2:4",
-    "v2:6",  "v2:64",       "v3:1",        "v3:2",    "v3:10",     "v3:17",
-    "o:8@4", "v1:8@4",      "v2:8@4",      "v3:5@4",  "v4:1",      "v4:2",
-    "v4:4",  "v4-strict:2", "v4-strict:3", "o:4+o:4", "v2:8+v3:2",
-};
+const std::vector<std::string> every_kind{ "o:2",
+                                           "o:5",
+                                           "o:64",
+                                           "v1:4",
+                                           "v1:44",
+                                           "v2:4",
+                                           "v2:6",
+                                           "v2:64",
+                                           "v3:1",
+                                           "v3:2",
+                                           "v3:10",
+                                           "v3:17",
+                                           "o:8@4",
+                                           "v1:8@4",
+                                           "v2:8@4",
+                                           "v3:5@4",
+                                           "v4:1",
+                                           "v4:2",
+                                           "v4:4",
+                                           "v4-strict:2",
+                                           "v4-strict:3",
+                                           "o:4+o:4",
+                                           "v2:8+v3:2",
+                                           "dense:2",
+                                           "dense:5",
+                                           "dense:12",
+                                           "dense:16",
+                                           "dense:7@4",
+                                           "dense:7@8",
+                                           "dense:12@8",
+                                           "dense:4+dense:6",
+                                           "[[[0.6,3,0.1],[0.8,7,-2]],[[1,5],[0,1]]]" };
 
 //! Decodes the blocks after the first, in batches of awkward lengths.
 template <typename Decide>

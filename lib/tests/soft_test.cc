@@ -60,7 +60,12 @@ TEST_P(soft_decisions, equal_exhaustive_max_log)
                               "v3:1",
                               "v2:16@4",
                               "v4:1",
-                              "o:4+v2:8" })
+                              "o:4+v2:8",
+                              "dense:3",
+                              "dense:10",
+                              "dense:7@4",
+                              "dense:9@8",
+                              "dense:5+o:4" })
         for (const double level : { 1e-9, 1.0, 1e9 })
             expect_max_log(*constellation::make(spec), level, random);
 }

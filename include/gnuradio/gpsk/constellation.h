@@ -21,9 +21,11 @@ struct code;
  * design turns each point into a T x T unitary matrix, whose rows are time slots and
  * whose columns are antennas. It never changes, so blocks and threads can share one.
  *
- * Specs: o:n, v1:n, v2:n, v3:n (2x2); v4:n, v4-strict:n (8x8); A@4, a 2x2 code on the
- * real 4x4 design; A+B, the 8x8 product of two 2x2 codes. Letter case, spaces and the
- * paper's spelling, V3(5), are accepted. A bad spec, or a code of more than 2^30
+ * Specs: o:n, v1:n, v2:n, v3:n, dense:B (2x2); v4:n, v4-strict:n, dense:B@8 (8x8); A@4,
+ * a 2x2 code on the real 4x4 design; A+B, the 8x8 product of two 2x2 codes. Letter case,
+ * spaces and the paper's spelling, V3(5), are accepted. A JSON list of layers is a spec
+ * too, and so is the path of a .json file of one, unless allow_files is false: pass that
+ * for a spec that comes from a stranger. A bad spec, or a code of more than 2^30
  * codewords, is an error that names the cause.
  */
 class GPSK_API constellation
@@ -31,10 +33,20 @@ class GPSK_API constellation
 public:
     using sptr = std::shared_ptr<constellation>;
 
-    static sptr make(const std::string& spec);
+    static sptr make(const std::string& spec, bool allow_files = true);
 
-    //! The spec in its standard spelling.
+    /*!
+     * A code of your own. Every layer has 2 rings, or every layer 4, whose squared radii
+     * sum to 1, and no point comes twice. block_length is 2 or 4 for two rings, 8 for
+     * four, or 0 for the least.
+     */
+    static sptr make(const std::vector<layer>& layers, int block_length = 0);
+
+    //! The spec in its standard spelling, or for your own layers "custom-" and a
+    //! checksum.
     const std::string& name() const;
+    //! A spec that gives this code again, with no file.
+    const std::string& spec() const;
     //! The number of codewords.
     int size() const;
     //! T: the time slots in a codeword, and the most transmit antennas.

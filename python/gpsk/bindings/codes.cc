@@ -3,10 +3,26 @@
 
 #include <gnuradio/gpsk/constellation.h>
 
+#include <pybind11/stl/filesystem.h>
+
 namespace gr::gpsk {
 namespace {
 
 using complex_array = py::array_t<std::complex<double>>;
+
+constellation::sptr code_of_spec(const std::filesystem::path& spec, bool allow_files)
+{
+    return constellation::make(spec.string(), allow_files);
+}
+
+ring ring_of(const py::sequence& values)
+{
+    if (values.size() != 2 && values.size() != 3)
+        throw py::value_error("a ring is (radius, order) or (radius, order, offset)");
+    return { values[0].cast<double>(),
+             values[1].cast<int>(),
+             values.size() == 3 ? values[2].cast<double>() : 0 };
+}
 
 complex_array point_of(const constellation& c, int index)
 {
@@ -24,6 +40,7 @@ void bind_codes(py::module& m)
 {
     py::class_<ring>(m, "ring", doc::ring)
         .def(py::init<double, int, double>(), "radius"_a, "order"_a, "offset"_a = 0.0)
+        .def(py::init(&ring_of), "values"_a)
         .def_readonly("radius", &ring::radius)
         .def_readonly("order", &ring::order)
         .def_readonly("offset", &ring::offset)
@@ -31,8 +48,16 @@ void bind_codes(py::module& m)
             return py::str("ring({}, {}, {})").format(r.radius, r.order, r.offset);
         });
 
+    py::implicitly_convertible<py::sequence, ring>();
+
     py::class_<constellation, constellation::sptr>(m, "constellation", doc::constellation)
-        .def(py::init(&constellation::make), "spec"_a)
+        .def(py::init(&code_of_spec), "spec"_a, "allow_files"_a = true)
+        .def(py::init(
+                 py::overload_cast<const std::vector<layer>&, int>(&constellation::make)),
+             "layers"_a,
+             "block_length"_a = 0,
+             doc::constellation_make)
+        .def(METHOD(constellation, spec))
         .def(METHOD(constellation, name))
         .def(METHOD(constellation, size))
         .def(METHOD(constellation, block_length))
@@ -47,7 +72,7 @@ void bind_codes(py::module& m)
         .def(METHOD(constellation, group_length))
         .def(METHOD(constellation, group_bits))
         .def("__repr__", [](const constellation& c) {
-            return py::str("constellation({!r})").format(c.name());
+            return py::str("constellation({!r})").format(c.spec());
         });
 }
 

@@ -8,13 +8,13 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from ..gpsk_python import constellation
-from .console import printable
 
 LOWEST_DB, HIGHEST_DB = -100, 200
 MOST_JOBS = 4096
 SPEC_HELP = (
-    "a code: o:N, v1:N, v2:N or v3:N (2x2); v4:N or v4-strict:N (8x8); A@4, a 2x2 code "
-    "on the 4x4 design; or A+B, the 8x8 product of two 2x2 codes"
+    "a code: o:N, v1:N, v2:N, v3:N or dense:B (2x2); v4:N, v4-strict:N or dense:B@8 "
+    "(8x8); A@4, a 2x2 code on the 4x4 design; A+B, the 8x8 product of two 2x2 codes; "
+    "or FILE.json, your own layers"
 )
 
 
@@ -31,9 +31,9 @@ class Parser(argparse.ArgumentParser):
         raise ValueError(f"{message} (see {self.prog} --help)")
 
 
-def read_code(spec: str) -> constellation:
-    """The code that a command-line argument names, whatever bytes it holds."""
-    return constellation(printable(" ".join(spec.split())))
+def read_code(spec: str, allow_files: bool = True) -> constellation:
+    """The code that an argument names. A recording's spec must not allow files."""
+    return constellation(spec.replace("\0", "?"), allow_files)
 
 
 def seed(text: str) -> int:

@@ -62,7 +62,8 @@ def make_plan(args: argparse.Namespace, stored: Mapping[str, object]) -> Plan:
                 f"the recording's {FIELDS[name]}: {error} (give --{option})"
             ) from error
 
-    codes = [read_code(spec) for spec in chosen("code", str.split, [])]
+    specs = chosen("code", str.split, [])
+    codes = [read_code(spec, allow_files=args.code is not None) for spec in specs]
     if not codes:
         raise ValueError("give --code SPEC, such as --code v2:8")
     if args.sweep_gain is not None and args.tx_gain is not None:
@@ -70,7 +71,7 @@ def make_plan(args: argparse.Namespace, stored: Mapping[str, object]) -> Plan:
     values = {name: chosen(name, *option) for name, option in OPTIONS.items()}
     antennas = values.pop("tx") or min(code.block_length() for code in codes)
     return Plan(
-        codes=[code.name() for code in codes],
+        specs=[code.spec() for code in codes],
         tx_gains=chosen("sweep_gain", gains, [args.tx_gain]),
         tx_antennas=antennas,
         **values,
@@ -81,7 +82,7 @@ def recorded(plan: Plan) -> dict[str, object]:
     """The settings from which make_plan() restores a plan."""
     return {
         "link_version": RECORDING_VERSION,
-        FIELDS["code"]: plan.codes,
+        FIELDS["code"]: plan.specs,
         FIELDS["sweep_gain"]: None if None in plan.tx_gains else plan.tx_gains,
         FIELDS["packets"]: plan.packets,
         FIELDS["packet_size"]: plan.packet_size,

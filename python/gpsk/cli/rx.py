@@ -101,7 +101,7 @@ def _chosen_code(
     if settings.get("code") is None:
         raise ValueError(f"{args.recording} does not name its code (give --code SPEC)")
     try:
-        return read_code(str(settings["code"]))
+        return read_code(str(settings["code"]), allow_files=False)
     except ValueError as error:
         raise ValueError(f"the recording's code: {error} (give --code SPEC)") from error
 

@@ -65,7 +65,7 @@ def _receive(args: argparse.Namespace, radio: Radio, reception: Reception) -> No
     stall: RadioError | None = None
     with ExitStack() as stack:
         if args.record is not None:
-            settings = {"code": reception.code, "sps": reception.sps}
+            settings = {"code": read_code(args.code).spec(), "sps": reception.sps}
             recording = create_recording(
                 args.record, radio.rx_antennas, radio.rate, settings, args.freq
             )

@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> None:
     modem = gpsk_python.packet_tx(code, args.tx, args.sps, args.fec)
     antennas = args.tx or code.block_length()
     settings = {
-        "code": code.name(),
+        "code": code.spec(),
         "tx_antennas": antennas,
         "sps": args.sps,
         "fec": args.fec,

@@ -29,7 +29,7 @@ class Step(NamedTuple):
 class Plan:
     """Each code in turn goes through every gain, and numbers its packets from 0."""
 
-    codes: Sequence[str]  # in their standard spelling
+    specs: Sequence[str]  # which need no file
     tx_gains: Sequence[float | None]
     packets: int  # in each step
     packet_size: int
@@ -48,7 +48,12 @@ class Plan:
 
     @cached_property
     def constellations(self) -> list[gpsk.constellation]:
-        return [gpsk.constellation(spec) for spec in self.codes]
+        return [gpsk.constellation(spec) for spec in self.specs]
+
+    @cached_property
+    def codes(self) -> list[str]:
+        """The codes' names."""
+        return [code.name() for code in self.constellations]
 
     @cached_property
     def modems(self) -> list[gpsk.packet_tx]:

@@ -58,7 +58,7 @@ class ClusterEngine(Engine):
     def __init__(self, code: Code, link: Link, jobs: int, ranks: Any) -> None:
         super().__init__(code, link, jobs)
         self._ranks = ranks
-        source = matrices_of(code) if isinstance(code, gpsk.codebook) else code.name()
+        source = matrices_of(code) if isinstance(code, gpsk.codebook) else code.spec()
         ranks.bcast(("make", source, link, jobs))
         answers = self._gather((0, self.workers))
         self._number = answers[-1][0]
