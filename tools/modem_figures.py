@@ -20,7 +20,7 @@ def print_row(*cells: str) -> None:
 
 def sync() -> None:
     """What finding the timing and the carrier costs, in a fixed 2-antenna channel."""
-    for spec, start_db in ("o:4", 1.0), ("v2:8", 4.5), ("v4:1", -2.0):
+    for spec, start_db in ("o:4", 1.0), ("v2:8", 4.5), ("v4:1", -2.5):
         cells = []
         for target in 0.1, 0.01:
             real, ideal = (
@@ -35,7 +35,7 @@ def sync() -> None:
                 for perfect in (False, True)
             )
             cells += [f"{real:.1f} dB", f"{real - ideal:.2f} dB"]
-            start_db = real
+            start_db = round(real * 2) / 2
         print_row(f"`{spec}`", *cells)
 
 
@@ -47,7 +47,7 @@ def tolerance() -> None:
         "skew": [0.02, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7],
     }
     ladders["rx_skew"] = ladders["skew"]
-    for spec, start_db in ("o:4", 4), ("v2:8", 8), ("v2:64", 22), ("v4:1", -1):
+    for spec, start_db in ("o:4", 4), ("v2:8", 8), ("v2:64", 18), ("v4:1", -1):
         code = gpsk.constellation(spec)
         snr_db = 3 + snr_for_packets(code, 0.1, start_db, 1, rx_antennas=2)
         cells = []
@@ -66,7 +66,8 @@ def curves(path: str) -> None:
     """PER in Rayleigh fading, for codes of one bit in each slot."""
     figure = plots.new_figure(7, 4.4)
     axes = figure.subplots()
-    links = [("o:2", 1, 1), ("o:2", 2, 1), ("o:2", 2, 2), ("o:4@4", 4, 2), ("o:4+o:4", 8, 2)]
+    links = [("o:2", 1, 1), ("o:2", 2, 1), ("o:2", 2, 2)]
+    links += [("o:4@4", 4, 2), ("o:4+o:4", 8, 2)]
     for spec, tx, rx in links:
         code = gpsk.constellation(spec)
         points = [packet_error_rate(code, -4, tx_antennas=tx, rx_antennas=rx)]

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/decoding_block.h"
-#include "coding/correlator.h"
-#include "coding/detector.h"
+#include "coding/feedback_decoder.h"
 
 #include <gnuradio/gpsk/coherent_decoder.h>
 #include <gnuradio/gpsk/decoder.h>
@@ -10,50 +9,51 @@ namespace gr::gpsk {
 namespace {
 
 //! The outputs of a hard decoder: indices, and then the statistic if it is wanted.
-class decision_writer
+io_signature::sptr decision_ports(const code& c)
 {
-public:
-    explicit decision_writer(const code& c)
-        : d_detector(c), d_coordinates(c.coordinates())
-    {
-    }
+    return io_signature::makev(
+        1, 1 + c.coordinates(), { sizeof(int32_t), sizeof(sample) });
+}
 
-    static io_signature::sptr ports(const code& c)
-    {
-        return io_signature::makev(
-            1, 1 + c.coordinates(), { sizeof(int32_t), sizeof(sample) });
-    }
+int32_t* index_output(const gr_vector_void_star& out)
+{
+    return static_cast<int32_t*>(out[0]);
+}
 
-    void write(const_rows u, int count, const gr_vector_void_star& out, int position)
-    {
-        d_detector.decide(u, count, static_cast<int32_t*>(out[0]) + position);
-        const int wanted = static_cast<int>(out.size()) - 1;
-        write_unit_statistics(
-            u, d_coordinates, count, sample_outputs(out) + 1, wanted, position);
-    }
-
-private:
-    detector d_detector;
-    int d_coordinates;
-};
+void write_statistics(const_rows u,
+                      int coordinates,
+                      int count,
+                      const gr_vector_void_star& out,
+                      int position)
+{
+    write_unit_statistics(u,
+                          coordinates,
+                          count,
+                          sample_outputs(out) + 1,
+                          static_cast<int>(out.size()) - 1,
+                          position);
+}
 
 class decoder_impl : public decoder, public decoding_block
 {
 public:
-    decoder_impl(const code& c, int rx_antennas, int frame_len)
+    decoder_impl(const std::shared_ptr<const code>& c,
+                 int rx_antennas,
+                 int frame_len,
+                 double memory)
         : gr::block("gpsk_decoder",
                     ports<sample>(checked_rx_antennas(rx_antennas)),
-                    decision_writer::ports(c)),
-          decoding_block(c.block_length(), frame_clock(frame_len, true), 1),
-          d_correlator(c.shape, rx_antennas),
-          d_writer(c)
+                    decision_ports(*c)),
+          decoding_block(c->block_length(), frame_clock(frame_len, true), 1),
+          d_coordinates(c->coordinates()),
+          d_decoder(c, rx_antennas, memory)
     {
     }
 
 private:
     void take_reference(const sample* const* in, int offset) override
     {
-        d_correlator.set_reference(in, offset);
+        d_decoder.set_reference(in, offset);
     }
 
     void decode(const sample* const* in,
@@ -62,11 +62,13 @@ private:
                 const gr_vector_void_star& out,
                 int position) override
     {
-        d_writer.write(d_correlator.next(in, offset, count), count, out, position);
+        const const_rows u =
+            d_decoder.decide(in, offset, count, index_output(out) + position);
+        write_statistics(u, d_coordinates, count, out, position);
     }
 
-    differential_correlator d_correlator;
-    decision_writer d_writer;
+    int d_coordinates;
+    feedback_decoder d_decoder;
 };
 
 io_signature::sptr antennas_and_gains(int rx_antennas, int tx_antennas)
@@ -83,11 +85,12 @@ public:
         : gr::block("gpsk_coherent_decoder",
                     antennas_and_gains(
                         rx_antennas, checked_tx_antennas(tx_antennas, c.block_length())),
-                    decision_writer::ports(c)),
+                    decision_ports(c)),
           decoding_block(c.block_length(), frame_clock(0, false), 1),
+          d_coordinates(c.coordinates()),
           d_gains_port(rx_antennas),
           d_correlator(c.shape, rx_antennas, tx_antennas),
-          d_writer(c)
+          d_detector(c)
     {
     }
 
@@ -99,21 +102,25 @@ private:
                 int position) override
     {
         const const_rows u = d_correlator.next(in, in[d_gains_port], offset, count);
-        d_writer.write(u, count, out, position);
+        d_detector.decide(u, count, index_output(out) + position);
+        write_statistics(u, d_coordinates, count, out, position);
     }
 
+    int d_coordinates;
     int d_gains_port;
     coherent_correlator d_correlator;
-    decision_writer d_writer;
+    detector d_detector;
 };
 
 } // namespace
 
-decoder::sptr
-decoder::make(const constellation::sptr& constellation, int rx_antennas, int frame_len)
+decoder::sptr decoder::make(const constellation::sptr& constellation,
+                            int rx_antennas,
+                            int frame_len,
+                            double memory)
 {
     return gnuradio::make_block_sptr<decoder_impl>(
-        *code_of(constellation), rx_antennas, frame_len);
+        code_of(constellation), rx_antennas, frame_len, memory);
 }
 
 coherent_decoder::sptr coherent_decoder::make(const constellation::sptr& constellation,

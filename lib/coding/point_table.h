@@ -7,7 +7,8 @@
 
 namespace gr::gpsk {
 
-//! Gives a code's points quickly: from a table, unless the code is too large for one.
+//! Gives a code's points quickly: from a table made on first use, unless the code is too
+//! large for one.
 class point_table
 {
 public:
@@ -16,6 +17,8 @@ public:
     //! The real coordinates s of a point. They hold until the next call.
     const double* operator[](int index)
     {
+        if (!d_is_filled)
+            fill();
         if (!d_points.empty())
             return reinterpret_cast<const double*>(&d_points[index * d_coordinates]);
         d_code->point(index, d_computed);
@@ -23,6 +26,9 @@ public:
     }
 
 private:
+    void fill();
+
+    bool d_is_filled = false;
     std::shared_ptr<const code> d_code;
     ptrdiff_t d_coordinates;
     std::vector<std::complex<double>> d_points;

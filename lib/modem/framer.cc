@@ -40,8 +40,9 @@ const std::vector<int32_t>& framer::header_indices(const packet_header& header)
 {
     header_block block = pack(header);
     scramble(block.data(), format::header_bytes, 0);
-    return map(d_encoder.encode(block.data(), format::header_bytes, fec_mode::cc),
-               d_header_groups);
+    return map_bits(d_encoder.encode(block.data(), format::header_bytes, fec_mode::cc),
+                    d_header_groups,
+                    d_indices);
 }
 
 const std::vector<int32_t>& framer::payload_indices(const packet_header& header,
@@ -53,23 +54,25 @@ const std::vector<int32_t>& framer::payload_indices(const packet_header& header,
         d_section.push_back(static_cast<uint8_t>(crc >> shift));
     const int count = header.length + format::crc_bytes;
     scramble(d_section.data(), count, header.sequence);
-    return map(d_encoder.encode(d_section.data(), count, header.fec), d_groups);
+    return map_bits(
+        d_encoder.encode(d_section.data(), count, header.fec), d_groups, d_indices);
 }
 
-const std::vector<int32_t>& framer::map(const bytes& bits, const grouping& groups)
+const std::vector<int32_t>&
+map_bits(const bytes& bits, const grouping& groups, std::vector<int32_t>& indices)
 {
     const auto total =
         static_cast<int>(groups.codewords_for(static_cast<int64_t>(bits.size())));
-    d_indices.resize(total);
+    indices.resize(total);
     size_t next = 0;
     for (int first = 0; first < total; first += groups.length()) {
         const int codewords = std::min(groups.length(), total - first);
         uint64_t value = 0;
         for (int bit = 0; bit < groups.bits_in(codewords); ++bit, ++next)
             value = value << 1 | (next < bits.size() ? bits[next] : 0);
-        groups.spread(value, codewords, &d_indices[first]);
+        groups.spread(value, codewords, &indices[first]);
     }
-    return d_indices;
+    return indices;
 }
 
 } // namespace gr::gpsk

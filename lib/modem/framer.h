@@ -6,6 +6,10 @@
 
 namespace gr::gpsk {
 
+//! Fills `indices` with the codewords for bits on the air, and returns it.
+const std::vector<int32_t>&
+map_bits(const bytes& bits, const grouping& groups, std::vector<int32_t>& indices);
+
 //! Turns a payload into the codeword indices of a packet's two sections.
 class framer
 {
@@ -25,8 +29,6 @@ public:
                                                 const uint8_t* payload);
 
 private:
-    const std::vector<int32_t>& map(const bytes& bits, const grouping& groups);
-
     grouping d_header_groups;
     grouping d_groups;
     fec_mode d_fec;

@@ -18,16 +18,21 @@ float snr_db_of(const antenna_levels& levels)
 
 } // namespace
 
-packet_reader::packet_reader(const std::shared_ptr<const code>& c, int antennas, int sps)
+packet_reader::packet_reader(const std::shared_ptr<const code>& c,
+                             int antennas,
+                             int sps,
+                             bool feedback)
     : d_sps(sps),
       d_code_id(id_of(*c)),
       d_tracker(antennas, sps),
       d_payload(c,
                 antennas,
-                coded_bits(format::max_payload_bytes + format::crc_bytes, fec_mode::cc)),
+                coded_bits(format::max_payload_bytes + format::crc_bytes, fec_mode::cc),
+                feedback),
+
       d_levels(antennas)
 {
-    d_headers.emplace_back(header_code(c->shape), antennas, header_bits());
+    d_headers.emplace_back(header_code(c->shape), antennas, header_bits(), feedback);
     for (const design other : { design::alamouti, design::real4, design::real8 })
         if (other != c->shape)
             d_headers.emplace_back(header_code(other), antennas, header_bits());
@@ -64,16 +69,54 @@ bool packet_reader::read_section(section_reader& section,
     return section.is_complete();
 }
 
+template <typename Check>
+bool packet_reader::decode(section_reader& section,
+                           int byte_count,
+                           fec_mode fec,
+                           int sequence,
+                           uint8_t* data,
+                           Check is_right)
+{
+    const auto attempt = [&] {
+        d_scrambled.resize(byte_count);
+        d_fec.decode(section.llrs(), byte_count, fec, d_scrambled.data());
+        std::copy(d_scrambled.begin(), d_scrambled.end(), data);
+        scramble(data, byte_count, sequence);
+        return is_right();
+    };
+    if (attempt())
+        return true;
+    if (!section.can_read_again())
+        return false;
+    if (fec == fec_mode::none || !section.is_soft()) {
+        section.read_again();
+        return attempt();
+    }
+    // The first guess has many errors, which a short memory forgets. Each round has
+    // fewer.
+    for (const float memory : { 0.25F, 0.3F, 0.4F, 0.5F, 0.65F }) {
+        section.read_again(d_encoder.encode(d_scrambled.data(), byte_count, fec), memory);
+        if (attempt())
+            return true;
+    }
+    return false;
+}
+
+std::optional<packet_header> packet_reader::decode_header()
+{
+    header_block block;
+    decode(d_headers[d_design], format::header_bytes, fec_mode::cc, 0, block.data(), [&] {
+        return unpack(block).has_value();
+    });
+    return unpack(block);
+}
+
 // If the code's own design gives no header, the others may: then the sender's code
 // differs.
 packet_reader::state packet_reader::read_header(const history& samples, int64_t end)
 {
     while (d_state == state::header && read_section(d_headers[d_design], samples, end)) {
-        header_block block;
-        d_fec.decode(
-            d_headers[d_design].llrs(), format::header_bytes, fec_mode::cc, block.data());
-        scramble(block.data(), format::header_bytes, 0);
-        const std::optional<packet_header> header = unpack(block);
+        const std::optional<packet_header> header = decode_header();
         if (!header && ++d_design < d_headers.size()) {
             start_header();
         } else if (!header) {
@@ -101,16 +144,22 @@ packet_reader::state packet_reader::read_payload(const history& samples, int64_t
 void packet_reader::finish_payload()
 {
     const packet_header& header = d_packet.header;
-    const int count = header.length + format::crc_bytes;
     bytes& data = d_packet.payload;
-    data.resize(count);
-    d_fec.decode(d_payload.llrs(), count, header.fec, data.data());
-    scramble(data.data(), count, header.sequence);
-    const uint32_t crc = std::accumulate(
-        data.end() - format::crc_bytes, data.end(), 0U, [](uint32_t value, uint8_t byte) {
-            return value << 8 | byte;
-        });
-    d_packet.crc_ok = crc == payload_crc(header, data.data());
+    data.resize(header.length + format::crc_bytes);
+    d_packet.crc_ok =
+        decode(d_payload,
+               header.length + format::crc_bytes,
+               header.fec,
+               header.sequence,
+               data.data(),
+               [&] {
+                   const auto append = [](uint32_t value, uint8_t byte) {
+                       return value << 8 | byte;
+                   };
+                   return std::accumulate(
+                              data.end() - format::crc_bytes, data.end(), 0U, append) ==
+                          payload_crc(header, data.data());
+               });
     data.resize(header.length);
 
     d_packet.sample_offset =

@@ -30,7 +30,10 @@ public:
         complete,
     };
 
-    packet_reader(const std::shared_ptr<const code>& c, int antennas, int sps);
+    packet_reader(const std::shared_ptr<const code>& c,
+                  int antennas,
+                  int sps,
+                  bool feedback);
 
     void start(const synchronisation& sync,
                const std::vector<antenna_levels>& levels,
@@ -52,6 +55,16 @@ public:
 private:
     bool read_section(section_reader& section, const history& samples, int64_t end);
     void start_header();
+    //! Decodes a section into `data` until `is_right` takes it, or feedback helps no
+    //! more.
+    template <typename Check>
+    bool decode(section_reader& section,
+                int byte_count,
+                fec_mode fec,
+                int sequence,
+                uint8_t* data,
+                Check is_right);
+    std::optional<packet_header> decode_header();
     void finish_payload();
 
     int d_sps;
@@ -60,6 +73,9 @@ private:
     std::vector<section_reader> d_headers; // for each design, the code's own first
     section_reader d_payload;
     fec_decoder d_fec;
+    fec_encoder d_encoder;
+    bytes d_scrambled; // as last decoded
+
 
     state d_state = state::idle;
     size_t d_design = 0;

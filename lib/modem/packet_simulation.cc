@@ -18,7 +18,7 @@ packet_counts simulate_packets(const constellation::sptr& constellation,
     transmitter sender(c, link.tx_antennas, link.sps, fec_named(link.fec));
     packet_channel channel(link, sender.mean_power() * link.sps * noise_variance(snr_db));
     receiver_settings settings{
-        link.rx_antennas, link.tx_antennas, link.sps, link.carrier_offset
+        link.rx_antennas, link.tx_antennas, link.sps, link.carrier_offset, link.feedback
     };
     receiver listener(c, settings, [](const received_packet&) {});
 

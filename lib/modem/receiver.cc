@@ -26,8 +26,10 @@ receiver::receiver(const std::shared_ptr<const code>& c,
       d_front_end(settings.rx_antennas, settings.sps),
       d_search(settings.rx_antennas, settings.sps, settings.max_carrier_offset),
       d_acquisition(settings.rx_antennas, d_settings.tx_antennas, settings.sps),
-      d_current(std::make_unique<packet_reader>(c, settings.rx_antennas, settings.sps)),
-      d_trial(std::make_unique<packet_reader>(c, settings.rx_antennas, settings.sps))
+      d_current(std::make_unique<packet_reader>(
+          c, settings.rx_antennas, settings.sps, settings.feedback)),
+      d_trial(std::make_unique<packet_reader>(
+          c, settings.rx_antennas, settings.sps, settings.feedback))
 {
 }
 

@@ -15,6 +15,7 @@ struct receiver_settings {
     int tx_antennas = 0;
     int sps = 4;
     double max_carrier_offset = 0.05;
+    bool feedback = true; //!< see second_reading
 };
 
 /*!

@@ -5,6 +5,7 @@
 #include "coding/correlator.h"
 #include "coding/detector.h"
 #include "coding/soft_detector.h"
+#include "modem/second_reading.h"
 #include "modem/symbol_tracker.h"
 
 namespace gr::gpsk {
@@ -17,7 +18,10 @@ class section_reader
 {
 public:
     //! `most_bits` is the longest section, for which it makes room at once.
-    section_reader(const std::shared_ptr<const code>& c, int antennas, int most_bits);
+    section_reader(const std::shared_ptr<const code>& c,
+                   int antennas,
+                   int most_bits,
+                   bool feedback = false);
 
     //! With `reporting` it also keeps decisions() and statistics().
     void start(int bits, bool reporting);
@@ -32,10 +36,17 @@ public:
     const std::vector<int32_t>& decisions() const { return d_decisions; }
     const std::vector<sample>& statistics() const { return d_statistics; }
 
+    bool is_soft() const { return d_soft.has_value(); }
+    bool can_read_again() const { return d_second.has_value(); }
+    //! Once complete: new LLRs, with the decoder's own decisions fed back.
+    void read_again();
+    //! The same for a soft code, with the bits that the FEC takes to have been sent.
+    void read_again(const bytes& bits, float memory);
+
 private:
     void demodulate(const_rows u, int first, int count);
     void keep_statistics(const_rows u, int count);
-    void spread_decisions();
+    void spread(const std::vector<int32_t>& decisions);
 
     int d_block_length;
     int d_coordinates;
@@ -43,6 +54,8 @@ private:
     differential_correlator d_correlator;
     detector d_detector;
     std::optional<soft_detector> d_soft; // if the code has 2^b codewords
+    std::optional<second_reading> d_second;
+    std::vector<int32_t> d_second_decisions;
     bool d_reporting = false;
     int d_codewords = 0;
     int d_blocks_read = 0;

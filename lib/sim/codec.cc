@@ -55,6 +55,12 @@ public:
         d_detector.decide(rows_of(d_statistics), count, indices);
     }
 
+    std::unique_ptr<feedback_decoder> make_decoder(int rx_antennas,
+                                                   double memory) const override
+    {
+        return std::make_unique<feedback_decoder>(d_code, rx_antennas, memory);
+    }
+
     int bit_errors(const int32_t* sent, const int32_t* decoded) const override
     {
         return bit_errors_in_group(d_groups, sent, decoded);
@@ -129,6 +135,12 @@ public:
     void decide(int count, int32_t* indices) override
     {
         d_table->nearest(rows_of(d_statistics), count, indices);
+    }
+
+    std::unique_ptr<feedback_decoder> make_decoder(int, double memory) const override
+    {
+        refuse("memory is {}: decision feedback needs a layered code, not a codebook",
+               memory);
     }
 
     int bit_errors(const int32_t* sent, const int32_t* decoded) const override

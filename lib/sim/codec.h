@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "code/code.h"
+#include "coding/feedback_decoder.h"
 #include "coding/table_search.h"
 #include <gnuradio/gpsk/codebook.h>
 
@@ -33,6 +33,10 @@ public:
     //! Takes one receive antenna's blocks, as correlate_blocks() does.
     virtual void correlate(const_rows x, const_rows y, int count, bool first_antenna) = 0;
     virtual void decide(int count, int32_t* indices) = 0;
+
+    //! A decoder with decision feedback, in place of those two.
+    virtual std::unique_ptr<feedback_decoder> make_decoder(int rx_antennas,
+                                                           double memory) const = 0;
 
     //! The bits in which two groups differ.
     virtual int bit_errors(const int32_t* sent, const int32_t* decoded) const = 0;

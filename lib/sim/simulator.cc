@@ -16,13 +16,18 @@ namespace {
 
 constexpr int most_chunks = 1 << 16; // in one call, which bounds its memory
 constexpr int most_jobs = 4096;
+constexpr int longest_frame = 1 << 16;
 
 //! Long enough to hide the cost of starting, and short enough to stop within a moment.
-int chunk_trials_for(const codec::properties& code)
+int chunk_trials_for(const codec::properties& code, int frame_len)
 {
     constexpr int work = 1 << 28;
     constexpr int shortest = 128;
-    return 1 << floor_log2(std::clamp(work / code.search_cost, shortest, 1 << 14));
+    const int trials =
+        1 << floor_log2(std::clamp(work / code.search_cost, shortest, 1 << 14));
+    return in_range("frame_len", frame_len, 0, longest_frame) == 0
+               ? trials
+               : std::max(1, trials / frame_len) * frame_len;
 }
 
 //! What one thread needs to run chunks.
@@ -35,6 +40,7 @@ public:
                  int chunk_trials)
         : d_codec(std::move(c)),
           d_code(d_codec->describe()),
+          d_frame_len(settings.frame_len),
           d_link(make_link_model(*d_codec, settings, snr_db)),
           d_sent(divide_up(chunk_trials, max_lanes) * max_lanes),
           d_decoded(chunk_trials)
@@ -76,11 +82,19 @@ private:
                 next_group = group + 1;
             }
         }
+        for (int first = 0; d_frame_len > 0 && first + d_frame_len <= trials;
+             first += d_frame_len) {
+            ++counts.frames;
+            const auto sent = d_sent.begin() + first;
+            counts.frame_errors +=
+                std::equal(sent, sent + d_frame_len, &d_decoded[first]) ? 0 : 1;
+        }
         return counts;
     }
 
     std::unique_ptr<codec> d_codec;
     codec::properties d_code;
+    int d_frame_len;
     std::unique_ptr<link_model> d_link;
     std::vector<int32_t> d_sent;
     std::vector<int32_t> d_decoded;
@@ -116,11 +130,21 @@ simulator::simulator(const codebook::sptr& code, const sim_settings& settings)
 simulator::simulator(codec_factory make_codec, const sim_settings& settings)
     : d_make_codec(std::move(make_codec)),
       d_settings(settings),
-      d_chunk_trials(chunk_trials_for(d_make_codec()->describe()))
+      d_chunk_trials(chunk_trials_for(d_make_codec()->describe(), settings.frame_len))
 {
     checked_rx_antennas(settings.rx_antennas);
     checked_doppler(settings.doppler, 0);
     scattered_power(settings.k_factor);
+    if (checked_memory(settings.memory) == 0)
+        return;
+    if (settings.coherent)
+        refuse("memory is {}: a coherent receiver has no reference to filter",
+               settings.memory);
+    if (settings.frame_len == 0 && settings.doppler == 0)
+        refuse("memory is {}: it needs a channel that lasts (try a frame_len of 127)",
+               settings.memory);
+    d_make_codec()->make_decoder(settings.rx_antennas,
+                                 settings.memory); // a codebook refuses
 }
 
 std::vector<sim_counts>

@@ -3,6 +3,7 @@
 
 #include "channel/fader.h"
 #include "coding/correlator.h"
+#include "coding/frame_clock.h"
 #include "support/products.h"
 #include "support/split.h"
 #include "support/streams.h"
@@ -112,6 +113,7 @@ public:
     continuous_stream(codec& c, const sim_settings& settings, double snr_db)
         : d_codec(c),
           d_coherent(settings.coherent),
+          d_frame_len(settings.frame_len),
           d_slots(c.describe().block_length),
           d_channel{ c.describe().tx_antennas, settings.rx_antennas, snr_db, 0,
                      settings.doppler,         settings.k_factor },
@@ -124,18 +126,23 @@ public:
           d_x(2 * d_slots, batch_size),
           d_y(2 * d_slots, batch_size)
     {
+        if (settings.doppler == 0)
+            d_channel.coherence = (d_frame_len + (d_coherent ? 0 : 1)) * d_slots;
+        if (settings.memory > 0)
+            d_feedback = c.make_decoder(settings.rx_antennas, settings.memory);
     }
 
     void send(uint64_t seed, const int32_t* sent, int count, int32_t* decoded) override
     {
         d_channel.seed = seed;
         fader channel(d_channel);
-        if (!d_coherent) {
-            d_codec.reference(d_encoded.data());
-            channel.run(d_encoded.data(), d_slots, d_last_blocks.data());
-        }
-        for (int at = 0; at < count; at += batch_size) {
-            const int batch = std::min(batch_size, count - at);
+        frame_clock frames(d_coherent ? 0 : d_frame_len, !d_coherent);
+        for (int at = 0; at < count;) {
+            if (frames.reference_is_due()) {
+                send_reference(channel);
+                frames.count_reference();
+            }
+            const int batch = frames.take_codewords(std::min(batch_size, count - at));
             if (d_coherent)
                 d_codec.plain(sent + at, batch, d_encoded.data());
             else
@@ -144,13 +151,31 @@ public:
                         batch * d_slots,
                         d_received.data(),
                         d_coherent ? d_gains.data() : nullptr);
-            for (int n = 0; n < d_channel.rx_antennas; ++n)
-                correlate(n, batch);
-            d_codec.decide(batch, decoded + at);
+            decide(batch, decoded + at);
+            at += batch;
         }
     }
 
 private:
+    void send_reference(fader& channel)
+    {
+        d_codec.reference(d_encoded.data());
+        channel.run(d_encoded.data(), d_slots, d_last_blocks.data());
+        if (d_feedback)
+            d_feedback->set_reference(d_last_blocks.data(), 0);
+    }
+
+    void decide(int batch, int32_t* decoded)
+    {
+        if (d_feedback) {
+            d_feedback->decide(d_received.data(), 0, batch, decoded);
+            return;
+        }
+        for (int n = 0; n < d_channel.rx_antennas; ++n)
+            correlate(n, batch);
+        d_codec.decide(batch, decoded);
+    }
+
     void correlate(int n, int batch)
     {
         const rows y = rows_of(d_y);
@@ -170,7 +195,9 @@ private:
     }
 
     codec& d_codec;
+    std::unique_ptr<feedback_decoder> d_feedback;
     bool d_coherent;
+    int d_frame_len;
     int d_slots;
     channel_settings d_channel;
     streams d_encoded;
@@ -186,7 +213,7 @@ private:
 std::unique_ptr<link_model>
 make_link_model(codec& c, const sim_settings& settings, double snr_db)
 {
-    if (settings.doppler > 0)
+    if (settings.doppler > 0 || settings.frame_len > 0)
         return std::make_unique<continuous_stream>(c, settings, snr_db);
     return std::make_unique<independent_trials>(c, settings, snr_db);
 }

@@ -13,8 +13,16 @@ SUITE_ON_EACH_TARGET(modem);
 TEST_P(modem, carries_every_design_from_any_antennas_at_any_sps)
 {
     int sps = 0;
-    for (const char* spec :
-         { "o:2", "v2:8", "v3:10", "o:128", "v1:6@4", "v4:1", "v4:3", "v2:8+v3:2" })
+    for (const char* spec : { "o:2",
+                              "v2:8",
+                              "v3:10",
+                              "o:128",
+                              "v1:6@4",
+                              "v4:1",
+                              "v4:3",
+                              "v2:8+v3:2",
+                              "dense:12",
+                              "dense:16@8" })
         for (int antennas = 1; antennas <= constellation::make(spec)->block_length();
              ++antennas) {
             air link(spec, 2, { 1, antennas, 2 + sps++ % 15 }, 7 * antennas - 7);
@@ -30,7 +38,7 @@ TEST(receiver, gives_the_same_result_however_the_stream_is_cut)
     air link("o:4", 40, { 2 });
     link.shift(0.03);
     link.change([](int, int64_t i, sample x) { return x + air::tone(0.02, i); });
-    link.add_noise(3.5);
+    link.add_noise(1);
     const air::outcome whole = link.receive(1 << 30);
     EXPECT_GT(whole.counts.packets_ok, 10U);
     EXPECT_GT(whole.counts.crc_failures, 0U);
@@ -60,7 +68,7 @@ TEST(receiver, works_at_any_level_and_with_unequal_gains)
 {
     for (const float level : { 1e-12F, 1e-5F, 32768.0F, 1e12F }) {
         air link("o:4", 20, { 2 });
-        link.add_noise(5.5); // too little for one antenna alone
+        link.add_noise(2.7); // too little for one antenna alone
         link.change(
             [level](int n, int64_t, sample x) { return x * (n == 0 ? level : 1); });
         EXPECT_EQ(link.receive().delivered, air::first(20)) << level;
@@ -192,7 +200,7 @@ packet_link fixed_link()
 TEST(packet_error_rate, is_within_1_db_of_perfect_synchronisation)
 {
     for (const auto& [spec, snr_db] :
-         { std::pair("o:4", 3.0), { "v2:8", 6.5 }, { "v4:1", -1.2 } }) {
+         { std::pair("o:4", 0.9), { "v2:8", 4.6 }, { "v4:1", -2.5 } }) {
         packet_link link = fixed_link();
         const uint64_t real =
             simulate_packets(constellation::make(spec), link, snr_db + 1, 200).packets_ok;

@@ -28,6 +28,7 @@ struct packet_link {
     double skew = 0;           //!< by which every second transmit antenna is late
     double rx_skew = 0;        //!< the same for the receive antennas
     bool perfect_sync = false; //!< tell the receiver the true timing, clock and carrier
+    bool feedback = true; //!< read a payload again, with decision feedback, if it fails
     uint64_t seed = 0;
 };
 

@@ -14,6 +14,10 @@ namespace gr::gpsk {
  * By default a trial is the paper's: the reference I and one codeword go through a fresh
  * Rayleigh channel. With a Doppler shift the trials are the codewords of a continuous
  * stream through the fading channel block's model.
+ *
+ * With a frame_len, a reference comes before every so many codewords, and without Doppler
+ * the channel is fresh for each frame. memory is the decoder's, and needs frames or
+ * Doppler.
  */
 struct sim_settings {
     int rx_antennas = 1;
@@ -22,6 +26,8 @@ struct sim_settings {
     double k_factor = 0;   //!< the linear Rician K
     double doppler = 0;    //!< the maximum shift over the sample rate
     uint64_t seed = 0;
+    int frame_len = 0;
+    double memory = 0;
 };
 
 //! What one chunk of trials gave. Bits count in whole groups, as the demapper's do.
@@ -30,6 +36,8 @@ struct sim_counts {
     uint64_t errors = 0;
     uint64_t bits = 0;
     uint64_t bit_errors = 0;
+    uint64_t frames = 0; //!< whole ones; 0 without a frame_len
+    uint64_t frame_errors = 0;
 };
 
 class codec;

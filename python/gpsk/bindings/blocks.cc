@@ -31,7 +31,8 @@ void bind_blocks(py::module& m)
     BLOCK(decoder).def(py::init(&decoder::make),
                        "constellation"_a,
                        "rx_antennas"_a = 1,
-                       "frame_len"_a = 0);
+                       "frame_len"_a = 0,
+                       "memory"_a = 0.0);
 
     BLOCK(coherent_decoder)
         .def(py::init(&coherent_decoder::make),

@@ -34,25 +34,35 @@ void bind_for(py::module& m,
               py::class_<simulator>& simulator_class,
               const char* bound_doc)
 {
-    simulator_class.def(
-        py::init([](const typename Code::sptr& code,
-                    int rx_antennas,
-                    int tx_antennas,
-                    bool coherent,
-                    double k_factor,
-                    double doppler,
-                    uint64_t seed) {
-            return simulator(
-                code, { rx_antennas, tx_antennas, coherent, k_factor, doppler, seed });
-        }),
-        "code"_a,
-        "rx_antennas"_a = 1,
-        "tx_antennas"_a = 0,
-        "coherent"_a = false,
-        "k_factor"_a = 0.0,
-        "doppler"_a = 0.0,
-        "seed"_a = 0,
-        doc::sim_settings);
+    simulator_class.def(py::init([](const typename Code::sptr& code,
+                                    int rx_antennas,
+                                    int tx_antennas,
+                                    bool coherent,
+                                    double k_factor,
+                                    double doppler,
+                                    uint64_t seed,
+                                    int frame_len,
+                                    double memory) {
+                            return simulator(code,
+                                             { rx_antennas,
+                                               tx_antennas,
+                                               coherent,
+                                               k_factor,
+                                               doppler,
+                                               seed,
+                                               frame_len,
+                                               memory });
+                        }),
+                        "code"_a,
+                        "rx_antennas"_a = 1,
+                        "tx_antennas"_a = 0,
+                        "coherent"_a = false,
+                        "k_factor"_a = 0.0,
+                        "doppler"_a = 0.0,
+                        "seed"_a = 0,
+                        "frame_len"_a = 0,
+                        "memory"_a = 0.0,
+                        doc::sim_settings);
     m.def("union_bound",
           py::overload_cast<const Code&, const std::vector<double>&, int, bool, bool>(
               &union_bound),
@@ -90,6 +100,7 @@ void bind_packet_simulation(py::module& m)
         .def_readwrite("skew", &packet_link::skew)
         .def_readwrite("rx_skew", &packet_link::rx_skew)
         .def_readwrite("perfect_sync", &packet_link::perfect_sync)
+        .def_readwrite("feedback", &packet_link::feedback)
         .def_readwrite("seed", &packet_link::seed);
     m.def("simulate_packets",
           &simulate_packets,
@@ -119,7 +130,9 @@ void bind_simulation(py::module& m)
         .def_readonly("trials", &sim_counts::trials)
         .def_readonly("errors", &sim_counts::errors)
         .def_readonly("bits", &sim_counts::bits)
-        .def_readonly("bit_errors", &sim_counts::bit_errors);
+        .def_readonly("bit_errors", &sim_counts::bit_errors)
+        .def_readonly("frames", &sim_counts::frames)
+        .def_readonly("frame_errors", &sim_counts::frame_errors);
 
     py::class_<simulator> simulator_class(m, "simulator", doc::simulator);
     simulator_class.def(METHOD(simulator, chunk_trials))

@@ -12,6 +12,7 @@ from ..sim.engine import Stop
 from .arguments import HIGHEST_DB, LOWEST_DB, SPEC_HELP, count, jobs, number, seed
 
 MOST_SNRS = 1000
+FRAME_LEN_FOR_MEMORY = 127
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -75,6 +76,19 @@ def _add_link(add: Callable[..., object]) -> None:
         metavar="F",
         type=number,
         help="send a continuous stream, with this maximum shift over the sample rate",
+    )
+    add(
+        "--frame-len",
+        metavar="L",
+        type=lambda text: count(text, 0, 65536),
+        help="codewords after each reference; without --doppler, each frame has a fresh "
+        f"channel (default: none, or {FRAME_LEN_FOR_MEMORY} with --memory)",
+    )
+    add(
+        "--memory",
+        metavar="A",
+        type=number,
+        help="decision feedback, from 0 to below 1; try 0.9 (default: 0)",
     )
     add("--seed", metavar="S", type=seed, help="of all the random numbers (default: 0)")
 

@@ -15,6 +15,7 @@ from ..sim.results import read_study
 from ..sim.study import Curve, Study
 from .arguments import read_code
 from .console import note, printable
+from .sim_arguments import FRAME_LEN_FOR_MEMORY
 
 
 class Job(NamedTuple):
@@ -72,6 +73,8 @@ def _settings(args: argparse.Namespace) -> Study:
         raise ValueError(f"cannot resume {args.resume}: there is no such file")
     study = read_study(args.resume) if resuming else Study()
     link = _overridden(study.link, args)
+    if link.memory and not link.frame_len and not link.doppler and args.frame_len is None:
+        link = replace(link, frame_len=FRAME_LEN_FOR_MEMORY)
     for name, stored in asdict(study.link).items():
         if resuming and (wanted := getattr(link, name)) != stored:
             raise _refusal(args, f"it was run with {name} {stored}, not {wanted}")
@@ -101,7 +104,8 @@ def _refusal(args: argparse.Namespace, reason: str) -> ValueError:
 def _load(spec: str) -> Code:
     if baseline := baselines.BY_NAME.get(spec.strip().lower()):
         return baseline()
-    if spec.lower().endswith((".npy", ".npz")) or "/" in spec:
+    is_other_file = "/" in spec and ".json" not in spec.lower()
+    if spec.lower().endswith((".npy", ".npz")) or is_other_file:
         return read_codebook(Path(spec), printable(spec))
     return read_code(spec)
 

@@ -39,7 +39,8 @@ class Table:
 
     def begin(self, curve: Curve) -> None:
         self._print(f"\n{printable(curve.name)}, {curve.rate:.3f} bits per slot")
-        self._print(_line(COLUMNS))
+        framed = self._study.link.frame_len > 0  # frame errors take the speed's place
+        self._print(_line([*list(COLUMNS)[:-1], "FER"] if framed else COLUMNS))
 
     def follow(self, curve: Curve, growing: Iterator[Point], stop: Stop) -> None:
         """Show a point until it ends or is interrupted."""
@@ -47,13 +48,13 @@ class Table:
         try:
             with self._bars(point, stop) as (row, bar):
                 for point in growing:
-                    row.set_description_str(_row(curve, point))
+                    row.set_description_str(self._row(curve, point))
                     bar.update(stop.progress(point) - bar.n)
                     if self._live:  # an echoed "^C" would wrap at the right edge
                         print(end="\r", file=sys.stderr, flush=True)
         finally:
             if point.trials:
-                self._print(_row(curve, point))
+                self._print(self._row(curve, point))
 
     def summarise(self) -> None:
         """Print the SNR that each code needs for the target."""
@@ -93,22 +94,22 @@ class Table:
         if self._file is not None:
             print(line, file=self._file, flush=True)
 
-
-def _row(curve: Curve, point: Point) -> str:
-    low, high = point.interval
-    speed = point.trials / point.seconds if point.seconds else 0
-    return _line(
-        [
-            f"{point.snr_db:g}",
-            f"{ebn0_db(point.snr_db, curve.rate):.2f}",
-            f"{point.trials:,}",
-            f"{point.errors:,}",
-            f"{point.bler:.2e}" if point.errors else f"<{high:.1e}",
-            f"{low:.2e}..{high:.2e}" if point.errors else "-",
-            f"{point.ber:.1e}" if point.ber else "-",
-            tqdm.format_sizeof(speed),
-        ]
-    )
+    def _row(self, curve: Curve, point: Point) -> str:
+        low, high = point.interval
+        speed = point.trials / point.seconds if point.seconds else 0
+        fer = f"{point.fer:.1e}" if point.fer else "-"
+        return _line(
+            [
+                f"{point.snr_db:g}",
+                f"{ebn0_db(point.snr_db, curve.rate):.2f}",
+                f"{point.trials:,}",
+                f"{point.errors:,}",
+                f"{point.bler:.2e}" if point.errors else f"<{high:.1e}",
+                f"{low:.2e}..{high:.2e}" if point.errors else "-",
+                f"{point.ber:.1e}" if point.ber else "-",
+                fer if self._study.link.frame_len else tqdm.format_sizeof(speed),
+            ]
+        )
 
 
 def _line(cells: Iterable[str]) -> str:

@@ -30,11 +30,13 @@ class Link:
     k_factor: float = 0.0
     doppler: float = 0.0
     seed: int = 0
+    frame_len: int = 0
+    memory: float = 0.0
 
     @property
     def bursty(self) -> bool:
         """Whether neighbouring trials share their fading."""
-        return self.doppler != 0
+        return self.doppler != 0 or self.frame_len > 1
 
     def outside_theory(self, code: Code) -> str | None:
         """Why the union bounds do not describe this link, or None if they do."""
@@ -44,6 +46,8 @@ class Link:
             return "the bounds assume Rayleigh fading, not Rician"
         if self.doppler:
             return "the bounds assume no Doppler shift"
+        if self.memory:
+            return "the bounds assume no decision feedback"
         return None
 
     def __str__(self) -> str:
@@ -52,6 +56,8 @@ class Link:
             f"Rician fading (K = {self.k_factor:g})" * bool(self.k_factor)
             or "Rayleigh fading",
             f"Doppler {self.doppler:g}" * bool(self.doppler),
+            f"frames of {self.frame_len}" * bool(self.frame_len),
+            f"memory {self.memory:g}" * bool(self.memory),
             f"{self.tx_antennas} tx" * bool(self.tx_antennas),
             f"{self.rx_antennas} rx",
             f"seed {self.seed}",
@@ -129,7 +135,7 @@ class Engine:
     def run(self, snr_db: float, first_chunk: int, trials: int) -> list[Counts]:
         """Each chunk's counts."""
         chunks = self._simulator.run(snr_db, first_chunk, trials, self.jobs)
-        return [Counts(c.trials, c.errors, c.bits, c.bit_errors) for c in chunks]
+        return [Counts(*(getattr(c, name) for name in Counts._fields)) for c in chunks]
 
     def stop_near(self, target: float, stop: Stop) -> Stop:
         """The stop for a search, which spends little on points far below the target."""
@@ -141,8 +147,9 @@ class Engine:
                 f"(raise max trials to {stop.errors / target:.3g})"
             )
         trials = 2 * stop.errors / target
-        if self.link.bursty:  # at worst, a chunk fails as one
-            trials = max(trials, 2 * FEWEST_BURSTS * self.chunk_trials / target)
+        if self.link.bursty:  # at worst, all that share their fading fail as one
+            burst = self.chunk_trials if self.link.doppler else self.link.frame_len
+            trials = max(trials, 2 * FEWEST_BURSTS * burst / target)
         chunks = math.ceil(trials / self.chunk_trials)
         return Stop(stop.errors, min(stop.max_trials, chunks * self.chunk_trials))
 

@@ -14,6 +14,8 @@ class Counts(NamedTuple):
     errors: int = 0
     bits: int = 0
     bit_errors: int = 0
+    frames: int = 0
+    frame_errors: int = 0
 
     def plus(self, other: "Counts") -> "Counts":
         return Counts(*(a + b for a, b in zip(self, other)))
@@ -54,6 +56,12 @@ class Point:
         """The bit error rate, or None if the trials carried no bits."""
         total = self.total
         return total.bit_errors / total.bits if total.bits else None
+
+    @property
+    def fer(self) -> float | None:
+        """The frame error rate, or None if the trials made up no frame."""
+        total = self.total
+        return total.frame_errors / total.frames if total.frames else None
 
     @property
     def interval(self) -> tuple[float, float]:

@@ -113,6 +113,7 @@ def _result(curve: Curve, point: Point) -> dict[str, object]:
         "bler_low": low,
         "bler_high": high,
         "ber": point.ber or None,
+        "fer": point.fer or None,
         "seconds": point.seconds,
         "union_bound": union_bound,
         "paper_bound": paper_bound,
@@ -172,12 +173,15 @@ def _point(entry: object, link: Link, curve: Curve) -> Point:
         and tail.trials < curve.chunk_trials
         and all(0 <= part.errors <= part.trials for part in (whole, tail))
         and all(0 <= part.bit_errors <= part.bits for part in (whole, tail))
+        and all(0 <= part.frame_errors <= part.frames for part in (whole, tail))
     ):
         raise ValueError(f"the counts of {curve.name} at {point.snr_db:g} dB disagree")
     return point
 
 
 def _counts(entry: object) -> Counts:
+    if isinstance(entry, dict):  # a file may be from before there were frames
+        entry = {"frames": 0, "frame_errors": 0} | entry
     return Counts(*(_field(entry, name, int) for name in Counts._fields))
 
 
