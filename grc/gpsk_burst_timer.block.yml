@@ -57,7 +57,7 @@ documentation: |-
     Sample Rate: the rate that the sink really has.
 
     Lead: how far ahead of the clock a burst is timed after a pause. Queued bursts \
-    follow each other without a gap.
+    follow each other 0.1 ms apart.
 
     Connect the sink's async_msgs here, and a late burst doubles the lead, up to 8 \
     times its setting.

@@ -72,8 +72,12 @@ public:
             throw std::invalid_argument("the device's time must be a finite number");
         const guard lock(d_mutex);
         const double step = seconds - now();
-        if (d_bursts > 0 && std::abs(step) > least_clock_step)
+        // A reading that was held up is behind too, but never behind the one before.
+        // Following it back would book air that queued bursts already have.
+        const bool was_set = step > least_clock_step || seconds < d_reading;
+        if (d_bursts > 0 && was_set)
             d_schedule.shift(step);
+        d_reading = seconds;
         d_offset += step;
         d_read_at = host_time();
         d_synchronised = true;
@@ -162,6 +166,7 @@ private:
     burst_schedule d_schedule;
     bool d_synchronised = false;
     double d_offset = 0; // the device's time less the host's
+    double d_reading = 0;
     double d_read_at = 0;
     double d_warn_at = INFINITY;
 };

@@ -11,6 +11,8 @@ namespace gr::gpsk {
 namespace {
 
 constexpr double most_lead_growth = 8;
+// A USRP must finish one burst before it takes the next one's time, or calls that late.
+constexpr double gap = 100e-6; // s
 
 double checked_positive(const char* name, double value)
 {
@@ -41,7 +43,7 @@ device_time burst_schedule::book(int64_t samples, double now)
         end_at(now + d_lead);
     const double elapsed = static_cast<double>(d_samples) / d_sample_rate;
     const double whole = std::floor(elapsed);
-    d_samples += samples;
+    d_samples += samples + static_cast<int64_t>(std::ceil(gap * d_sample_rate));
     return { d_origin + static_cast<uint64_t>(whole), elapsed - whole };
 }
 

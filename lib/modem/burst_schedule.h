@@ -14,7 +14,7 @@ struct device_time {
 /*!
  * \brief Chooses when bursts go on the air. Every `now` is the device's time in seconds.
  *
- * A burst starts at the end of the one before, or lead() from now if that is later.
+ * A burst starts 0.1 ms after the one before, or lead() from now if that is later.
  */
 class burst_schedule
 {
@@ -43,8 +43,8 @@ private:
     double d_lead;
     double d_longest_lead;
     double d_old_lead_until = 0;
-    // The last burst ends d_samples after the second d_origin. Counting keeps bursts
-    // contiguous even on GPS time, where a double resolves only 0.2 us.
+    // The last burst ends d_samples after the second d_origin. Counting keeps the gaps
+    // exact even on GPS time, where a double resolves only 0.2 us.
     uint64_t d_origin = 0;
     int64_t d_samples = 0;
 };

@@ -3,6 +3,7 @@
 
 import atexit
 import threading
+import time
 from collections.abc import Callable
 
 from gnuradio import gr
@@ -10,6 +11,8 @@ from gnuradio import gr
 from . import gpsk_python as gpsk
 
 POLL_SECONDS = 0.005
+SLOW_SECONDS = 0.01  # a fifth of the default lead
+MOST_READINGS = 3
 
 
 def follow_clock(
@@ -28,7 +31,7 @@ def follow_clock(
         while not stopping.wait(POLL_SECONDS):
             try:
                 if timer.wants_time():
-                    timer.set_time(read_seconds())
+                    _tell_time(timer, read_seconds)
                     failing = False
             except RuntimeError as error:  # a device that is busy may answer next time
                 if not failing:
@@ -44,3 +47,12 @@ def follow_clock(
     thread.start()
     atexit.register(stop)  # a thread that lived on would keep the device open
     return stop
+
+
+def _tell_time(timer: gpsk.burst_timer, read_seconds: Callable[[], float]) -> None:
+    """Repeat a slow reading, whose age would come off the lead until the next one."""
+    for _ in range(MOST_READINGS):
+        asked_at = time.monotonic()
+        timer.set_time(read_seconds())
+        if time.monotonic() - asked_at < SLOW_SECONDS:
+            return

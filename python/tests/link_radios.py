@@ -106,5 +106,5 @@ class LinkOnRadio:
     def test_a_stalled_receiver_is_an_error_that_keeps_the_counts(self):
         args = ("--code", "v2:8", "--rx", 2, "--packets", 10**6)
         result = self.link(self.radio(stall=150_000), *args, status=1)
-        self.assertIn("stalled", result["problem"])
+        self.assertRegex(result["problem"], "stalled.*cable")
         self.assertGreater(result["packets_ok"], 0)

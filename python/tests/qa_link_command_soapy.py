@@ -1,11 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gpsk link through the real SoapySDR, on the loopback driver."""
 
+import unittest
+
 import radios
 from command import CommandTest
+from gnuradio import gpsk
 from link_radios import TEST, LinkOnRadio
 
 
+@unittest.skipUnless(gpsk.soapy_sink.available(), "built without SoapySDR")
 class SoapyLinkTest(LinkOnRadio, CommandTest):
     def radio(self, **options):
         return "soapy:" + radios.soapy(**options)
@@ -25,4 +29,4 @@ class SoapyLinkTest(LinkOnRadio, CommandTest):
 
 
 if __name__ == "__main__":
-    radios.main()
+    radios.main("soapy")

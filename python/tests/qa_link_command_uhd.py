@@ -21,4 +21,4 @@ class UsrpLinkTest(LinkOnRadio, CommandTest):
 
 
 if __name__ == "__main__":
-    radios.main()
+    radios.main("uhd")

@@ -249,4 +249,4 @@ class MockTest(CommandTest):
 
 
 if __name__ == "__main__":
-    radios.main()
+    radios.main("uhd", "soapy")

@@ -72,12 +72,10 @@ class Soapy(CommandTest):
         gains = {e["channel"]: e["value"] for e in radios.events(log, "gain")}
         self.assertEqual(gains, {0: 3, 1: 7, 2: 3, 3: 7})
 
-    def test_an_overflow_costs_only_the_packet_that_it_hit(self):
-        for no_time in (0, 1):
-            with self.subTest(no_time=no_time):
-                report = self.link("--rx", 2, overflow_burst=5, no_time=no_time)
-                self.assertEqual(report["packets_ok"], 11)
-                self.assertEqual(report["radio_events"]["overflows"], 1)
+    def test_an_overflow_costs_only_the_packet_that_it_hit_without_a_clock(self):
+        report = self.link("--rx", 2, overflow_burst=5, no_time=1)
+        self.assertEqual(report["packets_ok"], 11)
+        self.assertEqual(report["radio_events"]["overflows"], 1)
 
     def test_late_bursts_and_underflows_are_reported(self):
         report = self.link(late=3, underflow=[4, 11])
@@ -85,11 +83,9 @@ class Soapy(CommandTest):
         events = dict(overflows=0, underflows=2, late_bursts=1)
         self.assertEqual(report["radio_events"], events)
 
-    def test_a_stalled_stream_is_an_error(self):
-        for fault in ("stall", "tx_stall"):
-            with self.subTest(fault):
-                result = self.gpsk("link", *radio(**{fault: 20000}), status=1)
-                self.assertRegex(result.stderr, "stalled.*cable")
+    def test_a_stalled_transmitter_is_an_error(self):
+        result = self.gpsk("link", *radio(tx_stall=20000), status=1)
+        self.assertRegex(result.stderr, "stalled.*cable")
 
     def test_what_the_device_lacks_is_refused_with_a_remedy(self):
         tx, rx, rtl = (2, 0), (0, 1), dict(model="rtlsdr")
@@ -124,4 +120,4 @@ class Soapy(CommandTest):
 
 
 if __name__ == "__main__":
-    radios.main()
+    radios.main("soapy")

@@ -3,7 +3,7 @@
 
 import radios
 
-radios.isolate()  # before Companion's helpers make their temporary files
+radios.isolate("soapy")  # before Companion's helpers make their temporary files
 
 import unittest  # noqa: E402
 

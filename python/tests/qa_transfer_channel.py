@@ -76,6 +76,14 @@ class Channel(CommandTest):
         measured = [power_db(part / 5) for part in (dc, gain, quiet - dc - gain * tone)]
         np.testing.assert_allclose(measured, [-6, 3, -20 + 10 * np.log10(4)], atol=0.1)
 
+    def test_a_cut_stream_is_a_failure_that_keeps_what_arrived(self):
+        (self.folder / "file").write_bytes(bytes(1000))
+        sent = self.gpsk("tx", "file", "--code", "o:4", "--out", "-", text=False).stdout
+        args = ("channel", "-", "out", "--snr", 20)
+        result = self.gpsk(*args, input=sent[:100_000], text=False, status=1)
+        self.assertIn(b"cut off", result.stderr)
+        self.assertGreater(self.load("out").size, 6000)
+
     def test_the_seed_decides_the_output(self):
         options = ["--snr", 10, "--doppler", 1e-3, "--ppm", 30, "--seed"]
         first, again, other = (

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The burst timer and the radio monitor, without a device."""
 
+import time
 import unittest
 
 import numpy as np
@@ -60,9 +61,9 @@ class Timer(unittest.TestCase):
             samples = np.array([(s - epoch - 100 + f) * rate for s, f in pairs])
             self.assertGreaterEqual(samples[0], 0)
             gaps = np.diff(samples) - lengths[:-1]
-            self.assertGreater(gaps.min(), -1e-3)
+            self.assertGreater(gaps.min(), 100e-6 * rate)
 
-    def test_a_long_burst_is_followed_at_once_and_then_the_queue_is_held(self):
+    def test_a_long_burst_is_followed_a_sample_later_and_then_the_queue_is_held(self):
         timer = gpsk.burst_timer(2, 3.0, lead=1000)  # bursts of 700 s
         self.start(timer, [2100] * 3)
         wait_until(timer.wants_time)
@@ -72,7 +73,35 @@ class Timer(unittest.TestCase):
         self.assertGreater(timer.backlog(), 2000)
         tags = [t for t in self.sinks[0].tags() if str(t.key) == "tx_time"]
         (s0, f0), (s1, f1) = (pmt.to_python(t.value) for t in tags)
-        self.assertAlmostEqual(s1 - s0 + f1 - f0, 700, places=9)
+        self.assertAlmostEqual(s1 - s0 + f1 - f0, 2101 / 3, places=9)
+
+    def test_the_schedule_follows_a_clock_that_is_set_but_not_a_stale_reading(self):
+        timer = gpsk.burst_timer(2, 3.0, lead=1000)
+        self.start(timer, [2100])
+        wait_until(timer.wants_time)
+        timer.set_time(50_000)
+        wait_until(timer.bursts)
+        time.sleep(1)  # ages the reading by more than the burst is rounded up
+        before = time.monotonic()
+        timer.set_time(50_000)
+        self.assertGreater(timer.backlog() + time.monotonic() - before, 1700)
+        for seconds in (0, 90_000):
+            timer.set_time(seconds)
+            self.assertAlmostEqual(timer.backlog(), 1700, delta=300)
+
+    def test_a_slow_reading_of_the_clock_is_repeated(self):
+        timer, readings = gpsk.burst_timer(2, 1e6), []
+
+        def read():
+            time.sleep(0 if readings else 0.05)
+            readings.append(0)
+            return 0
+
+        self.start(timer, [10])
+        stop = gpsk.follow_clock(timer, read)
+        wait_until(timer.bursts)
+        stop()
+        self.assertGreater(len(readings), 1)
 
     def test_the_reports_of_one_late_burst_double_the_lead_once(self):
         timer = gpsk.burst_timer(2, 1e6, lead=100)

@@ -166,4 +166,4 @@ class Refusals(DeviceTest):
 
 
 if __name__ == "__main__":
-    radios.main()
+    radios.main("uhd")

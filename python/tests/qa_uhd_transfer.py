@@ -51,7 +51,7 @@ class Transfer(CommandTest):
     def log(self, side, event):
         return radios.events(self.folder / side, event)
 
-    def test_a_file_crosses_two_channels_in_timed_contiguous_bursts(self):
+    def test_a_file_crosses_two_channels_in_timed_bursts_100_us_apart(self):
         receiver = self.listen("--record", "heard.sigmf-meta")
         sent = json.loads(self.finish(self.send())[0])
         heard = json.loads(self.finish(receiver)[0])
@@ -62,7 +62,7 @@ class Transfer(CommandTest):
         self.assertEqual([burst["timed"] for burst in bursts], [True] * 8)
         self.assertEqual(sum(burst["length"] for burst in bursts), sent["samples"])
         gaps = [b["air"] - a["air"] - a["length"] for a, b in zip(bursts, bursts[1:])]
-        self.assertEqual(min(gaps), 0)  # a busy host may leave gaps, but no overlap
+        self.assertGreaterEqual(min(gaps), 100e-6 * RATE)  # more on a busy host
         self.gpsk("rx", "heard.sigmf-meta", "--out", "again")
         self.assertEqual((self.folder / "again").read_bytes(), DATA)
 
@@ -113,4 +113,4 @@ class Transfer(CommandTest):
 
 
 if __name__ == "__main__":
-    radios.main()
+    radios.main("uhd")

@@ -3,7 +3,7 @@
 
 import radios
 
-radios.isolate()  # before Companion's helpers make their temporary files
+radios.isolate("uhd")  # before Companion's helpers make their temporary files
 
 import re  # noqa: E402
 import unittest  # noqa: E402
@@ -68,19 +68,19 @@ class Running(companion.Windows):
 
 
 class Refusing(unittest.TestCase):
-    def assert_refused(self, name, options, phrase):
+    def assert_refused(self, name, options, phrase, unseen="stream"):
         log = companion.scratch() / "log"
         device = radios.usrp(model="b210", log=log)
         result = companion.run(program(name), "--device", device, *options)
         self.assertEqual(result.returncode, 1, result.stderr)
         self.assertIn(phrase, result.stderr)
         self.assertNotIn("Traceback", result.stderr)
-        self.assertEqual(radios.events(log, "stream"), [])
+        self.assertEqual(radios.events(log, unseen), [])
 
-    def test_none_picks_a_frequency_itself(self):
+    def test_none_opens_a_device_without_a_frequency(self):
         for name in ("transmitter", "receiver", "loopback"):
             with self.subTest(name):
-                self.assert_refused(name, [], "no frequency is set")
+                self.assert_refused(name, [], "no frequency is set", unseen="open")
 
     def test_nothing_is_sent_at_a_setting_that_uhd_changed(self):
         self.assert_refused("transmitter", ["-f", "9G"], "frequency is 9000000000")

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Fake radios beneath the real UHD and SoapySDR, in a network namespace.
 
-A test file that opens a device ends with `radios.main()` in place of `unittest.main()`.
-Programs that it starts inherit the fakes and the namespace.
+A test file that opens a device ends with `radios.main("uhd")`, naming the fakes that it
+needs, in place of `unittest.main()`. Programs that it starts inherit the fakes and the
+namespace.
 
 The devices are `type=fake` (UHD) and `driver=fake` (SoapySDR). A source and a sink with
 the same arguments share one device. Lists are written 1/2/3, and bursts count from 0.
@@ -26,13 +27,12 @@ Air (the receiver's arguments set the channel)
   snr=45             dB, for a signal of unit power sent at a gain of 0 dB. Transmit
                      gain adds to it; receive gain is only logged
   loss=20            dB from TX to RX, at a gain of 0 dB
-  mimo=phases        gains of magnitude 1; or rayleigh, or identity
+  mimo=phases        gains of magnitude 1; or identity
   seed=1, cfo=0      cfo is in Hz, and adds to any difference in tuning
 A receiver at another rate, or tuned over half its rate away, hears only noise. Samples
 clip at 1 on I and Q. UHD's untimed bursts start 37 samples later on each next channel.
 
 Faults
-  overflow=N/...        lose samples from the Nth after the receiver's start
   overflow_burst=K/...  lose samples from the 200th of burst K
   overflow_length=1000  how many each overflow loses
   late=K/...            burst K gets a time error and is dropped, as any late one is
@@ -103,17 +103,19 @@ def wait_until(condition, timeout=60):
     return result
 
 
-def isolate():
+def isolate(*needed):
     """Make the fakes loadable, and restart this script with only a loopback interface.
 
     UHD's discovery broadcasts on every interface, so without a namespace it is skipped.
+    So it is without a fake that it needs: "uhd" or "soapy".
     """
     for name, variable in VARIABLES.items():
         folders = (Path(entry, "mock_radios", name).resolve() for entry in sys.path)
         folder = next((f for f in folders if any(f.glob("*.so"))), None)
-        if folder is None:
+        if folder is not None:
+            os.environ[variable] = str(folder)
+        elif name in needed:
             _skip(f"mock_{name} is not built (./run test builds it)")
-        os.environ[variable] = str(folder)
     os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
     if [name for _, name in socket.if_nameindex()] == ["lo"] and _restarted():
         return
@@ -134,9 +136,9 @@ def isolate():
     os.execvp(enter[0], [*enter, sys.executable, *sys.argv])
 
 
-def main():
+def main(*needed):
     """Run the calling file's tests in isolation."""
-    isolate()
+    isolate(*needed)
     unittest.main()
 
 

@@ -10,7 +10,7 @@ namespace gr::gpsk {
  * \brief Gives each burst a time on a radio's clock, so that its channels start together.
  *
  * The streams pass unchanged. Beside each "packet_len" tag on input 0, every output gets
- * a "tx_time" tag. Queued bursts follow each other without a gap. After a pause, a burst
+ * a "tx_time" tag. Queued bursts follow each other 0.1 ms apart. After a pause, a burst
  * is timed lead seconds ahead of the clock. None is let through more than twice that
  * ahead, so the radio's queue is short and stopping is prompt.
  *

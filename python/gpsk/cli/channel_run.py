@@ -19,6 +19,7 @@ from ..recordings import Chunk, Recording, Writer
 from ..recordings.blocks import RecordingSink, RecordingSource
 from . import modem_options
 from .console import note, print_json, printable, reporting
+from .errors import JobFailed
 
 MOST_TX_ANTENNAS = 8
 MEASURED_SAMPLES = 1 << 22  # over all antennas: 32 MiB, which a pipe must keep in memory
@@ -55,6 +56,8 @@ def run(args: argparse.Namespace) -> None:
             note(line)
     with reporting(args.output):
         _report(args, recording.channels, channel, power, writer.total_samples)
+    if recording.cut_off:
+        raise JobFailed("the output has only what arrived (check the sending command)")
 
 
 def _k_factor(args: argparse.Namespace) -> float:

@@ -16,7 +16,8 @@ def split_name(name: str) -> tuple[str, str]:
     driver, _, args = name.strip().partition(":")
     if driver.lower() not in DRIVERS or not name.isprintable():
         raise ValueError(
-            f"--radio {name}: give uhd:ARGS or soapy:ARGS, as in uhd:type=b200"
+            f"--radio {name}: give uhd:ARGS or soapy:ARGS, as in uhd:type=b200 "
+            "(gpsk link also takes sim)"
         )
     return driver.lower(), args.strip()
 

@@ -24,7 +24,8 @@ class Recording:
     """A context manager that yields a recording's samples in bounded memory.
 
     files lists the paths that it reads. notes holds warnings for the user; a pipe's
-    are complete only once it has been read to the end.
+    are complete only once it has been read to the end. So is cut_off, which says that
+    a stream's writer did not finish.
     """
 
     def __init__(self, name: str, metadata: Metadata, files: list[Path]) -> None:
@@ -37,6 +38,7 @@ class Recording:
         self.total_samples: int | None = None
         self.files = files
         self.notes: list[str] = []
+        self.cut_off = False
         self.resources = ExitStack()
         if not self.datatype.is_complex:
             self.notes.append(f"{name}: its samples are real, so Q is taken as 0")

@@ -123,4 +123,5 @@ class Stream(Recording):
                 yield Chunk(self.datatype.decode(data, self.channels), after_gap)
                 after_gap = False
                 length -= len(data)
+        self.cut_off = True
         self.notes.append(f"{self.name}: the stream was cut off before its end")

@@ -35,7 +35,6 @@ receiver::receiver(std::shared_ptr<radio> device, std::vector<size_t> channels)
       d_channels(std::move(channels)),
       d_hold(d_radio->medium),
       d_noise(1 << noise_bits),
-      d_overflow_samples(queue(d_radio->args.numbers("overflow"))),
       d_overflow_bursts(queue(d_radio->args.numbers("overflow_burst")))
 {
     const auto& args = d_radio->args;
@@ -44,15 +43,12 @@ receiver::receiver(std::shared_ptr<radio> device, std::vector<size_t> channels)
     const auto gaussian = [&] { return sample{ normal(random), normal(random) }; };
 
     const auto path = float(std::pow(10, -args.number("loss", 20) / 20));
-    const std::string kind = args.text("mimo", "phases");
+    const bool identity = args.text("mimo") == "identity";
     for (size_t to = 0; to < max_channels; ++to) {
         for (size_t from = 0; from < max_channels; ++from) {
-            sample gain = gaussian();
-            if (kind == "identity") {
-                gain = to == from ? 1 : 0;
-            } else if (kind != "rayleigh") {
-                gain /= std::abs(gain);
-            }
+            const sample draw = gaussian();
+            const sample gain =
+                identity ? sample(to == from ? 1 : 0) : draw / std::abs(draw);
             d_gains[to][from] = path * gain;
         }
     }
@@ -125,9 +121,7 @@ std::optional<receiver::result> receiver::poll(void* const* buffers, int64_t cou
     }
     const int64_t clear = until_overflow();
     if (clear <= 0) {
-        const bool by_sample = !d_overflow_samples.empty() &&
-                               d_start + int64_t(d_overflow_samples[0]) <= d_position;
-        (by_sample ? d_overflow_samples : d_overflow_bursts).pop_front();
+        d_overflow_bursts.pop_front();
         return overflow(int64_t(d_radio->args.number("overflow_length", 1000)));
     }
     count = std::min({ count, clear, d_remaining });
@@ -148,13 +142,10 @@ std::optional<receiver::result> receiver::poll(void* const* buffers, int64_t cou
 int64_t receiver::until_overflow()
 {
     int64_t next = never;
-    if (!d_overflow_samples.empty()) {
-        next = d_start + int64_t(d_overflow_samples[0]);
-    }
     if (!d_overflow_bursts.empty()) {
         if (const auto start =
                 d_radio->medium.burst_start(size_t(d_overflow_bursts[0]))) {
-            next = std::min(next, *start + overflow_in_burst);
+            next = *start + overflow_in_burst;
         }
     }
     return next - d_position;

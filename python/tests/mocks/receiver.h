@@ -47,7 +47,6 @@ private:
     std::vector<sample> d_noise;
     std::vector<sample> d_heard;
     std::vector<int64_t> d_skews;
-    std::deque<double> d_overflow_samples;
     std::deque<double> d_overflow_bursts;
     bool d_late_command = false;
     int64_t d_start = 0; // air indices
