@@ -13,6 +13,7 @@ DATA = random.Random(5).randbytes(4000)
 PACKET = 500
 RATE = 250e3
 LINK = ["--code", "v2:8", "--freq", "915M", "--rate", "250k", "--json"]
+SENDER = ["--packet-size", PACKET, "--lead", 0.2]  # a busy host must make no burst late
 
 
 class Transfer(CommandTest):
@@ -40,7 +41,7 @@ class Transfer(CommandTest):
         return process
 
     def send(self, *args, **device):
-        return self.start("tx", "data", "--packet-size", PACKET, *args, **device)
+        return self.start("tx", "data", *SENDER, *args, **device)
 
     def finish(self, process, status=0):
         out, errors = process.communicate(timeout=120)
@@ -75,13 +76,13 @@ class Transfer(CommandTest):
         start = self.log("rx", "rx_start")[0]
         needed = 16 * (last["air"] + last["length"] - start["air"] + RATE)
         radios.wait_until(lambda: self.recorded_bytes() > needed)
-        receiver.send_signal(signal.SIGINT)
+        receiver.terminate()
         out, errors = self.finish(receiver, 1)
         missing = [[k * PACKET, (k + 1) * PACKET] for k in (2, 5)]
         self.assertEqual(json.loads(out)["missing"], missing)
         self.assertEqual(json.loads(out)["overflows"], 1)
         self.assertIn("1 overflow(s): the host read too slowly", errors)
-        # Ctrl-C has left a recording that says the same.
+        # Like Ctrl-C, the kill has left a recording that says the same.
         replay = self.gpsk_json("rx", "heard.sigmf-meta", "--out", "again", status=1)
         self.assertEqual(replay["missing"], missing)
 

@@ -22,6 +22,7 @@ from .rx_run import Reception
 
 def listen(args: argparse.Namespace) -> None:
     _check(args)
+    radio_options.interrupt_on_kill()
     code, antennas = read_code(args.code), args.rx or 1
     sps = args.sps or modem_options.DEFAULT_SPS
     modem = gpsk_python.packet_rx(code, antennas, args.tx or 0, sps, args.max_cfo)

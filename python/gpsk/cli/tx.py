@@ -117,6 +117,7 @@ def _transmit(
     args: argparse.Namespace, file: Outgoing, modem: gpsk_python.packet_tx, antennas: int
 ) -> dict[str, object]:
     """Send from the radio, and return what that adds to the JSON."""
+    radio_options.interrupt_on_kill()
     with open_radio(args.radio, radio_options.settings(args), antennas, 0) as radio:
         radio_options.note_setup(radio)
         graph = gr.top_block()

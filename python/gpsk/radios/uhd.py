@@ -58,6 +58,10 @@ class _Transmitter:
             return 0
         return int(self.modem.nitems_written(0) - self.side.block.nitems_read(0))
 
+    def busy(self) -> bool:
+        """Whether any burst has yet to leave the antennas."""
+        return self.unsent() > 0 or self.timer.backlog() > 0
+
     def check(self) -> None:
         if self.modem is not None:
             overdue = self.unsent() > 0 and self.timer.backlog() == 0
@@ -140,12 +144,13 @@ class Usrp(Radio):
             self._rx.check()
         if self._tx:
             self._tx.check()
-            self._check_clock()
+            if self._tx.busy():
+                self._check_clock()
 
     def drain(self) -> None:
         if self._tx is None:
             return
-        while self._tx.unsent() > 0 or self._tx.timer.backlog() > 0:
+        while self._tx.busy():
             self.check()
             time.sleep(POLL_SECONDS)
         time.sleep(REPORT_DELAY)
