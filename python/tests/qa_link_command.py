@@ -14,6 +14,7 @@ from command import CommandTest
 from gnuradio import gpsk
 from gnuradio.gpsk.link.plan import payload
 from gnuradio.gpsk.link.row import Arrival, raw_errors
+from gnuradio.gpsk.sim.point import Counts
 
 SHORT = ("--packets", 20, "--packet-size", 64)
 STEADY = "k=inf,doppler=0"
@@ -181,7 +182,7 @@ class PartsTest(unittest.TestCase):
         sent = np.array(digits(0x1234) + digits(7) + [0], np.int32)
         decided = np.array(digits(0x1234) + digits(7 ^ 0b10110) + [1], np.int32)
         counts = raw_errors(code, [Arrival(0, 0, False, [0], 0, sent, decided)])
-        self.assertEqual(counts, (7, 2, 32, 3))
+        self.assertEqual(counts, Counts(trials=7, errors=2, bits=32, bit_errors=3))
 
 
 if __name__ == "__main__":
