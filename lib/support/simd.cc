@@ -1,12 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "support/check.h"
 
-#include <gnuradio/gpsk/simd.h>
-#include <hwy/highway.h>
-
 #include <algorithm>
 #include <cctype>
+#include <gnuradio/gpsk/simd.h>
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "support/simd.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+namespace gr::gpsk::HWY_NAMESPACE {
+
+int64_t dispatched_target() { return HWY_TARGET; }
+
+} // namespace gr::gpsk::HWY_NAMESPACE
+
+#if HWY_ONCE
 namespace gr::gpsk {
 namespace {
 
@@ -28,7 +39,7 @@ std::string folded(const std::string& name)
     return result;
 }
 
-//! Read once, before any target is turned off.
+//! Read once: in Highway 1.0, asking for the list also resets the choice to the best.
 const std::vector<int64_t>& available()
 {
     static const auto targets = hwy::SupportedAndGeneratedTargets();
@@ -45,16 +56,16 @@ std::vector<std::string> simd_targets()
     return names;
 }
 
-std::string simd_target() { return name_of(hwy::SupportedAndGeneratedTargets().front()); }
+HWY_EXPORT(dispatched_target);
+
+std::string simd_target() { return name_of(HWY_DYNAMIC_DISPATCH(dispatched_target)()); }
 
 void set_simd_target(const std::string& name)
 {
     std::string choices;
     for (const int64_t target : available()) {
         if (folded(name_of(target)) == folded(name)) {
-            hwy::DisableTargets(target - 1); // better targets have lower bits
-            // Highway 1.0 would choose again from the CPU's full list.
-            hwy::GetChosenTarget().Update(hwy::SupportedTargets());
+            hwy::GetChosenTarget().Update(target);
             return;
         }
         choices += (choices.empty() ? "" : ", ") + name_of(target);
@@ -63,3 +74,4 @@ void set_simd_target(const std::string& name)
 }
 
 } // namespace gr::gpsk
+#endif
