@@ -8,20 +8,40 @@ parameters:
     label: Family
     dtype: enum
     default: v3
-    options: [o, v1, v2, v3, v4, v4-strict, spec]
-    option_labels: [O (Alamouti PSK), V1, V2, V3, V4 (8x8), V4 strict (8x8), Spec]
+    options: [o, v1, v2, v3, v4, v4-strict, dense, file, spec]
+    option_labels: [O (Alamouti PSK), V1, V2, V3, V4 (8x8), V4 strict (8x8), Dense,
+        Layer file, Spec]
 -   id: n
     label: n
     dtype: int
     default: '4'
-    hide: ${ 'all' if family == 'spec' else 'none' }
+    hide: ${ 'all' if family in ('dense', 'file', 'spec') else 'none' }
 -   id: design
     label: Design
     dtype: enum
     default: alamouti
     options: [alamouti, real4]
     option_labels: [Alamouti 2x2, Real 4x4]
-    hide: ${ 'all' if family in ('v4', 'v4-strict', 'spec') else 'none' }
+    hide: ${ 'none' if family in ('o', 'v1', 'v2', 'v3') else 'all' }
+-   id: bits
+    label: Bits
+    dtype: int
+    default: '8'
+    hide: ${ 'none' if family == 'dense' else 'all' }
+-   id: dense_design
+    label: Design
+    dtype: enum
+    default: alamouti
+    options: [alamouti, real4, real8]
+    option_labels: [Alamouti 2x2, Real 4x4, Real 8x8]
+    option_attributes:
+        suffix: ['', '@4', '@8']
+    hide: ${ 'none' if family == 'dense' else 'all' }
+-   id: layer_file
+    label: File
+    dtype: file_open
+    default: ''
+    hide: ${ 'none' if family == 'file' else 'all' }
 -   id: spec
     label: Spec
     dtype: string
@@ -29,8 +49,10 @@ parameters:
     hide: ${ 'none' if family == 'spec' else 'all' }
 
 # No asserts: Companion evaluates this, and shows the library's own error if it fails.
-value: ${ gpsk.constellation(spec if family == 'spec' else f'{family}:{n}' +
-    '@4' * (design == 'real4' and 'v4' not in family)) }
+value: ${ gpsk.constellation(spec if family == 'spec' else
+    layer_file if family == 'file' else
+    f'dense:{bits}{dense_design.suffix}' if family == 'dense' else
+    f'{family}:{n}' + '@4' * (design == 'real4' and 'v4' not in family)) }
 
 templates:
     imports: from gnuradio import gpsk
@@ -38,6 +60,10 @@ templates:
         <% suffix = '@4' if design == 'real4' and 'v4' not in family else '' %>\
         % if family == 'spec':
         self.${id} = ${id} = gpsk.constellation(${spec})
+        % elif family == 'file':
+        self.${id} = ${id} = gpsk.constellation(${layer_file})
+        % elif family == 'dense':
+        self.${id} = ${id} = gpsk.constellation('dense:{}${dense_design.suffix}'.format(${bits}))
         % else:
         self.${id} = ${id} = gpsk.constellation('${family}:{}${suffix}'.format(${n}))
         % endif
@@ -53,6 +79,12 @@ documentation: |-
         V4 strict: n >= 2
 
     Design: Real 4x4 sends a 2x2 code's points over 4 slots and up to 4 antennas.
+
+    Dense: exactly 2^Bits codewords, packed more tightly than the paper's. Bits is 2 to \
+    16, or 4 to 16 on Real 8x8.
+
+    Layer file: a .json file of your own layers. "gpsk info v2:8 --json" prints one to \
+    start from. Its "block_length" chooses the design.
 
     Spec: any spec string, such as v3:5, v2:8@4 or the 8x8 product o:4+v2:8.
 

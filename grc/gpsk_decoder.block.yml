@@ -16,6 +16,11 @@ parameters:
     label: Frame Length
     dtype: int
     default: '0'
+-   id: memory
+    label: Memory
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if memory else 'part' }
 -   id: show_statistic
     label: Statistic Outputs
     dtype: bool
@@ -47,6 +52,7 @@ asserts:
 - ${ isinstance(constellation, gpsk.constellation) }
 - ${ 1 <= rx_antennas <= 64 }
 - ${ 0 <= frame_len < 2**31 }
+- ${ 0 <= memory < 1 }
 
 templates:
     imports: from gnuradio import gpsk
@@ -54,7 +60,8 @@ templates:
         gpsk.decoder(
             ${constellation},
             rx_antennas=${rx_antennas},
-            frame_len=${frame_len})
+            frame_len=${frame_len},
+            memory=${memory})
 
 documentation: |-
     Maximum-likelihood differential decoding, from one stream for each receive antenna \
@@ -65,6 +72,9 @@ documentation: |-
 
     Frame Length: the same as the encoder's. A "gpsk_frame" tag on any input marks a \
     reference block and realigns the decoder.
+
+    Memory: decision feedback, from 0 to below 1. 0 is the paper's decoder. In a slow \
+    channel, 0.9 gains more than 2 dB in frame error rate and costs processor time.
 
     Statistic Outputs: the decision statistic, for a constellation sink. There is one \
     port for each coordinate of a point: 2, or 4 for an 8x8 code. Without noise they \

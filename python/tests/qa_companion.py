@@ -37,6 +37,10 @@ class Constellation(unittest.TestCase):
             (dict(family="v4-strict", n=2), "v4-strict:2"),
             (dict(family="spec", spec="o:4+v2:8", design="real4"), "o:4+v2:8"),
             (dict(family="spec", spec="V3(5)"), "v3:5"),
+            (dict(family="dense", design="real4"), "dense:8"),
+            (dict(family="dense", bits="order + 1", dense_design="real4"), "dense:5@4"),
+            (dict(family="dense", bits=12, dense_design="real8"), "dense:12@8"),
+            (dict(family="o", n=8, dense_design="real8"), "o:8"),
         ]:
             with self.subTest(**parameters):
                 canvas = Canvas()
@@ -46,11 +50,22 @@ class Constellation(unittest.TestCase):
                 self.assertEqual(canvas.graph.evaluate("code").name(), name)
                 self.assertEqual(canvas.build().code.name(), name)
 
+    def test_a_layer_file_gives_its_code(self):
+        path = companion.scratch() / "Zoë's layers.json"
+        path.write_text('{"block_length": 4, "layers": [[[0.6, 3], [0.8, 5]]]}')
+        canvas = Canvas()
+        canvas.add(CONSTELLATION, "code", family="file", layer_file=path)
+        canvas.terminate(canvas.add("gpsk_mapper"))
+        for code in canvas.graph.evaluate("code"), canvas.build().code:
+            self.assertEqual((code.size(), code.block_length()), (15, 4))
+
     def test_a_bad_code_shows_the_message_of_the_library(self):
         for parameters, message in [
             (dict(family="v2", n=7), "v2:7: n must be even and at least 4"),
             (dict(family="o", n=1), "o:1: n must be at least 2"),
             (dict(family="spec", spec="v9:4"), "v9:4: unknown family"),
+            (dict(family="dense", bits=3, dense_design="real8"), "B must be from 4"),
+            (dict(family="file", layer_file="/absent.json"), "cannot read the file"),
         ]:
             with self.subTest(**parameters):
                 block = Canvas().add(CONSTELLATION, "code", **parameters)
@@ -133,6 +148,7 @@ class Blocks(unittest.TestCase):
             ("encoder", "frame_len", [-1, 2**31]),
             ("decoder", "rx_antennas", [0, 65, 10**9]),
             ("decoder", "frame_len", [-1]),
+            ("decoder", "memory", [-0.1, 1]),
             ("coherent_decoder", "tx_antennas", [-1, 3]),
             ("coherent_decoder", "rx_antennas", [0, 65]),
             ("soft_decoder", "constellation", [5, "gpsk.constellation('v3:5')"]),
@@ -161,6 +177,12 @@ class Blocks(unittest.TestCase):
                 with self.subTest(key=key, name=name, value=value):
                     canvas.edit(block, **{name: value})
                     self.assertRegex(errors(block), f'Assertion ".*{name}.*" failed')
+
+    def test_the_decoder_is_given_its_memory(self):
+        canvas = canvas_with("v2:8")
+        canvas.terminate(canvas.add("gpsk_decoder", memory=0.9))
+        self.assertIn("memory=0.9)", canvas.generate().read_text())
+        canvas.build().run()
 
     def test_doppler_with_coherence_is_an_error(self):
         block = Canvas().add("gpsk_fading_channel", doppler=0.01, coherence=100)
