@@ -43,6 +43,13 @@ class SameCounts(CommandTest):
         resumed = self.gpsk_json(*RUN, *LIMITS, "--resume", "r.json")
         self.assertEqual(counts(resumed), expected)
 
+    def test_ranks_share_a_layer_file_with_feedback(self):
+        (self.folder / "mine.json").write_text("[[[0.6, 3], [0.8, 5, 0.1]]]")
+        run = "sim", "mine.json", "--snr", "15", "--memory", "0.9", *LIMITS
+        ranks = self.mpirun(*run, "--json")
+        self.assertEqual(ranks.returncode, 0, ranks.stderr)
+        self.assertEqual(counts(json.loads(ranks.stdout)), counts(self.gpsk_json(*run)))
+
     def test_bad_input_ends_every_rank(self):
         ranks = self.mpirun("sim", "v2:7", "--snr", "0")
         self.assertEqual(ranks.returncode, 2)
@@ -87,6 +94,14 @@ class StoredFormat(CommandTest):
             for old, new in zip(stored["results"], resumed["results"], strict=True):
                 for key in ("trials", "errors", "state", "seconds"):  # nothing ran again
                     self.assertEqual(new[key], old[key])
+
+    def test_a_file_without_frames_is_extended(self):
+        (self.folder / "r.json").write_text(SAMPLE.read_text())
+        self.assert_refused(["sim", "--resume", "r.json", "--memory", 0.9], "run with")
+        resumed = self.gpsk_json("sim", "--resume", "r.json", "--snr", -7)
+        self.assertLessEqual({("frame_len", 0), ("memory", 0)}, resumed["link"].items())
+        self.assertEqual(resumed["results"][0]["snr_db"], -7)
+        self.assertEqual({result["fer"] for result in resumed["results"]}, {None})
 
     def test_other_settings_and_damage_are_refused_and_the_file_is_kept(self):
         text = SAMPLE.read_text()

@@ -19,9 +19,27 @@ ring ring_of(const py::sequence& values)
 {
     if (values.size() != 2 && values.size() != 3)
         throw py::value_error("a ring is (radius, order) or (radius, order, offset)");
+    const auto order = values[1].cast<double>(); // as it is in a NumPy array of rings
+    if (order != std::floor(order) || std::abs(order) > std::numeric_limits<int>::max())
+        throw py::value_error(
+            py::str("an order is {}: it must be a whole number up to 2^30")
+                .format(order));
     return { values[0].cast<double>(),
-             values[1].cast<int>(),
+             static_cast<int>(order),
              values.size() == 3 ? values[2].cast<double>() : 0 };
+}
+
+//! An implicit conversion would replace ring_of()'s message with a list of overloads.
+constellation::sptr code_of_layers(const std::vector<std::vector<py::object>>& given,
+                                   int block_length)
+{
+    std::vector<layer> layers;
+    for (const auto& rings : given) {
+        layer& added = layers.emplace_back();
+        for (const py::object& r : rings)
+            added.push_back(py::isinstance<ring>(r) ? r.cast<ring>() : ring_of(r));
+    }
+    return constellation::make(layers, block_length);
 }
 
 complex_array point_of(const constellation& c, int index)
@@ -48,12 +66,9 @@ void bind_codes(py::module& m)
             return py::str("ring({}, {}, {})").format(r.radius, r.order, r.offset);
         });
 
-    py::implicitly_convertible<py::sequence, ring>();
-
     py::class_<constellation, constellation::sptr>(m, "constellation", doc::constellation)
         .def(py::init(&code_of_spec), "spec"_a, "allow_files"_a = true)
-        .def(py::init(
-                 py::overload_cast<const std::vector<layer>&, int>(&constellation::make)),
+        .def(py::init(&code_of_layers),
              "layers"_a,
              "block_length"_a = 0,
              doc::constellation_make)

@@ -49,13 +49,14 @@ def plan(
     stored, jobs = {curve.identity: curve for curve in study.curves}, []
     for identity in dict.fromkeys([*stored, *codes]):
         spec, code = codes[identity]
+        name = _name(spec, code)
         try:
             engine = make_engine(code, study.link)
         except ValueError as error:
-            raise ValueError(f"{code.name()}: {error}") from error
+            raise ValueError(f"{name}: {error}") from error
         if study.target is not None:
             engine.stop_near(study.target, study.stop)
-        curve = Curve(code.name(), spec, identity, code.rate(), engine.chunk_trials)
+        curve = Curve(name, spec, identity, code.rate(), engine.chunk_trials)
         if old := stored.get(identity):
             if old.chunk_trials != curve.chunk_trials:
                 raise _refusal(args, f"this gpsk cuts {old.name} into other chunks")
@@ -108,6 +109,11 @@ def _load(spec: str) -> Code:
     if spec.lower().endswith((".npy", ".npz")) or is_other_file:
         return read_codebook(Path(spec), printable(spec))
     return read_code(spec)
+
+
+def _name(spec: str, code: Code) -> str:
+    """A layer file goes by its path, since nobody knows their code by its checksum."""
+    return printable(spec.strip()) if ".json" in spec.lower() else str(code.name())
 
 
 def _identity(code: Code) -> str:

@@ -3,6 +3,7 @@
 
 import argparse
 import itertools
+import re
 import shlex
 import signal
 import sys
@@ -75,7 +76,8 @@ def _check_outputs(args: argparse.Namespace) -> None:
         plots.check_plot_path(args.plot)
     if args.csv and args.csv.suffix.lower() == ".npy":
         raise ValueError(f"--csv would overwrite {args.csv} (put codes before --csv)")
-    taken = [Path(spec).resolve() for spec in args.specs]
+    terms = [term for spec in args.specs for term in (spec, *re.split(r"[+@]", spec))]
+    taken = [Path(term.strip()).resolve() for term in terms]
     for path in (args.resume, args.csv, args.plot):
         if path not in (None, STDOUT):
             check_output(path)
