@@ -52,8 +52,12 @@ void correlate_real(const_rows x, const_rows y, int count, bool first_antenna, r
     }
 }
 
-void correlate_blocks(
-    design shape, const_rows x, const_rows y, int count, bool first_antenna, rows u)
+void correlate_blocks(design shape,
+                      const const_rows& x,
+                      const const_rows& y,
+                      int count,
+                      bool first_antenna,
+                      const rows& u)
 {
     if (shape == design::alamouti)
         correlate_alamouti(x, y, count, first_antenna, u);
@@ -71,8 +75,12 @@ namespace gr::gpsk {
 
 HWY_EXPORT(correlate_blocks);
 
-void correlate_blocks(
-    design shape, const_rows x, const_rows y, int count, bool first_antenna, rows u)
+void correlate_blocks(design shape,
+                      const const_rows& x,
+                      const const_rows& y,
+                      int count,
+                      bool first_antenna,
+                      const rows& u)
 {
     HWY_DYNAMIC_DISPATCH(correlate_blocks)(shape, x, y, count, first_antenna, u);
 }

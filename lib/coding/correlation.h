@@ -14,7 +14,11 @@ constexpr int batch_size = 128;
  * Re tr(Y^H S(z) X) = Re <z, u> for every z. X is the block before Y, or the channel's
  * gains. The first antenna sets u and the others add to it.
  */
-void correlate_blocks(
-    design shape, const_rows x, const_rows y, int count, bool first_antenna, rows u);
+void correlate_blocks(design shape,
+                      const const_rows& x,
+                      const const_rows& y,
+                      int count,
+                      bool first_antenna,
+                      const rows& u);
 
 } // namespace gr::gpsk

@@ -11,9 +11,12 @@ namespace gr::gpsk {
 void split_after(
     sample* last, const sample* stream, int block_length, int count, rows blocks)
 {
-    split_blocks(last, block_length, 1, blocks.from(0, -1));
+    for (int slot = 0; slot < block_length; ++slot) {
+        blocks[2 * slot][-1] = last[slot].real();
+        blocks[2 * slot + 1][-1] = last[slot].imag();
+        last[slot] = stream[(count - 1) * block_length + slot];
+    }
     split_blocks(stream, block_length, count, blocks);
-    std::copy_n(stream + (count - 1) * block_length, block_length, last);
 }
 
 void split_gains(const sample* gains,

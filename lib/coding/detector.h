@@ -3,9 +3,11 @@
 
 #include "code/code.h"
 #include "coding/correlation.h"
+#include "coding/latitude_search.h"
 #include "coding/layer_search.h"
 
 #include <array>
+#include <variant>
 
 namespace gr::gpsk {
 
@@ -19,7 +21,9 @@ public:
     void decide(const_rows u, int count, int32_t* indices);
 
 private:
-    std::vector<layer_search> d_searches;
+    using search = std::variant<layer_search, latitude_search>;
+
+    std::vector<search> d_searches;
     int d_last_factor_size;
     std::array<int32_t, batch_size> d_digits{};
 };

@@ -3,33 +3,18 @@
 
 #include "coding/correlation.h"
 
-#include <cstring>
 #include <map>
+#include <numeric>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "coding/layer_search.cc"
 #include <hwy/foreach_target.h>
 
+#include "coding/layer_tables-inl.h"
 #include "coding/polar-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::gpsk::HWY_NAMESPACE {
-
-//! table[index], by shuffles while the table is small: a gather is several times slower.
-HWY_INLINE floats look_up(const float* table, int size, ints index)
-{
-    if (size == 1)
-        return splat(table[0]);
-    if (size > 4 * lanes || lanes == 1)
-        return GatherIndex(float_tag(), table, index);
-    const auto lane = IndicesFromVec(float_tag(), And(index, Set(int_tag(), lanes - 1)));
-    floats result = TableLookupLanes(load(table), lane);
-    for (int first = lanes; first < size; first += lanes) {
-        const auto later = RebindMask(float_tag(), Gt(index, Set(int_tag(), first - 1)));
-        result = IfThenElse(later, TableLookupLanes(load(table + first), lane), result);
-    }
-    return result;
-}
 
 template <int K>
 HWY_INLINE ints nearest_layer(layer_search& search, const_rows polar)
@@ -69,23 +54,6 @@ HWY_INLINE ints nearest_layer(layer_search& search, const_rows polar)
 }
 
 template <int K>
-HWY_INLINE ints index_in_layer(const layer_search& search, const_rows polar, ints layer)
-{
-    const int size = search.layer_count;
-    ints index = Zero(int_tag());
-    for (int k = 0; k < K; ++k) {
-        const floats order = look_up(search.orders.row(k), size, layer);
-        const floats turns =
-            Sub(load(polar[2 * k]), look_up(search.offsets.row(k), size, layer));
-        const floats digit = Round(Mul(Sub(turns, Floor(turns)), order));
-        index = Add(Mul(index, ConvertTo(int_tag(), order)),
-                    ConvertTo(int_tag(), IfThenElseZero(Lt(digit, order), digit)));
-    }
-    return Add(index,
-               BitCast(int_tag(), look_up(search.first_index.row(0), size, layer)));
-}
-
-template <int K>
 void nearest_points(layer_search& search, const_rows u, int count, int32_t* indices)
 {
     const bool one_layer = search.layer_count == 1;
@@ -95,8 +63,13 @@ void nearest_points(layer_search& search, const_rows u, int count, int32_t* indi
     for (int i = 0; i < count; i += lanes) {
         const ints layer =
             one_layer ? Zero(int_tag()) : nearest_layer<K>(search, polar.from(0, i));
-        store_first(
-            index_in_layer<K>(search, polar.from(0, i), layer), count - i, indices + i);
+        const int vectors = vectors_for(search.tables);
+        const ints index =
+            vectors == 1   ? index_in_layer<K, 1>(search.tables, polar.from(0, i), layer)
+            : vectors == 2 ? index_in_layer<K, 2>(search.tables, polar.from(0, i), layer)
+            : vectors == 3 ? index_in_layer<K, 3>(search.tables, polar.from(0, i), layer)
+                           : index_in_layer<K, 0>(search.tables, polar.from(0, i), layer);
+        store_first(index, count - i, indices + i);
     }
 }
 
@@ -114,14 +87,23 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::gpsk {
 
+namespace {
+
+std::vector<int> counting(int count)
+{
+    std::vector<int> numbers(count);
+    std::iota(numbers.begin(), numbers.end(), 0);
+    return numbers;
+}
+
+} // namespace
+
 HWY_EXPORT(search_layers);
 
 layer_search::layer_search(const layer_set& set)
     : coordinates(set.coordinates()),
       layer_count(set.layer_count()),
-      orders(coordinates, layer_count),
-      offsets(coordinates, layer_count),
-      first_index(1, layer_count),
+      tables(set, counting(layer_count)),
       polar(2 * coordinates, batch_size),
       penalties(0, 0)
 {
@@ -139,11 +121,7 @@ layer_search::layer_search(const layer_set& set)
             if (is_new)
                 grids.push_back(g);
             terms.push_back({ static_cast<float>(r.radius), entry->second });
-            orders.row(k)[l] = g.order;
-            offsets.row(k)[l] = static_cast<float>(turns);
         }
-        const int32_t first = set.first_index(l);
-        std::memcpy(first_index.row(0) + l, &first, sizeof first);
     }
     penalties = planes(1, static_cast<int>(grids.size()) * max_lanes);
 }

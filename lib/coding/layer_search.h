@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "code/layer_set.h"
-#include "support/planes.h"
+#include "coding/layer_tables.h"
 
 namespace gr::gpsk {
 
@@ -40,10 +39,8 @@ struct layer_search {
     int layer_count;
     std::vector<grid> grids;
     std::vector<ring_term> terms; // layer by layer
-    // Tables over the layers, which give the winner's index.
-    planes orders;      // a row for each coordinate
-    planes offsets;     // the same, in turns
-    planes first_index; // the bits of an int32
+    layer_tables tables;          // which give the winner's index
+
     // Scratch space.
     planes polar;     // angle in turns, then magnitude, for each coordinate
     planes penalties; // one vector for each grid

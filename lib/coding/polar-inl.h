@@ -10,26 +10,41 @@
 
 #include "support/vectors-inl.h"
 
-#include <hwy/contrib/math/math-inl.h>
 
 #include <cfloat>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::gpsk::HWY_NAMESPACE {
 
-//! 2 - 2 cos x for |x| <= pi, to float precision also for tiny x. The coefficients are
-//! a Chebyshev fit of (2 - 2 cos x) / x^2 in x^2.
-HWY_INLINE floats chord_squared(floats x)
+//! The coefficients start with the highest power's.
+template <size_t terms>
+HWY_INLINE floats polynomial(floats x, const float (&coefficients)[terms])
 {
-    const floats y = Mul(x, x);
-    floats p = splat(-3.54599063e-09F);
-    for (const float c : { 5.44333467e-07F,
-                           -4.95687232e-05F,
-                           2.77769858e-03F,
-                           -8.33332665e-02F,
-                           9.99999991e-01F })
-        p = MulAdd(p, y, splat(c));
-    return Mul(p, y);
+    floats sum = splat(coefficients[0]);
+#pragma GCC unroll 8
+    for (size_t i = 1; i < terms; ++i)
+        sum = MulAdd(sum, x, splat(coefficients[i]));
+    return sum;
+}
+
+//! 2 - 2 cos(2 pi t) for |t| <= 1/2, to float precision also for tiny t. The coefficients
+//! are a Chebyshev fit of that over t^2, in t^2.
+HWY_INLINE floats chord_squared_of_turns(floats t)
+{
+    const floats y = Mul(t, t);
+    return Mul(y,
+               polynomial(y,
+                          { -13.42443461F,
+                            52.19918477F,
+                            -120.4055982F,
+                            170.90876164F,
+                            -129.87868394F,
+                            39.47841724F }));
+}
+
+HWY_INLINE floats chord_squared(floats radians)
+{
+    return chord_squared_of_turns(Mul(radians, splat(static_cast<float>(1 / two_pi))));
 }
 
 //! A ring of this order or more rounds an angle by at most pi / 8.
@@ -42,12 +57,25 @@ HWY_INLINE floats short_chord_squared(floats x)
     return Mul(y, MulAdd(y, MulAdd(y, splat(1.0F / 360), splat(-1.0F / 12)), splat(1)));
 }
 
-//! arg(v) in turns, from -1/2 to 1/2. It is 0 where v is zero or not a number.
+//! arg(v) in turns, from -1/2 to 1/2. It is finite for any v.
 HWY_INLINE floats angle_in_turns(complexes v)
 {
-    const floats slope = Div(Abs(v.im), Abs(v.re));
-    const floats radians = hn::Atan(float_tag(), IfThenElseZero(Eq(slope, slope), slope));
-    const floats turns = Mul(radians, splat(static_cast<float>(1 / two_pi)));
+    const floats x = Abs(v.re);
+    const floats y = Abs(v.im);
+    const floats ratio = Div(Min(x, y), Max(x, y));
+    const floats slope = IfThenElseZero(Eq(ratio, ratio), ratio);
+    // A Chebyshev fit of atan(s) / (2 pi s) in s^2, which is within 1e-8 turns.
+    const floats octant = Mul(slope,
+                              polynomial(Mul(slope, slope),
+                                         { -7.257134342e-04F,
+                                           3.784787085e-03F,
+                                           -9.363046015e-03F,
+                                           1.570678721e-02F,
+                                           -2.228692853e-02F,
+                                           3.177840674e-02F,
+                                           -5.304922746e-02F,
+                                           1.591549243e-01F }));
+    const floats turns = IfThenElse(Gt(y, x), Sub(splat(0.25F), octant), octant);
     return CopySignToAbs(IfThenElse(Lt(v.re, splat(0)), Sub(splat(0.5F), turns), turns),
                          v.im);
 }

@@ -119,6 +119,27 @@ TEST_P(detection, equals_exhaustive_search_at_any_level_and_with_64_antennas)
         }
 }
 
+// The search by latitude guesses where to start, and here the guess is poor.
+TEST_P(detection, equals_exhaustive_search_however_the_latitudes_lie)
+{
+    std::mt19937 random(19);
+    std::uniform_real_distribution<double> uniform;
+    for (const int count : { 5, 14, 15, 31, 47, 90 })
+        for (const double bunching : { 0.0, 0.05, 1.0, 6.0 }) {
+            std::vector<layer> layers(count);
+            for (layer& rings : layers) {
+                const double latitude = 0.01 + 1.5 * std::pow(uniform(random), bunching);
+                const auto order = [&] { return 1 + static_cast<int>(random() % 9); };
+                rings = { { std::cos(latitude), 40 / count + order(), uniform(random) },
+                          { std::sin(latitude), 3 + order(), uniform(random) } };
+            }
+            const auto c = constellation::make(layers);
+            const streams in = oracle::noise(1, 600, 1, random);
+            ASSERT_TRUE(latitude_search::suits(c->definition()->factors[0].points));
+            expect_ml(*c, in, decode(*c, in));
+        }
+}
+
 TEST_P(detection, by_table_equals_exhaustive_search)
 {
     std::mt19937 random(4);

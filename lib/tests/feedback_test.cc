@@ -3,7 +3,6 @@
 #include "coding/stream_encoder.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
-#include <gnuradio/gpsk/packet_simulation.h>
 #include <gnuradio/gpsk/simulator.h>
 
 namespace gr::gpsk {
@@ -137,25 +136,6 @@ TEST(feedback_gain, turns_into_little_loss_under_fast_doppler)
 {
     for (const double doppler : { 0.003, 0.02 })
         EXPECT_LT(framed(20, 0.9, doppler).errors, 5 * framed(20, 0, doppler).errors / 4);
-}
-
-TEST(feedback_gain, is_over_a_db_for_packets)
-{
-    for (const auto& [spec, fec, snr_db] : { std::tuple("v2:8", "cc", 5.5),
-                                             { "v2:8", "none", 13.0 },
-                                             { "v3:5", "cc", 16.0 } }) {
-        packet_link link;
-        link.rx_antennas = 2;
-        link.k_factor = HUGE_VAL;
-        link.fec = fec;
-        const uint64_t with =
-            simulate_packets(constellation::make(spec), link, snr_db, 100).packets_ok;
-        link.feedback = false;
-        EXPECT_GT(
-            with,
-            simulate_packets(constellation::make(spec), link, snr_db + 1, 100).packets_ok)
-            << spec << ", " << fec;
-    }
 }
 
 } // namespace

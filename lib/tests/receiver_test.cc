@@ -212,6 +212,25 @@ TEST(packet_error_rate, is_within_1_db_of_perfect_synchronisation)
     }
 }
 
+TEST(packet_error_rate, gains_over_a_db_from_feedback)
+{
+    for (const auto& [spec, fec, snr_db] : { std::tuple("v2:8", "cc", 5.5),
+                                             { "v2:8", "none", 13.0 },
+                                             { "v3:5", "cc", 16.0 } }) {
+        packet_link link;
+        link.rx_antennas = 2;
+        link.k_factor = HUGE_VAL;
+        link.fec = fec;
+        const uint64_t with =
+            simulate_packets(constellation::make(spec), link, snr_db, 100).packets_ok;
+        link.feedback = false;
+        EXPECT_GT(
+            with,
+            simulate_packets(constellation::make(spec), link, snr_db + 1, 100).packets_ok)
+            << spec << ", " << fec;
+    }
+}
+
 TEST(packet_error_rate, holds_through_the_longest_packet_with_both_offsets)
 {
     packet_link link = fixed_link();

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/layer_set.h"
+#include "support/planes.h"
+
+namespace gr::gpsk {
+
+//! A set's layers as columns, from which each lane of a vector can pick its own.
+struct layer_tables {
+    //! Column i is layer order[i]. A column whose entry is negative is left to the
+    //! caller.
+    layer_tables(const layer_set& set, const std::vector<int>& order);
+
+    int columns;
+    bool has_offsets = false;
+    planes radii;       // a row for each coordinate
+    planes orders;      // the same
+    planes offsets;     // the same, in turns
+    planes first_index; // the bits of an int32
+};
+
+} // namespace gr::gpsk
