@@ -3,11 +3,9 @@
 // "detect" beside "exhaustive", and any target beside "scalar".
 
 #include "channel/fader.h"
-#include "coding/correlator.h"
-#include "coding/detector.h"
+
 #include "coding/stream_encoder.h"
-#include "coding/table_search.h"
-#include "support/streams.h"
+#include "sim/detection_load.h"
 #include <gnuradio/gpsk/constellation.h>
 #include <gnuradio/gpsk/simd.h>
 
@@ -31,32 +29,12 @@ void measure(benchmark::State& state, int items, Job job)
     state.SetItemsProcessed(state.iterations() * items);
 }
 
-template <typename Decide>
-void measure_decisions(benchmark::State& state, const code& c, Decide decide)
-{
-    const int length = blocks * c.block_length();
-    streams in(rx_antennas, length);
-    fader({ 1, rx_antennas, 0 }).run(streams(1, length).data(), length, in.data());
-    differential_correlator correlator(c.shape, rx_antennas);
-    int32_t indices[batch_size];
-    measure(state, blocks, [&] {
-        for (int at = 0; at < length; at += batch_size * c.block_length())
-            decide(correlator.next(in.data(), at, batch_size), batch_size, indices);
-    });
-}
-
+template <bool exhaustive>
 void detect(benchmark::State& state, const std::string& spec)
 {
-    const code c = *constellation::make(spec)->definition();
-    detector fast(c);
-    measure_decisions(state, c, [&](auto... args) { fast.decide(args...); });
-}
-
-void exhaustive(benchmark::State& state, const std::string& spec)
-{
-    const code c = *constellation::make(spec)->definition();
-    const table_search table(c);
-    measure_decisions(state, c, [&](auto... args) { table.nearest(args...); });
+    detection_load load(
+        *constellation::make(spec)->definition(), rx_antennas, exhaustive);
+    measure(state, batch_size, [&] { load.run(); });
 }
 
 void encode(benchmark::State& state, const std::string& spec)
@@ -100,8 +78,10 @@ void add(const std::string& name, kernel run, const std::vector<std::string>& ca
 int main(int argc, char** argv)
 {
     using namespace gr::gpsk;
-    add("detect", detect, { "o:8", "v2:64", "v3:10", "v3:10@4", "v4:4", "v2:8+v2:8" });
-    add("exhaustive", exhaustive, { "v3:10", "v4:4" });
+    add("detect",
+        detect<false>,
+        { "o:8", "v2:64", "v3:10", "v3:10@4", "dense:12", "v4:4", "v2:8+v2:8" });
+    add("exhaustive", detect<true>, { "v3:10", "v4:4" });
     add("encode", encode, { "v3:10", "v3:10@4", "v4:4" });
     add("fade", fade, { "0.001", "0.01" });
     benchmark::Initialize(&argc, argv);

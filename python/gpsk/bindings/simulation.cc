@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/gpsk/benchmark.h>
 #include <gnuradio/gpsk/packet_simulation.h>
 #include <gnuradio/gpsk/simulator.h>
 #include <gnuradio/gpsk/theory.h>
@@ -145,6 +146,14 @@ void bind_simulation(py::module& m)
     bind_for<constellation>(m, simulator_class, doc::union_bound);
     bind_for<codebook>(m, simulator_class, "");
 
+    m.def("detection_rate",
+          &detection_rate,
+          "constellation"_a,
+          "rx_antennas"_a = 2,
+          "exhaustive"_a = false,
+          "seconds"_a = 0.1,
+          without_gil(),
+          doc::detection_rate);
     m.def("usable_cores", &usable_cores, doc::usable_cores);
     m.def("pairwise_error",
           &pairwise_error,

@@ -10,11 +10,11 @@ import argparse
 from collections.abc import Sequence
 
 from .. import gpsk_python
-from . import channel, demo, info, link, paper, rx, sim, tx
+from . import bench, channel, demo, info, link, paper, rx, sim, tx
 from .arguments import Parser
 from .errors import exit_status
 
-SUBCOMMANDS = [demo, info, sim, paper, tx, channel, rx, link]
+SUBCOMMANDS = [demo, info, sim, paper, tx, channel, rx, link, bench]
 
 
 def main(argv: Sequence[str] | None = None) -> int:

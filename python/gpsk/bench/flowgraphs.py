@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Blocks timed in flowgraphs: a repeating source, head, the block and null sinks."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import analog, blocks, channels, digital, gr
+from numpy.typing import NDArray
+
+from .. import gpsk_python as gpsk
+from ..flowgraph import run_flowgraph
+
+BUFFER_ITEMS = 65536
+SPS = 4
+DOPPLER = 1e-3  # over the sample rate
+
+Samples = NDArray[np.complex64]
+
+
+class Bench:
+    """A flowgraph under construction, whose inputs each give `items` items."""
+
+    def __init__(self, items: int) -> None:
+        self.graph = gr.top_block()
+        self._items = items
+
+    def wire(self, *points: Any) -> None:
+        for point in points[:-1]:
+            block = point[0] if isinstance(point, tuple) else point
+            block.set_min_output_buffer(BUFFER_ITEMS)
+        self.graph.connect(*points)
+
+    def source(self, data: NDArray[Any]) -> Any:
+        """The head block of a repeating source of complex samples or int32 indices."""
+        make = blocks.vector_source_c if np.iscomplexobj(data) else blocks.vector_source_i
+        head = blocks.head(data.itemsize, self._items)
+        self.wire(make(data.tolist(), True), head)
+        return head
+
+    def feed(self, block: Any, streams: Sequence[NDArray[Any]] | NDArray[Any]) -> None:
+        for port, data in enumerate(streams):
+            self.wire(self.source(data), (block, port))
+
+    def drain(self, block: Any, ports: int, item_size: int) -> None:
+        for port in range(ports):
+            self.wire((block, port), blocks.null_sink(item_size))
+
+
+def items_per_second(build: Callable[[Bench], object], items: int) -> float:
+    """Input items for each second of CPU time, of all the flowgraph's threads."""
+    bench = Bench(items)
+    build(bench)
+    start = time.process_time()
+    run_flowgraph(bench.graph)
+    return items / (time.process_time() - start)
+
+
+def noise(antennas: int, length: int = BUFFER_ITEMS) -> Samples:
+    parts = np.random.default_rng(0).standard_normal((antennas, 2 * length), np.float32)
+    return parts.view(np.complex64) * np.float32(0.5**0.5)
+
+
+def dpsk_decoder(bench: Bench) -> None:
+    phasor = digital.diff_phasor_cc()
+    slicer = digital.constellation_decoder_cb(digital.constellation_8psk().base())
+    bench.wire(bench.source(noise(1)[0]), phasor, slicer, blocks.null_sink(1))
+
+
+def decoder(spec: str, bench: Bench) -> None:
+    block = gpsk.decoder(gpsk.constellation(spec))
+    bench.feed(block, noise(1))
+    bench.drain(block, 1, gr.sizeof_int)
+
+
+def encoder(spec: str, bench: Bench) -> None:
+    code = gpsk.constellation(spec)
+    block = gpsk.encoder(code)
+    indices = np.random.default_rng(0).integers(code.size(), size=BUFFER_ITEMS)
+    bench.feed(block, [indices.astype(np.int32)])
+    bench.drain(block, code.block_length(), gr.sizeof_gr_complex)
+
+
+def stock_fading(bench: Bench) -> None:
+    inputs = [bench.source(data) for data in noise(2)]
+    for rx in range(2):
+        adder = blocks.add_cc()
+        for tx, source in enumerate(inputs):
+            fader = channels.fading_model(8, DOPPLER, False, 0, 2 * rx + tx)
+            bench.wire(source, fader, (adder, tx))
+        bench.wire(analog.noise_source_c(analog.GR_GAUSSIAN, 0.1, rx + 1), (adder, 2))
+        bench.drain(adder, 1, gr.sizeof_gr_complex)
+
+
+def fading_channel(bench: Bench) -> None:
+    block = gpsk.fading_channel(2, 2, 20, doppler=DOPPLER)
+    bench.feed(block, noise(2))
+    bench.drain(block, 2, gr.sizeof_gr_complex)
+
+
+def generic_demod(bench: Bench) -> None:
+    demod = digital.generic_demod(
+        digital.constellation_qpsk().base(), samples_per_symbol=SPS
+    )
+    bench.wire(bench.source(noise(1)[0]), demod, blocks.null_sink(1))
+
+
+def packet_rx(samples: Samples, bench: Bench) -> None:
+    bench.feed(gpsk.packet_rx(gpsk.constellation("v2:8"), 2, sps=SPS), samples)
+
+
+def packets(count: int = 16, size: int = 256, snr_db: float = 20) -> Samples:
+    """Back-to-back v2:8 packets with cc at two antennas, 3% off the carrier."""
+    modem = gpsk.packet_tx(gpsk.constellation("v2:8"), sps=SPS)
+    for payload in np.random.default_rng(0).integers(256, size=(count, size)).tolist():
+        pdu = pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(size, payload))
+        modem._post(pmt.intern("pdus"), pdu)
+    modem._post(pmt.intern("pdus"), pmt.PMT_EOF)
+    graph, sinks = gr.top_block(), [blocks.vector_sink_c(), blocks.vector_sink_c()]
+    for antenna, sink in enumerate(sinks):
+        graph.connect((modem, antenna), sink)
+    run_flowgraph(graph)
+    clean = np.array([[1, 1j], [1, -1j]]) @ np.array([sink.data() for sink in sinks])
+    length = clean.shape[1]
+    carrier = np.exp(2j * np.pi * 0.03 / SPS * np.arange(length))
+    level = np.sqrt(modem.mean_power() * SPS * 10 ** (-snr_db / 10))
+    return np.asarray(clean * carrier + level * noise(2, length), np.complex64)

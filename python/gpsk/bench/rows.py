@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Each claim about speed, with its baseline and its goal."""
+
+import os
+import statistics
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from .. import gpsk_python as gpsk
+from . import flowgraphs as graphs
+
+# It takes a share of its full length of work, and returns a rate.
+Measure = Callable[[float], float]
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    ours: Measure
+    baseline_name: str
+    baseline: Measure
+    goal: float  # the least ratio
+    cores: int = 1
+
+
+@dataclass(frozen=True)
+class Result:
+    """Medians over the runs. Rates are for each second."""
+
+    row: Row
+    rate: float
+    baseline_rate: float
+    ratio: float
+
+
+def measure(row: Row, runs: int, share: float) -> Result:
+    """Runs alternate with the baseline's, so that both meet the same machine."""
+    with pinned(row.cores):
+        pairs = [(row.ours(share), row.baseline(share)) for _ in range(runs)]
+    rate, baseline_rate = map(statistics.median, zip(*pairs))
+    return Result(row, rate, baseline_rate, statistics.median(a / b for a, b in pairs))
+
+
+@contextmanager
+def pinned(cores: int) -> Iterator[None]:
+    """Threads started within the block keep to that many cores."""
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(allowed)[-cores:])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
+
+
+def _graph(items: float, build: Callable[[graphs.Bench], object]) -> Measure:
+    return lambda share: graphs.items_per_second(build, int(items * share))
+
+
+def _kernel(spec: str, exhaustive: bool) -> Measure:
+    code = gpsk.constellation(spec)
+    return lambda share: float(gpsk.detection_rate(code, 2, exhaustive, 0.2 * share))
+
+
+def _simulator(jobs: int, clock: Callable[[], float], share: float) -> float:
+    simulator = gpsk.simulator(gpsk.constellation("v2:64"), 2)
+    trials = int(2e7 * share) * jobs
+    start = clock()
+    simulator.run(32, 0, trials, jobs)  # a BLER of 1%
+    return trials / (clock() - start)
+
+
+def _numpy_trials(share: float) -> float:
+    random, trials = np.random.default_rng(0), 4096
+    normals = np.empty(24 * trials, np.float32)
+    rounds = int(500 * share) + 1
+    start = time.process_time()
+    for _ in range(rounds):
+        random.standard_normal(dtype=np.float32, out=normals)
+    return rounds * trials / (time.process_time() - start)
+
+
+def all_rows() -> list[Row]:
+    dpsk = "8-DPSK decoder", _graph(6e7, graphs.dpsk_decoder)
+    demod = "generic_demod", _graph(2e6, graphs.generic_demod)
+    encoder = _graph(4e7, partial(graphs.encoder, "v3:10"))
+    packets = cache(graphs.packets)
+    searching = _graph(1.6e7, lambda bench: graphs.packet_rx(graphs.noise(2), bench))
+    receiving = _graph(1e7, lambda bench: graphs.packet_rx(packets(), bench))
+    fading = _graph(3e7, graphs.fading_channel)
+    stock_fading = "stock blocks", _graph(6e5, graphs.stock_fading)
+    one_job = partial(_simulator, 1, time.process_time)
+    one_job_by_clock = partial(_simulator, 1, time.perf_counter)
+    two_jobs = partial(_simulator, 2, time.perf_counter)
+
+    def decoder(spec: str, goal: float) -> Row:
+        ours = _graph(1.2e8, partial(graphs.decoder, spec))
+        return Row(f"decoder {spec}", ours, *dpsk, goal)
+
+    def kernel(spec: str, goal: float) -> Row:
+        ours, baseline = _kernel(spec, False), _kernel(spec, True)
+        return Row(f"kernel {spec}", ours, "exhaustive search", baseline, goal)
+
+    return [
+        decoder("o:8", 1.3),
+        decoder("v3:10", 0.75),
+        Row("encoder v3:10", lambda share: 2 * encoder(share), *dpsk, 0.8),  # T = 2
+        kernel("v3:10", 80),
+        kernel("v4:4", 40),
+        Row("fading channel", fading, *stock_fading, 30),
+        Row("packet_rx searching", searching, *demod, 4),
+        Row("packet_rx decoding", receiving, *demod, 3),
+        Row("sim 1 job", one_job, "NumPy's normals", _numpy_trials, 4),
+        Row("sim 2 jobs", two_jobs, "1 job", one_job_by_clock, 1.8, cores=2),
+    ]

@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gpsk bench runs and reports. No test here judges a speed."""
+
+import unittest
+
+from command import CommandTest
+
+
+class Bench(CommandTest):
+    def test_every_row_has_a_rate_a_baseline_and_their_ratio(self):
+        report = self.gpsk_json("bench", "--quick", "--plot", "cost.png")
+        self.assertGreaterEqual(len(report["results"]), 9)
+        for row in report["results"]:
+            self.assertGreater(row["baseline_rate"], 0)
+            self.assertAlmostEqual(row["ratio"], row["rate"] / row["baseline_rate"])
+        self.assertIn("v4:4", {cost["code"] for cost in report["costs"]})
+        self.assertEqual((self.folder / "cost.png").read_bytes()[1:4], b"PNG")
+
+    def test_rows_and_the_target_can_be_chosen(self):
+        lines = self.gpsk("bench", "kernel", "--quick", "--simd", "scalar").stdout
+        self.assertIn("scalar", lines.splitlines()[0])
+        self.assertEqual([line[:6] for line in lines.splitlines()[3:]], ["kernel"] * 2)
+
+    def test_an_unknown_row_or_target_is_refused_with_the_choices(self):
+        self.assert_refused(["bench", "warp"], "warp", "decoder o:8")
+        self.assert_refused(["bench", "--simd", "mmx"], "mmx", "scalar")
+
+
+if __name__ == "__main__":
+    unittest.main()
