@@ -92,6 +92,7 @@ class StoredFormat(CommandTest):
             resumed = self.gpsk_json("sim", "--resume", "r.json")
             stored = json.loads(text)
             for old, new in zip(stored["results"], resumed["results"], strict=True):
+                old["state"]["tail"] |= {"frames": 0, "frame_errors": 0}  # newer keys
                 for key in ("trials", "errors", "state", "seconds"):  # nothing ran again
                     self.assertEqual(new[key], old[key])
 
