@@ -4,6 +4,7 @@
 import posixpath
 from pathlib import Path
 
+from .archive import Archive
 from .document import escaped, shown
 from .metadata import (
     COLLECTION,
@@ -14,7 +15,7 @@ from .metadata import (
     read_stream_names,
 )
 from .recording import Recording
-from .stores import Archive, Folder, Store, load_document
+from .stores import Folder, Store, load_document
 from .tracks import StoredRecording, Track
 
 
