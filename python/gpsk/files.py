@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Output files that are either complete or untouched."""
 
+import errno
+import itertools
 import os
 import secrets
+import shutil
 import stat
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -31,43 +34,94 @@ def check_output(path: Path) -> None:
         raise ValueError(f"cannot write {path}: the folder {folder} is read-only")
 
 
-@contextmanager
-def atomic_output(path: Path) -> Iterator[BinaryIO]:
-    """Open a file that takes the name path only if the with-block succeeds.
+def check_room(path: Path, size: int) -> None:
+    """Raise OSError at once if writing size bytes to path would fill its disk."""
+    if _is_stream(path):
+        return
+    disk = shutil.disk_usage(path.resolve().parent)
+    if disk.total and size > disk.free:  # some network file systems report only zeros
+        reason = f"it needs {size:,} bytes, and its disk has {disk.free:,} free"
+        raise OSError(errno.ENOSPC, reason, str(path))
 
-    After any exception, Ctrl-C included, an existing file is as it was and nothing
-    new is left. A device or a pipe cannot be replaced, so it is written directly.
+
+def _spare_names(*paths: Path) -> list[Path]:
+    """Where an incomplete result goes: to its paths, or beside them if a file is there.
+
+    The extension stays last, since it gives the format: a.partial.csv, a.partial-2.csv.
     """
+    if not any(path.is_file() for path in paths):
+        return list(paths)
+    endings = itertools.chain([""], (f"-{n}" for n in itertools.count(2)))
+    choices = ([p.with_stem(f"{p.stem}.partial{end}") for p in paths] for end in endings)
+    return next(names for names in choices if not any(map(os.path.lexists, names)))
+
+
+@contextmanager
+def naming(name: object) -> Iterator[None]:
+    """Give a name to an OSError that has none: a failed write does not say where."""
     try:
-        with _open(path) as file:
-            yield file
+        yield
     except OSError as error:
-        if error.filename is None:  # a failed write does not say where it went
-            error.filename = str(path)
+        if error.filename is None:
+            error.filename = str(name)
         raise
 
 
-def _open(path: Path) -> AbstractContextManager[BinaryIO]:
-    if _is_stream(path):
-        return path.open("wb")
-    return _replacing(path)
+class Batch:
+    """Files that take their names together, and only if the with-block succeeds.
+
+    After any exception, Ctrl-C included, existing files are as they were and nothing
+    new is left. A device or a pipe cannot be replaced, so it is written directly.
+    """
+
+    def __init__(self) -> None:
+        self._parts: dict[Path, Path] = {}  # for each name, the hidden file that waits
+
+    def __enter__(self) -> "Batch":
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        try:
+            if failure is None:
+                for path, part in self._parts.items():
+                    part.replace(path.resolve())  # through a symbolic link, not over it
+        finally:
+            for part in self._parts.values():
+                part.unlink(missing_ok=True)
+
+    @contextmanager
+    def open(self, path: Path) -> Iterator[BinaryIO]:
+        if _is_stream(path):
+            with naming(path), path.open("wb") as file:
+                yield file
+            return
+        part = path.resolve().with_name(f".gpsk-{secrets.token_hex(6)}.part")
+        self._parts[path] = part
+        with naming(path), part.open("xb") as file:
+            if path.exists():
+                part.chmod(stat.S_IMODE(path.stat().st_mode))
+            yield file
+            file.flush()
+            os.fsync(file.fileno())  # some file systems report a full disk only here
+
+    def write(self, path: Path, data: bytes) -> None:
+        with self.open(path) as file:
+            file.write(data)
+
+    def spare_existing(self) -> list[Path]:
+        """Keep an incomplete result from replacing files. Returns the names it gets."""
+        names = _spare_names(*(path.resolve() for path in self._parts))
+        if names != [path.resolve() for path in self._parts]:
+            self._parts = dict(zip(names, self._parts.values()))
+        return list(self._parts)
+
+
+@contextmanager
+def atomic_output(path: Path) -> Iterator[BinaryIO]:
+    """Open a file that is a Batch of its own."""
+    with Batch() as batch, batch.open(path) as file:
+        yield file
 
 
 def _is_stream(path: Path) -> bool:
     return path.exists() and not path.is_file()
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[BinaryIO]:
-    target = path.resolve()  # write through a symbolic link, not over it
-    partial = target.with_name(f".gpsk-{secrets.token_hex(6)}.part")
-    try:
-        with partial.open("xb") as file:
-            if target.exists():
-                partial.chmod(stat.S_IMODE(target.stat().st_mode))
-            yield file
-            file.flush()
-            os.fsync(file.fileno())  # some file systems report a full disk only here
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)

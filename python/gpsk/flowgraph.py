@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs a flowgraph so that a run cut short never looks like a whole one."""
 
+import errno
+import re
 import threading
 import time
 from collections.abc import Callable
@@ -27,8 +29,14 @@ def run_flowgraph(
 
     graph.handle_sigint = False
     start = time.perf_counter()
-    graph.start()
-    threading.Thread(target=wait, daemon=True).start()
+    try:
+        graph.start()
+        threading.Thread(target=wait, daemon=True).start()
+    except RuntimeError as error:  # each block takes a thread and some buffers
+        if not re.search("thread|bad_alloc", str(error)):
+            raise
+        reason = "too few threads or too little memory (use fewer antennas or echoes)"
+        raise OSError(errno.EAGAIN, reason, "cannot start the flowgraph") from error
     try:
         if attend is not None:
             attend(ended)

@@ -8,13 +8,15 @@ imported for every run, so it imports slow libraries inside run().
 
 import argparse
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from .. import gpsk_python
 from . import bench, channel, demo, info, link, paper, rx, sim, tx
 from .arguments import Parser
-from .errors import exit_status
+from .errors import exit_status, interrupt_on_kill, reporting_closed_pipe
 
 SUBCOMMANDS = [demo, info, sim, paper, tx, channel, rx, link, bench]
+OUTPUT_OPTIONS = ("out", "output", "csv", "plot", "record", "resume")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -24,7 +26,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _dispatch(argv: Sequence[str] | None) -> None:
     args = _make_parser().parse_args(argv)
-    args.run(args)
+    interrupt_on_kill()
+    makes_files = any(getattr(args, name, None) for name in OUTPUT_OPTIONS)
+    with reporting_closed_pipe() if makes_files else nullcontext():
+        args.run(args)
 
 
 def _make_parser() -> argparse.ArgumentParser:

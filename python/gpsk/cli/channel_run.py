@@ -18,7 +18,7 @@ from ..impairments import Echo, Impairments, connect_channel
 from ..recordings import Chunk, Recording, Writer
 from ..recordings.blocks import RecordingSink, RecordingSource
 from . import modem_options
-from .console import note, print_json, printable, reporting
+from .console import note, note_diverted, print_json, printable, reporting
 from .errors import JobFailed
 
 MOST_TX_ANTENNAS = 8
@@ -52,6 +52,10 @@ def run(args: argparse.Namespace) -> None:
             args.output, args.rx, recording.sample_rate, settings, recording.frequency
         ) as writer:
             _pass_through(padded, channel, writer)
+            if recording.cut_off:
+                writer.failed, settings["complete"] = True, False
+        note_diverted(writer.diverted_to)
+        args.output = writer.diverted_to or args.output
         for line in recording.notes:
             note(line)
     with reporting(args.output):

@@ -6,6 +6,8 @@ import sys
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext, redirect_stdout, suppress
 
+LONGEST_NOTE = 2000  # characters; a message may quote a file
+
 
 def printable(text: str) -> str:
     """The text on one line, with "?" for control characters and undecodable bytes."""
@@ -15,8 +17,16 @@ def printable(text: str) -> str:
 def note(message: str) -> None:
     """Print one line on stderr, if there is anywhere for it to go."""
     if sys.stderr is not None:
+        if len(message) > LONGEST_NOTE:  # the cause starts it, and the remedy ends it
+            message = f"{message[:LONGEST_NOTE // 2]}...{message[-LONGEST_NOTE // 2:]}"
         with suppress(OSError):
             print(f"gpsk: {printable(message)}", file=sys.stderr)
+
+
+def note_diverted(name: str | None) -> None:
+    """Say where a recording went, if that is not where it was asked to go."""
+    if name is not None:
+        note(f"kept the older recording: this one is in {name}")
 
 
 def reporting(output: str) -> AbstractContextManager[object]:

@@ -7,8 +7,10 @@ or JobFailed is a job that failed.
 
 import errno
 import os
+import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from .console import note
 
@@ -46,6 +48,25 @@ def exit_status(job: Callable[[], None]) -> int:
     else:
         return SUCCESS
     return FAILED
+
+
+def interrupt_on_kill() -> None:
+    """Make timeout, systemd or a closed terminal end a run as tidily as Ctrl-C."""
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) == signal.SIG_DFL:  # and not as under nohup
+            signal.signal(number, signal.default_int_handler)
+
+
+@contextmanager
+def reporting_closed_pipe() -> Iterator[None]:
+    """For a job that makes more than text, which a reader that leaves cuts short."""
+    try:
+        yield
+        _flush_stdout()
+    except BrokenPipeError as error:
+        if error.filename in (None, STDOUT):
+            note(f"{STDOUT} was closed before everything was written")
+        raise
 
 
 def _flush_stdout() -> None:

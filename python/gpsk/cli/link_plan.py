@@ -11,6 +11,7 @@ from .arguments import count_in, read_code
 from .sim_arguments import _snrs
 
 RECORDING_VERSION = 1  # of the payloads, and of the fields that recorded() gives
+MOST_CODES = 32  # each has a receiver of its own
 
 
 def gains(text: str) -> list[float]:
@@ -63,6 +64,8 @@ def make_plan(args: argparse.Namespace, stored: Mapping[str, object]) -> Plan:
             ) from error
 
     specs = chosen("code", str.split, [])
+    if len(specs) > MOST_CODES:
+        raise ValueError(f"a test has at most {MOST_CODES} codes (give --code fewer)")
     codes = [read_code(spec, allow_files=args.code is not None) for spec in specs]
     if not codes:
         raise ValueError("give --code SPEC, such as --code v2:8")

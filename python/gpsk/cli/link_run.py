@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .. import plots
-from ..files import atomic_output, check_output
+from ..files import check_output
 from ..link.meter import Meter
 from ..link.plan import Plan
 from ..link.results import Results
@@ -24,12 +25,14 @@ from ..recordings import (
     open_recording,
     output_files,
 )
-from . import link_plan, modem_options, radio_options
-from .console import note, print_json, printable
-from .errors import JobFailed
+from . import errors, link_plan, modem_options, radio_options
+from .console import note, note_diverted, print_json, printable
 from .link_table import Table
+from .result_files import STDOUT, save_results
 
-STDOUT = Path("-")
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 # Why no packet was good, from the furthest stage that any reached.
 DIAGNOSES = {
     "stray_packets": "{} were not of this test (give both ends the same --packets, "
@@ -47,14 +50,16 @@ SILENCE = "nothing was heard (check the cables, the gains, --freq, --rate and --
 def run(args: argparse.Namespace) -> None:
     _check_options(args)
     results = _on_radio(args) if args.replay is None else _on_recording(args)
-    if args.json:
-        print_json(results.document())
-    elif args.csv == STDOUT:
-        print(results.csv_text(), end="")
-    if results.begun():  # an empty result must not replace an earlier one
-        _save(args, results)
+    try:
+        if results.begun():
+            _save(args, results)
+    finally:  # a full disk does not cost what can still be printed
+        if args.json:
+            print_json(results.document())
+        elif args.csv == STDOUT:
+            print(results.csv_text(), end="")
     if results.problem:
-        raise JobFailed(results.problem)
+        raise errors.JobFailed(results.problem)
 
 
 def _check_options(args: argparse.Namespace) -> None:
@@ -120,8 +125,11 @@ def _recording(name: str | None, results: Results) -> Iterator[Writer | None]:
         ) as writer:
             yield writer
             stored["link_complete"] = results.complete  # metadata is written last
+            writer.failed = results.problem is not None
+        note_diverted(writer.diverted_to)
     except OSError as error:
-        if writer is None or isinstance(error, BrokenPipeError):
+        is_ours = writer is not None and error.filename != errors.STDOUT
+        if not is_ours or isinstance(error, BrokenPipeError):
             raise
         results.problem = f"cannot record to {printable(name)}: {error.strerror}"
 
@@ -215,10 +223,9 @@ def _stop_signals() -> Iterator[threading.Event]:
 
 
 def _save(args: argparse.Namespace, results: Results) -> None:
-    if args.csv not in (None, STDOUT):
-        with atomic_output(args.csv) as file:
-            file.write(results.csv_text().encode())
-    if args.plot:
+    def draw() -> "Figure":
         from ..plots.link import draw_link
 
-        plots.save_figure(draw_link(results), args.plot)
+        return draw_link(results)
+
+    save_results(args.csv, results.csv_text(), args.plot, draw, results.problem is None)

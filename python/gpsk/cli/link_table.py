@@ -8,8 +8,10 @@ from typing import TextIO
 
 from tqdm import tqdm
 
+from ..files import naming
 from ..link.results import Results
 from ..link.row import Row
+from . import errors
 from .sim_table import BAR_FORMAT
 
 COLUMNS = {  # after the code: each heading's field, format and width
@@ -83,7 +85,8 @@ class Table:
         self._has_heading, self._printed = True, count
         if lines and self._file is not None:
             self._close_bars()
-            print(*lines, sep="\n", file=self._file, flush=True)
+            with naming(errors.STDOUT):  # or an open recording would take the blame
+                print(*lines, sep="\n", file=self._file, flush=True)
 
     def _heading(self) -> list[str]:
         results, plan = self._results, self._results.plan

@@ -3,7 +3,6 @@
 
 import argparse
 import re
-import signal
 from collections.abc import Callable
 
 from ..radios import Radio, RadioSettings, split_name
@@ -135,11 +134,6 @@ def check_real(name: str) -> None:
     """Raise ValueError unless the radio can reach another program."""
     if split_name(name)[0] == "sim":
         raise ValueError("--radio sim is for gpsk link (gpsk channel fades a recording)")
-
-
-def interrupt_on_kill() -> None:
-    """Make SIGTERM, which timeout and systemd send, end a run as tidily as Ctrl-C."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
 def note_setup(radio: Radio) -> None:

@@ -15,14 +15,13 @@ from ..transfer.assembly import Collector
 from ..transfer.output import Destination
 from . import modem_options, radio_options
 from .arguments import read_code
-from .console import note
+from .console import note, note_diverted
 from .errors import JobFailed
 from .rx_run import Reception
 
 
 def listen(args: argparse.Namespace) -> None:
     _check(args)
-    radio_options.interrupt_on_kill()
     code, antennas = read_code(args.code), args.rx or 1
     sps = args.sps or modem_options.DEFAULT_SPS
     modem = gpsk_python.packet_rx(code, antennas, args.tx or 0, sps, args.max_cfo)
@@ -62,7 +61,7 @@ def _check(args: argparse.Namespace) -> None:
 
 
 def _receive(args: argparse.Namespace, radio: Radio, reception: Reception) -> None:
-    graph, recorder = gr.top_block(), None
+    graph, recorder, writer = gr.top_block(), None, None
     stall: RadioError | None = None
     with ExitStack() as stack:
         if args.record is not None:
@@ -70,7 +69,8 @@ def _receive(args: argparse.Namespace, radio: Radio, reception: Reception) -> No
             recording = create_recording(
                 args.record, radio.rx_antennas, radio.rate, settings, args.freq
             )
-            recorder = RecordingSink(stack.enter_context(recording))
+            writer = stack.enter_context(recording)
+            recorder = RecordingSink(writer)
         radio.connect_rx(graph, reception.modem, *([recorder] if recorder else []))
         note(f"listening on {args.freq / 1e6:.9g} MHz (Ctrl-C stops)")
         try:
@@ -79,5 +79,9 @@ def _receive(args: argparse.Namespace, radio: Radio, reception: Reception) -> No
             stall = error
         if recorder and recorder.error:
             raise recorder.error
+        if writer:
+            writer.failed = stall is not None
+    if writer:
+        note_diverted(writer.diverted_to)
     if stall:
         raise stall

@@ -133,7 +133,14 @@ def _small_count(text: str, least: int = 1) -> int:
 
 def _snrs(text: str) -> list[float]:
     items = re.split(r"\s*,\s*|\s+", text.strip().removesuffix(","))
-    return [snr_db + 0.0 for item in items for snr_db in _snr_range(item)]  # no -0
+    values: list[float] = []
+    for item in items:
+        values += (snr_db + 0.0 for snr_db in _snr_range(item))  # no -0
+        if len(values) > MOST_SNRS:
+            raise argparse.ArgumentTypeError(
+                f"the list has over {MOST_SNRS} values (take longer steps)"
+            )
+    return values
 
 
 def _snr_range(text: str) -> list[float]:

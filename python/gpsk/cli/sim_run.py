@@ -10,21 +10,22 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from .. import plots
-from ..files import atomic_output, check_output
+from ..files import check_output
 from ..plots.curves import draw_study
 from ..sim import results
 from ..sim.engine import Code, Engine, Link, Stop
 from ..sim.point import Point
 from ..sim.study import Study
 from .console import note, print_json
+from .result_files import STDOUT, save_results
 from .sim_plan import Job, announce, plan
 from .sim_table import Table
 
 SAVE_SECONDS = 10  # the most work that a killed run loses, with --resume
-STDOUT = Path("-")
 
 
 @contextmanager
@@ -59,11 +60,12 @@ def run(args: argparse.Namespace, make_engine: Callable[[Code, Link], Engine]) -
         table.summarise()
     if args.theory:
         _add_bounds(study, jobs)
-    _write_outputs(study, args)
+    missed = [curve.name for curve in study.curves if curve.required_snr_db is None]
+    on_target = study.target is None or not missed
+    _write_outputs(study, args, succeeded=study.complete and on_target)
     if not study.complete:
         raise KeyboardInterrupt
-    missed = [curve.name for curve in study.curves if curve.required_snr_db is None]
-    if study.target is not None and missed:
+    if not on_target:
         raise OSError(f"the BLER of {', '.join(missed)} never crosses {study.target:g}")
 
 
@@ -137,15 +139,14 @@ def _add_bounds(study: Study, jobs: list[Job]) -> None:
             note(f"no theory for {curve.name}: {error}")
 
 
-def _write_outputs(study: Study, args: argparse.Namespace) -> None:
-    if args.json:
-        print_json(results.document(study))
-    if not any(curve.points for curve in study.curves):
-        return
-    if args.csv == STDOUT:
-        print(results.csv_text(study), end="")
-    elif args.csv:
-        with atomic_output(args.csv) as file:
-            file.write(results.csv_text(study).encode())
-    if args.plot:
-        plots.save_figure(draw_study(study), args.plot)
+def _write_outputs(study: Study, args: argparse.Namespace, succeeded: bool) -> None:
+    """A failure of either the files or standard output does not cost the other."""
+    text = results.csv_text(study)
+    try:
+        if text:
+            save_results(args.csv, text, args.plot, partial(draw_study, study), succeeded)
+    finally:
+        if args.json:
+            print_json(results.document(study))
+        elif args.csv == STDOUT:
+            print(text, end="")

@@ -9,6 +9,7 @@ import argparse
 from gnuradio import gr
 
 from .. import gpsk_python
+from ..files import check_room
 from ..radios import Radio, open_radio
 from ..transfer.packets import MOST_DATA_BYTES
 from ..transfer.sender import Outgoing, open_outgoing, send
@@ -117,7 +118,6 @@ def _transmit(
     args: argparse.Namespace, file: Outgoing, modem: gpsk_python.packet_tx, antennas: int
 ) -> dict[str, object]:
     """Send from the radio, and return what that adds to the JSON."""
-    radio_options.interrupt_on_kill()
     with open_radio(args.radio, radio_options.settings(args), antennas, 0) as radio:
         radio_options.note_setup(radio)
         graph = gr.top_block()
@@ -139,10 +139,14 @@ def _record(
     """Write the recording, and return the samples of silence that start it."""
     import numpy as np
 
-    from ..recordings import create_recording
+    from ..recordings import create_recording, output_files
     from ..recordings.blocks import RecordingSink
 
     lead: int = LEAD_SYMBOLS * args.sps
+    full_packets = file.identity.size // args.packet_size * args.repeat
+    samples = full_packets * modem.burst_length(args.packet_size)  # at least
+    for data in output_files(args.out)[1:]:
+        check_room(data, samples * antennas * gr.sizeof_gr_complex)
     with create_recording(args.out, antennas, args.rate, settings, args.freq) as writer:
         writer.write(np.zeros((antennas, lead), np.complex64))
         graph, sink = gr.top_block(), RecordingSink(writer)

@@ -80,7 +80,7 @@ class Results:
         """A line for each step. Each has the settings, so that files can be joined."""
         plan = self.plan.fields()
         shared = {key: plan[key] for key in ("packet_size", "fec", "sps", "tx_antennas")}
-        shared |= self._settings()
+        shared |= self._settings() | {"test_complete": self.complete}
         text = io.StringIO()
         names = [*self._flat(self.rows[0]), *shared]
         writer = csv.DictWriter(text, names, lineterminator="\n")

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from ..files import atomic_output, check_output
-from ..plots import save_figure
+from ..files import Batch, check_output
+from ..plots import render
 from .claims import Claim
 from .drawing import draw_experiment
 from .figures import EXPERIMENTS, Curve, Experiment, Results
@@ -67,26 +67,26 @@ def write_files(
     results: Results,
     claims: Sequence[Claim],
 ) -> None:
-    """Write FILES."""
-    for table in TABLES:
-        _write(folder / f"{table.name}.csv", _csv(_table_records(table)))
-    for experiment, curves in results.items():
-        points = [
-            dict(code=name, **point)
-            for name, curve in curves.items()
-            for point in _point_records(curve)
-        ]
-        stem = folder / experiment.name
-        _write(stem.with_suffix(".csv"), _csv(points))
-        save_figure(draw_experiment(experiment, curves), stem.with_suffix(".png"))
-    summary = json.dumps(document(settings, results, claims), indent=2, allow_nan=False)
-    _write(folder / "summary.json", summary + "\n")
-    _write(folder / "summary.md", _markdown(settings, results, claims))
+    """Write all of FILES or none, so that a folder never mixes two runs."""
+    with Batch() as batch:
 
+        def write(name: str, text: str) -> None:
+            batch.write(folder / name, text.encode())
 
-def _write(path: Path, text: str) -> None:
-    with atomic_output(path) as file:
-        file.write(text.encode())
+        for table in TABLES:
+            write(f"{table.name}.csv", _csv(_table_records(table)))
+        for experiment, curves in results.items():
+            points = [
+                dict(code=name, **point)
+                for name, curve in curves.items()
+                for point in _point_records(curve)
+            ]
+            write(f"{experiment.name}.csv", _csv(points))
+            picture = folder / f"{experiment.name}.png"
+            batch.write(picture, render(draw_experiment(experiment, curves), picture))
+        summary = document(settings, results, claims)
+        write("summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
+        write("summary.md", _markdown(settings, results, claims))
 
 
 def _table_records(table: Table) -> list[dict[str, object]]:

@@ -31,10 +31,16 @@ def new_figure(width: float, height: float) -> "Figure":
     return figure
 
 
-def save_figure(figure: "Figure", path: Path) -> None:
-    """Save a figure, whole or not at all, in the format that its name ends in."""
+def render(figure: "Figure", path: Path) -> bytes:
+    """A figure in the format that the path ends in."""
     # Drawn in memory, so that a failed write surfaces here and not inside a back end.
     rendered = io.BytesIO()
     figure.savefig(rendered, format=path.suffix[1:].lower())
+    return rendered.getvalue()
+
+
+def save_figure(figure: "Figure", path: Path) -> None:
+    """Save a figure, whole or not at all."""
+    picture = render(figure, path)
     with atomic_output(path) as file:
-        file.write(rendered.getbuffer())
+        file.write(picture)

@@ -12,7 +12,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..files import atomic_output, check_output
+from ..files import Batch, atomic_output, check_output
 from .datatypes import Samples, guess_datatype
 from .metadata import COLLECTION, DATA, META, check_channels, format_metadata
 from .reader import ARCHIVES
@@ -28,6 +28,8 @@ class Writer:
         self.channels = channels
         self.total_samples = 0
         self.gaps: list[int] = []
+        self.failed = False  # set it, and the files replace none that exist
+        self.diverted_to: str | None = None  # the name that they then get
         self._file = file
         self._gap_is_due = False
 
@@ -127,12 +129,14 @@ def create_recording(
             yield stream
             stream.put_record(END)
         return
-    with atomic_output(paths[0]) as meta, atomic_output(paths[1]) as data:
-        writer = Writer(data, channels)
-        yield writer
-        gaps = writer.gaps
-        meta.write(format_metadata(channels, sample_rate, frequency, settings, gaps))
-        meta.flush()  # a full disk must show before either old file is replaced
+    with Batch() as batch:
+        with batch.open(paths[1]) as data:
+            writer = Writer(data, channels)
+            yield writer
+        whole = format_metadata(channels, sample_rate, frequency, settings, writer.gaps)
+        batch.write(paths[0], whole)
+        if writer.failed and (meta := batch.spare_existing()[-1]) != paths[0]:
+            writer.diverted_to = str(meta)
 
 
 def _open_stream(paths: list[Path]) -> AbstractContextManager[BinaryIO]:

@@ -15,6 +15,7 @@ Code: TypeAlias = "gpsk.constellation | gpsk.codebook"
 DEFAULT_ERRORS = 200  # a 95% interval of about 14% either way
 DEFAULT_MAX_TRIALS = 10**8
 ROUND_SECONDS = 0.2  # Ctrl-C and the display wait for the end of a round
+LOWEST_TARGET = 1e-14  # ten errors in the most trials that the command takes
 MOST_CHUNKS = 1 << 16  # the simulator's limit for one call
 FEWEST_BURSTS = 30  # chunks with errors; fewer give a poor estimate of their variance
 FEWEST_TARGET_ERRORS = 10  # expected at a target; fewer cannot locate it
@@ -139,8 +140,11 @@ class Engine:
 
     def stop_near(self, target: float, stop: Stop) -> Stop:
         """The stop for a search, which spends little on points far below the target."""
-        if not 0 < target < 1:
-            raise ValueError(f"the target is {target:g}: it must be between 0 and 1")
+        if not LOWEST_TARGET <= target < 1:
+            raise ValueError(
+                f"the target is {target:g}: it must be between 0 and 1, and at least "
+                f"{LOWEST_TARGET:g}"
+            )
         if target * stop.max_trials < FEWEST_TARGET_ERRORS:
             raise ValueError(
                 f"{stop.max_trials} trials are too few for a target of {target:g} "

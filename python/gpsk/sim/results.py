@@ -56,6 +56,7 @@ def csv_text(study: Study) -> str:
     """A row for each point. Every row has the settings, so that files can be joined."""
     stop = {"stop_errors": study.stop.errors, "max_trials": study.stop.max_trials}
     settings = asdict(study.link) | stop | {"version": gpsk.version}
+    settings["complete"] = study.complete
     rows = [
         _result(curve, point)
         | {"code": _inert(curve.name), "target": study.target}

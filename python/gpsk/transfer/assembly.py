@@ -13,6 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..files import naming
 from .packets import ForeignPacket, Identity, Packet, UnknownVersion, identify
 
 MOST_FILES = 16  # that are collected at once
@@ -38,6 +39,7 @@ class Assembly:
         self.verified = False  # every byte is here, and the hash is right
         self._extents: list[_Extent] = []  # in order, and disjoint
         self._store = tempfile.TemporaryFile(dir=folder)
+        self._place = f"the received data in {folder or tempfile.gettempdir()}"
 
     def close(self) -> None:
         with suppress(OSError):  # a full disk was reported when it was met
@@ -48,7 +50,8 @@ class Assembly:
         self.packets += 1
         gaps = self._gaps(offset, offset + len(data))
         for start, stop in gaps:
-            self._store.write(data[start - offset:stop - offset])
+            with naming(self._place):
+                self._store.write(data[start - offset:stop - offset])
             self._note(_Extent(start, stop, self.received))
             self.received += stop - start
         if self.received == self.identity.size and (gaps or self.packets == 1):
@@ -59,7 +62,8 @@ class Assembly:
 
     def pieces(self) -> Iterator[tuple[int, bytes]]:
         """Each offset with the bytes that arrived for it, in order."""
-        self._store.flush()
+        with naming(self._place):
+            self._store.flush()
         for extent in self._extents:
             for offset in range(extent.start, extent.stop, READ_BYTES):
                 length = min(READ_BYTES, extent.stop - offset)

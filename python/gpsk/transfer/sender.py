@@ -3,7 +3,6 @@
 
 import errno
 import os
-import shutil
 import stat
 import sys
 import tempfile
@@ -17,6 +16,7 @@ import pmt
 from gnuradio import gr
 
 from .. import gpsk_python as gpsk
+from ..files import naming
 from ..flowgraph import run_flowgraph
 from ..radios import Radio
 from .packets import Packet, identify
@@ -24,6 +24,7 @@ from .packets import Packet, identify
 QUEUED_PACKETS = 256  # at most 2 MiB, and far more than is sent between two polls
 POLL_SECONDS = 0.002
 READ_BYTES = 1 << 20
+MOST_PIPED_BYTES = 1 << 30  # hours on the air; a pipe or a device may never end
 
 
 class Outgoing:
@@ -71,9 +72,24 @@ def open_outgoing(name: str) -> Iterator[Outgoing]:
         # Files in /proc claim to be empty, and stdin may have been read in part.
         if name == "-" or not stat.S_ISREG(status.st_mode) or status.st_size == 0:
             copy = stack.enter_context(tempfile.TemporaryFile())
-            shutil.copyfileobj(file, copy, READ_BYTES)
+            _copy(file, copy, name, max(MOST_PIPED_BYTES, status.st_size))
             file = copy
         yield Outgoing(file, name)
+
+
+def _copy(file: IO[bytes], copy: IO[bytes], name: str, most: int) -> None:
+    name = "standard input" if name == "-" else name
+    # Unbuffered, so that a full disk shows here and not again when the copy is closed.
+    with naming(f"the copy of {name} in {tempfile.gettempdir()}"):
+        size = 0
+        while left := memoryview(file.read(READ_BYTES)):
+            if (size := size + len(left)) > most:
+                raise ValueError(
+                    f"{name} has more than {MOST_PIPED_BYTES >> 30} GiB (save it as a "
+                    "file, and send that)"
+                )
+            while left:
+                left = left[os.write(copy.fileno(), left):]
 
 
 def send(
