@@ -11,6 +11,7 @@ import companion  # noqa: E402
 import numpy as np  # noqa: E402
 import pmt  # noqa: E402
 from gnuradio import blocks, gpsk, gr, soapy  # noqa: E402
+from stress import hammer  # noqa: E402
 from support import Capture, finish  # noqa: E402
 
 RATE, FREQUENCY = 250e3, 915e6
@@ -146,6 +147,19 @@ class Sink(unittest.TestCase):
         sink.set_frequency(433e6)
         self.assertEqual((sink.gain(), self.values("gain")), (12, {0: 12, 1: 12}))
         self.assertEqual(self.values("frequency"), {0: 433e6, 1: 433e6})
+
+    def test_setters_and_getters_cost_no_burst(self):
+        sink, lengths = self.open(), [500] * 40
+        with hammer(
+            self,
+            sink,
+            set_gain=[(0,), (12,)],
+            set_frequency=[(433e6,), (FREQUENCY,)],
+            set_antenna=[(0, "TX2"), (1, "TX2")],
+            remedy=[("",)],
+        ):
+            send(sink, samples(2, sum(lengths)), length_tags(lengths))
+        self.assertEqual((sink.failure(), sink.bursts()), ("", len(lengths)))
 
     def test_a_bad_parameter_is_named_with_its_value(self):
         good = dict(channels=[0, 1], sample_rate=RATE, frequency=FREQUENCY)
