@@ -80,6 +80,8 @@ def _decode_picture(file: BinaryIO) -> NDArray[np.uint8] | None:
             warnings.simplefilter("error", Image.DecompressionBombWarning)
             image = Image.open(file, formats=PICTURE_FORMATS)
             if image.mode.startswith("I"):  # 16-bit grey, which convert() would clip
+                image = image if image.mode == "I" else image.convert("I")
+                image.thumbnail((LONGEST_SIDE, LONGEST_SIDE))  # before it is copied
                 image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
             image.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
             image = ImageOps.exif_transpose(image).convert("RGBA")

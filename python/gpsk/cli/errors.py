@@ -52,7 +52,7 @@ def exit_status(job: Callable[[], None]) -> int:
 
 def interrupt_on_kill() -> None:
     """Make timeout, systemd or a closed terminal end a run as tidily as Ctrl-C."""
-    for number in (signal.SIGTERM, signal.SIGHUP):
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) == signal.SIG_DFL:  # and not as under nohup
             signal.signal(number, signal.default_int_handler)
 
