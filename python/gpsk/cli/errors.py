@@ -37,6 +37,8 @@ def exit_status(job: Callable[[], None]) -> int:
     except JobFailed as error:
         note(str(error))
     except KeyboardInterrupt:
+        # It may have struck a constructor, such as tqdm's, whose __del__ then complains.
+        sys.unraisablehook = lambda _: None
         note("interrupted")
     except MemoryError:
         note("out of memory")
