@@ -15,8 +15,10 @@ target_include_directories(gpsk-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(gpsk-core PUBLIC Boost::headers fmt::fmt hwy::hwy Threads::Threads Volk::volk)
 target_compile_definitions(gpsk-core PUBLIC
     gnuradio_gpsk_EXPORTS
-    # The kernels keep vectors in arrays, which SVE's types forbid. SSSE3 lacks rounding.
-    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_SSSE3)")
+    HWY_DISABLED_TARGETS=HWY_SSSE3 # it lacks rounding
+    # No run-time dispatch on Arm, where NEON is always there. Highway 1.0 would use it
+    # only with AES, which a Raspberry Pi 4 lacks, and add SVE, whose types fit no array.
+    TOOLCHAIN_MISS_SYS_AUXV_H)
 # Only the FMAs that are written out, so that every CPU that has them computes alike.
 target_compile_options(gpsk-core PRIVATE -ffp-contract=off)
 

@@ -42,7 +42,9 @@ std::string folded(const std::string& name)
 //! Read once: in Highway 1.0, asking for the list also resets the choice to the best.
 const std::vector<int64_t>& available()
 {
-    static const auto targets = hwy::SupportedAndGeneratedTargets();
+    constexpr bool only_one = (HWY_TARGETS & (HWY_TARGETS - 1)) == 0;
+    static const auto targets = only_one ? std::vector<int64_t>{ HWY_TARGETS }
+                                         : hwy::SupportedAndGeneratedTargets();
     return targets;
 }
 

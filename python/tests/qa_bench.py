@@ -4,6 +4,7 @@
 import unittest
 
 from command import CommandTest
+from gnuradio import gpsk
 
 
 class Bench(CommandTest):
@@ -17,13 +18,14 @@ class Bench(CommandTest):
         self.assertEqual((self.folder / "cost.png").read_bytes()[1:4], b"PNG")
 
     def test_rows_and_the_target_can_be_chosen(self):
-        lines = self.gpsk("bench", "kernel", "--quick", "--simd", "scalar").stdout
-        self.assertIn("scalar", lines.splitlines()[0])
+        target = gpsk.simd_targets()[-1]
+        lines = self.gpsk("bench", "kernel", "--quick", "--simd", target).stdout
+        self.assertIn(target, lines.splitlines()[0])
         self.assertEqual([line[:6] for line in lines.splitlines()[3:]], ["kernel"] * 2)
 
     def test_an_unknown_row_or_target_is_refused_with_the_choices(self):
         self.assert_refused(["bench", "warp"], "warp", "decoder o:8")
-        self.assert_refused(["bench", "--simd", "mmx"], "mmx", "scalar")
+        self.assert_refused(["bench", "--simd", "mmx"], "mmx", gpsk.simd_target())
 
 
 if __name__ == "__main__":

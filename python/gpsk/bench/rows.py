@@ -42,7 +42,7 @@ def measure(row: Row, runs: int, share: float) -> Result:
     """Runs alternate with the baseline's, so that both meet the same machine."""
     with pinned(row.cores):
         pairs = [(row.ours(share), row.baseline(share)) for _ in range(runs)]
-    rate, baseline_rate = map(statistics.median, zip(*pairs))
+    rate, baseline_rate = (statistics.median(p[side] for p in pairs) for side in (0, 1))
     return Result(row, rate, baseline_rate, statistics.median(a / b for a, b in pairs))
 
 
