@@ -40,6 +40,5 @@ add_subdirectory(python)
 add_subdirectory(apps)
 add_subdirectory(tools/dense_search)
 
-file(GLOB grc_files CONFIGURE_DEPENDS grc/*.yml)
-install(FILES ${grc_files} DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
-install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+include(cmake/install.cmake)
+include(cmake/debian/package.cmake)

@@ -45,7 +45,6 @@ if(GPSK_SOAPY AND SoapySDR_FOUND)
 else()
     target_sources(gnuradio-gpsk PRIVATE blocks/soapy/absent.cc)
 endif()
-install(TARGETS gnuradio-gpsk LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 
 if(GPSK_TESTS)
     add_subdirectory(tests)

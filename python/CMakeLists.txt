@@ -21,15 +21,7 @@ target_link_libraries(gpsk_python PRIVATE gnuradio-gpsk)
 target_include_directories(gpsk_python PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_definitions(gpsk_python PRIVATE GPSK_VERSION="${PROJECT_VERSION}")
 target_compile_options(gpsk_python PRIVATE -O1) # glue only, and slow to compile
-
-# A relative RPATH finds the library under any prefix, without ldconfig.
-get_filename_component(python_dir ${GR_PYTHON_DIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
-file(RELATIVE_PATH to_library ${python_dir}/gnuradio/gpsk ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(gpsk_python PROPERTIES
-    LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH "$ORIGIN/${to_library}")
-install(TARGETS gpsk_python LIBRARY DESTINATION ${GR_PYTHON_DIR}/gnuradio/gpsk)
-install(DIRECTORY gpsk DESTINATION ${GR_PYTHON_DIR}/gnuradio
-        PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+set_target_properties(gpsk_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
 
 # GNU Radio's test wrappers are not used: they turn VOLK's SIMD kernels off.
 if(GPSK_TESTS)

@@ -11,11 +11,11 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 
 from .. import gpsk_python
-from . import bench, channel, demo, info, link, paper, rx, sim, tx
+from . import bench, channel, demo, doctor, info, link, paper, rx, sim, tx
 from .arguments import Parser
 from .errors import exit_status, interrupt_on_kill, reporting_closed_pipe
 
-SUBCOMMANDS = [demo, info, sim, paper, tx, channel, rx, link, bench]
+SUBCOMMANDS = [demo, info, sim, paper, tx, channel, rx, link, bench, doctor]
 OUTPUT_OPTIONS = ("out", "output", "csv", "plot", "record", "resume")
 
 
@@ -25,14 +25,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(argv: Sequence[str] | None) -> None:
-    args = _make_parser().parse_args(argv)
+    args = make_parser().parse_args(argv)
     interrupt_on_kill()
     makes_files = any(getattr(args, name, None) for name in OUTPUT_OPTIONS)
     with reporting_closed_pipe() if makes_files else nullcontext():
         args.run(args)
 
 
-def _make_parser() -> argparse.ArgumentParser:
+def make_parser() -> argparse.ArgumentParser:
+    """The parser of every subcommand. The man page is made from it too."""
     parser = Parser(
         prog="gpsk",
         description="Generalized PSK space-time codes for GNU Radio.",
