@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Prints the man page, from the command's own argument parser: manpage.py BUILD/python."""
+"""Prints the man page, from the command's argument parser: manpage.py BUILD/python."""
 
 import argparse
 import re
