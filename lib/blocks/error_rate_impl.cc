@@ -27,6 +27,13 @@ public:
         set_tag_propagation_policy(TPP_DONT);
     }
 
+    bool start() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_counter.start_stream();
+        return true;
+    }
+
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
         for (const tag_t& tag : d_reader.read(*this, count))

@@ -27,6 +27,8 @@ public:
     void add(int32_t sent, int32_t decoded);
     //! Clears the counts and keeps the place in the group.
     void reset();
+    //! A new stream starts, and with it a group.
+    void start_stream() { d_held = 0; }
 
     const error_counts& counts() const { return d_counts; }
     uint64_t invalid_indices() const { return d_guard.invalid(); }

@@ -85,6 +85,13 @@ class ErrorRate(gr_unittest.TestCase):
         wrong_bits = np.unpackbits(demapped(code, sent) ^ demapped(code, decoded))
         return rate, out.streams(), sent != decoded, wrong_bits.reshape(400, -1)
 
+    def test_a_second_run_starts_a_new_group(self):
+        code = gpsk.constellation("v3:5")
+        rate, part = gpsk.error_rate(code), random_indices(code, code.group_length() - 1)
+        for _ in range(2):
+            run_block(rate, [part, part], np.float32, 2)
+        self.assertEqual((rate.blocks(), rate.bits()), (2 * part.size, 0))
+
     def test_getters_and_streams_match_numpy(self):
         for code in CODES:
             rate, (bler, ber), blocks, bits = self.compare(code)
