@@ -64,21 +64,7 @@ HWY_INLINE void store(complexes v, rows to, int k, int column)
     store(v.im, to[2 * k + 1] + column);
 }
 
-//! Loads at most `count` samples of a stream; the other lanes are zero.
-HWY_INLINE complexes load_first(const sample* from, int count)
-{
-    complexes v;
-    if (HWY_LIKELY(count >= lanes)) {
-        hn::LoadInterleaved2(
-            float_tag(), reinterpret_cast<const float*>(from), v.re, v.im);
-        return v;
-    }
-    sample padded[lanes] = {};
-    std::copy_n(from, count, padded);
-    hn::LoadInterleaved2(float_tag(), reinterpret_cast<const float*>(padded), v.re, v.im);
-    return v;
-}
-
+//! Stores at most `count` samples of a stream.
 HWY_INLINE void store_first(complexes v, int count, sample* to)
 {
     if (HWY_LIKELY(count >= lanes)) {
