@@ -25,7 +25,7 @@ def check_output(path: Path) -> None:
         raise ValueError(f"cannot write {path}: it is a folder (name a file in it)")
     if path.exists() and not os.access(path, os.W_OK):
         raise ValueError(f"cannot write {path}: it is read-only")
-    if _is_stream(path):
+    if is_stream(path):
         return
     folder = path.resolve().parent
     if not folder.is_dir():
@@ -36,12 +36,18 @@ def check_output(path: Path) -> None:
 
 def check_room(path: Path, size: int) -> None:
     """Raise OSError at once if writing size bytes to path would fill its disk."""
-    if _is_stream(path):
+    if is_stream(path):
         return
     disk = shutil.disk_usage(path.resolve().parent)
     if disk.total and size > disk.free:  # some network file systems report only zeros
         reason = f"it needs {size:,} bytes, and its disk has {disk.free:,} free"
         raise OSError(errno.ENOSPC, reason, str(path))
+
+
+def partial_endings() -> Iterator[str]:
+    """What sets an incomplete result's name apart: .partial, .partial-2 and so on."""
+    yield ".partial"
+    yield from (f".partial-{n}" for n in itertools.count(2))
 
 
 def _spare_names(*paths: Path) -> list[Path]:
@@ -51,8 +57,7 @@ def _spare_names(*paths: Path) -> list[Path]:
     """
     if not any(path.is_file() for path in paths):
         return list(paths)
-    endings = itertools.chain([""], (f"-{n}" for n in itertools.count(2)))
-    choices = ([p.with_stem(f"{p.stem}.partial{end}") for p in paths] for end in endings)
+    choices = ([p.with_stem(p.stem + end) for p in paths] for end in partial_endings())
     return next(names for names in choices if not any(map(os.path.lexists, names)))
 
 
@@ -91,7 +96,7 @@ class Batch:
 
     @contextmanager
     def open(self, path: Path) -> Iterator[BinaryIO]:
-        if _is_stream(path):
+        if is_stream(path):
             with naming(path), path.open("wb") as file:
                 yield file
             return
@@ -123,5 +128,6 @@ def atomic_output(path: Path) -> Iterator[BinaryIO]:
         yield file
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
+    """Whether it is a device or a pipe, which cannot be replaced."""
     return path.exists() and not path.is_file()

@@ -76,6 +76,17 @@ class Transfer(CommandTest):
         self.assertEqual(self.read("file"), DATA)
         self.assertEqual(self.read("file.partial"), self.read())
 
+    def test_a_marker_lists_the_gaps_until_a_run_completes_the_file(self):
+        rx = ("rx", "sent.sigmf-meta", "--out", "got")
+        self.send("--packet-size", 500)
+        self.silence(0.5)
+        self.assertIn("got.gpsk-missing", self.gpsk(*rx, status=1).stderr)
+        self.assertEqual(self.read("got.gpsk-missing").splitlines()[1:], [b"1000-1499"])
+        self.send()
+        self.gpsk(*rx)
+        self.assertEqual(self.read(), DATA)
+        self.assertNotIn("got.gpsk-missing", self.files())
+
     def test_a_repeat_fills_the_gaps(self):
         self.assertEqual(self.send("--packet-size", 500, "--repeat", 2)["packets"], 10)
         self.silence(0.17, 0.95)

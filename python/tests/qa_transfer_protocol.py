@@ -94,6 +94,14 @@ class Protocol(unittest.TestCase):
         self.assertTrue(Destination(str(self.out)).save(file).packed)
         self.assertEqual(self.out.read_bytes(), b"startend")
 
+    def test_a_marker_outlasts_a_second_incomplete_run_and_fits_any_name(self):
+        out = str(self.out.with_name("n" * 240))
+        marker = Path(Destination(out).save(self.collect(pdus()[1:]).best()).marker)
+        self.assertIsNone(Destination(out).save(self.collect(pdus()[2:]).best()).marker)
+        self.assertEqual(marker.read_text().splitlines()[1:], ["0-99"])
+        saved = Destination(out + "n" * 15).save(self.collect(pdus()[1:]).best())
+        self.assertTrue(Path(saved.marker).is_file())
+
     def test_partial_data_never_replaces_a_file(self):
         file = self.collect(pdus()[1:9]).best()
         self.out.write_bytes(b"good")

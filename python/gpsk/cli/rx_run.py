@@ -170,6 +170,8 @@ def _shortfall(file: Assembly, saved: Saved, asked: str) -> str:
     place = "standard output" if saved.name == "-" else saved.name
     if saved.beside:
         place += f", and {asked} is untouched"
+    if saved.marker:
+        place += f", marked by {saved.marker}"
     missing = file.missing()
     if not missing:
         return f"every byte arrived but the hash is wrong; the data is in {place}"
