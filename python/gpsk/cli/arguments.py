@@ -9,7 +9,6 @@ from typing import Any, NoReturn
 
 from ..gpsk_python import constellation
 
-LOWEST_DB, HIGHEST_DB = -100, 200
 MOST_JOBS = 4096
 SPEC_HELP = (
     "a code: o:N, v1:N, v2:N, v3:N or dense:B (2x2); v4:N, v4-strict:N or dense:B@8 "

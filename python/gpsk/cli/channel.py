@@ -9,11 +9,11 @@ import math
 from collections.abc import Callable
 
 from . import modem_options
-from .arguments import HIGHEST_DB, LOWEST_DB, count_in, number_in, seed
+from .arguments import count_in, number_in, seed
+from .decibels import decibels
 
 MOST_DELAY = 100_000  # samples
 MOST_ECHOES = 16
-_decibels = number_in(LOWEST_DB, HIGHEST_DB)
 _delay = number_in(0, MOST_DELAY)
 
 
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--snr",
         metavar="DB",
-        type=lambda text: math.inf if text == "inf" else _decibels(text),
+        type=lambda text: math.inf if text == "inf" else decibels(text),
         required=True,
         help="mean Es/N0 at each receive antenna, or inf for no noise",
     )
@@ -93,8 +93,8 @@ def _add_receiver(add: Callable[..., object]) -> None:
         default=0.0,
         help="how much faster its sample clock runs, in parts per million",
     )
-    add("--dc", metavar="DB", type=_decibels, help="a DC offset, relative to the signal")
-    add("--tone", metavar="DB", type=_decibels, help="a tone, relative to the signal")
+    add("--dc", metavar="DB", type=decibels, help="a DC offset, relative to the signal")
+    add("--tone", metavar="DB", type=decibels, help="a tone, relative to the signal")
     add(
         "--tone-freq",
         metavar="F",
@@ -116,4 +116,4 @@ def _echoes(text: str) -> list[tuple[float, float]]:
         raise argparse.ArgumentTypeError(
             f"{text} is not 1 to {MOST_ECHOES} pairs DELAY:DB (try 1.5:-10,3:-20)"
         )
-    return [(_delay(delay), _decibels(gain)) for delay, gain in pairs]
+    return [(_delay(delay), decibels(gain)) for delay, gain in pairs]

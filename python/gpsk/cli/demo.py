@@ -12,6 +12,7 @@ from .. import gpsk_python, plots
 from ..loopback import Link, Reception, send
 from .arguments import seed
 from .console import note, print_json, print_table, printable
+from .decibels import decibels
 
 # Alamouti with 64-PSK carries 6 bits per slot. v3:10 is the first V3 to carry as many.
 CODES = {"o:64": "Alamouti", "v3:10": "GPSK"}
@@ -37,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--snr",
         metavar="DB",
-        type=_snr_db,
+        type=decibels,
         default=DEFAULT_SNR_DB,
         help="SNR at each receive antenna, -100 to 200 (default: %(default)g)",
     )
@@ -87,15 +88,6 @@ def run(args: argparse.Namespace) -> None:
         print(f"Sent {printable(payload.name)}, {payload.data.size} bytes.\n{link}.\n")
         _print_results(results)
         print(f"\nSaved {printable(str(args.out))}")
-
-
-def _snr_db(text: str) -> float:
-    try:
-        if -100 <= float(text) <= 200:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text} is not a number from -100 to 200")
 
 
 def _document(result: Reception) -> dict[str, object]:

@@ -13,11 +13,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from .console import note
+from .signals import STOP_SIGNALS
 
 SUCCESS = 0
 FAILED = 1
 BAD_USAGE = 2
-STDOUT = "standard output"
+STDOUT_NAME = "standard output"
 
 
 class JobFailed(Exception):
@@ -43,7 +44,7 @@ def exit_status(job: Callable[[], None]) -> int:
     except MemoryError:
         note("out of memory")
     except BrokenPipeError as error:
-        if error.filename not in (None, STDOUT):  # "| head" has what it wanted
+        if error.filename not in (None, STDOUT_NAME):  # "| head" has what it wanted
             note(f"{error.filename} was closed before everything was written")
     except OSError as error:
         note(f"{error.filename or 'cannot finish'}: {error.strerror or error}")
@@ -54,7 +55,7 @@ def exit_status(job: Callable[[], None]) -> int:
 
 def interrupt_on_kill() -> None:
     """Make timeout, systemd or a closed terminal end a run as tidily as Ctrl-C."""
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in STOP_SIGNALS:
         if signal.getsignal(number) == signal.SIG_DFL:  # and not as under nohup
             signal.signal(number, signal.default_int_handler)
 
@@ -66,18 +67,18 @@ def reporting_closed_pipe() -> Iterator[None]:
         yield
         _flush_stdout()
     except BrokenPipeError as error:
-        if error.filename in (None, STDOUT):
-            note(f"{STDOUT} was closed before everything was written")
+        if error.filename in (None, STDOUT_NAME):
+            note(f"{STDOUT_NAME} was closed before everything was written")
         raise
 
 
 def _flush_stdout() -> None:
     if sys.stdout is None:
-        raise OSError(errno.EBADF, "it is closed", STDOUT)
+        raise OSError(errno.EBADF, "it is closed", STDOUT_NAME)
     try:
         sys.stdout.flush()
     except OSError as error:
         # Python flushes again at exit, and would report the same failure in its own way.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        error.filename = STDOUT
+        error.filename = STDOUT_NAME
         raise

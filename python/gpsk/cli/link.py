@@ -11,6 +11,7 @@ from pathlib import Path
 from .. import plots
 from . import link_plan, modem_options, radio_options
 from .arguments import SPEC_HELP, number_in
+from .decibels import decibel_list
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +37,7 @@ def _add_plan(add: Callable[..., object]) -> None:
     add(
         "--sweep-gain",
         metavar="DB",
-        type=link_plan.gains,
+        type=decibel_list,
         help="send each code at these transmit gains: start:step:stop, or a list 0,5,20",
     )
     for name, metavar, text in (

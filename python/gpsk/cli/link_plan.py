@@ -8,15 +8,10 @@ from typing import Any
 from ..link.plan import SEQUENCES, Plan
 from . import modem_options
 from .arguments import count_in, read_code
-from .sim_arguments import _snrs
+from .decibels import decibel_list
 
 RECORDING_VERSION = 1  # of the payloads, and of the fields that recorded() gives
 MOST_CODES = 32  # each has a receiver of its own
-
-
-def gains(text: str) -> list[float]:
-    """An argparse type for gains in dB, which are written as gpsk sim's SNRs are."""
-    return _snrs(text)
 
 
 def _fec(text: str) -> str:
@@ -75,7 +70,7 @@ def make_plan(args: argparse.Namespace, stored: Mapping[str, object]) -> Plan:
     antennas = values.pop("tx") or min(code.block_length() for code in codes)
     return Plan(
         specs=[code.spec() for code in codes],
-        tx_gains=chosen("sweep_gain", gains, [args.tx_gain]),
+        tx_gains=chosen("sweep_gain", decibel_list, [args.tx_gain]),
         tx_antennas=antennas,
         **values,
     )

@@ -2,7 +2,6 @@
 """Runs gpsk link: opens the source, shows the test, and saves what it measured."""
 
 import argparse
-import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -29,6 +28,7 @@ from . import errors, link_plan, modem_options, radio_options
 from .console import note, note_diverted, print_json, printable
 from .link_table import Table
 from .result_files import STDOUT, save_results
+from .signals import stop_event
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -93,7 +93,7 @@ def _on_radio(args: argparse.Namespace) -> Results:
     plan = link_plan.make_plan(args, {})
     rx_antennas = 0 if args.role == "tx" else args.rx
     meter = Meter(plan, rx_antennas, args.max_cfo)
-    with _open(args, plan, rx_antennas) as radio, _stop_signals() as stop:
+    with _open(args, plan, rx_antennas) as radio, stop_event() as stop:
         radio_options.note_setup(radio)
         results = Results(
             plan, meter.rows, args.radio, rx_antennas, radio.rate, args.freq
@@ -128,7 +128,7 @@ def _recording(name: str | None, results: Results) -> Iterator[Writer | None]:
             writer.failed = results.problem is not None
         note_diverted(writer.diverted_to)
     except OSError as error:
-        is_ours = writer is not None and error.filename != errors.STDOUT
+        is_ours = writer is not None and error.filename != errors.STDOUT_NAME
         if not is_ours or isinstance(error, BrokenPipeError):
             raise
         results.problem = f"cannot record to {printable(name)}: {error.strerror}"
@@ -153,7 +153,7 @@ def _on_recording(args: argparse.Namespace) -> Results:
         results = Results(
             plan, meter.rows, name, recording.channels, rate, recording.frequency
         )
-        with _stop_signals() as stop, _watched(args, results, meter, stop, str) as table:
+        with stop_event() as stop, _watched(args, results, meter, stop, str) as table:
             Session(plan, meter, stop, table.show).replay(recording)
             if recording.settings.get("link_complete") is True and not stop.is_set():
                 meter.advance(plan.total_packets)  # the last ones were lost, not unsent
@@ -198,28 +198,6 @@ def _problem(results: Results, interrupted: bool) -> str | None:
 def _mishaps(radio: Radio) -> str:
     counts = radio.counts().items()
     return "".join(f", {n} {name.replace('_', ' ')}" for name, n in counts if n)
-
-
-@contextmanager
-def _stop_signals() -> Iterator[threading.Event]:
-    """Ctrl-C or a kill sets an event, so that no count is left half made.
-
-    A second one is an ordinary interrupt.
-    """
-    stop = threading.Event()
-
-    def handle(*_: object) -> None:
-        if stop.is_set():
-            raise KeyboardInterrupt
-        stop.set()
-
-    numbers = (signal.SIGINT, signal.SIGTERM)
-    earlier = {number: signal.signal(number, handle) for number in numbers}
-    try:
-        yield stop
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
 
 
 def _save(args: argparse.Namespace, results: Results) -> None:

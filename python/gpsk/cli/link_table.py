@@ -1,18 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The table of gpsk link. On a terminal its last row is live, above a progress bar."""
 
-import sys
 import time
 from collections.abc import Callable, Sequence
 from typing import TextIO
-
-from tqdm import tqdm
 
 from ..files import naming
 from ..link.results import Results
 from ..link.row import Row
 from . import errors
-from .sim_table import BAR_FORMAT
+from .live_row import LiveRow, on_terminal
 
 COLUMNS = {  # after the code: each heading's field, format and width
     "gain": ("tx_gain_db", "g", 5),
@@ -36,11 +33,10 @@ class Table:
     ) -> None:
         """status gives the words that follow the step's number on the bar."""
         self._file, self._results, self._status = file, results, status
-        self._live = sys.stderr is not None and sys.stderr.isatty()
         self._printed = 0
         self._began = time.time()
         self._shown_at = 0.0
-        self._bars: list[tqdm] = []
+        self._live: LiveRow | None = None
         self._has_heading = False
 
     def show(self, packets: int) -> None:
@@ -50,42 +46,31 @@ class Table:
         self._shown_at = time.monotonic()
         rows = self._results.rows
         self._print_rows(sum(row.complete for row in rows))
-        if not self._live or self._printed == len(rows):
+        if not on_terminal() or self._printed == len(rows):
             return
-        line, bar = self._bars or self._open_bars()
-        line.set_description_str(self._row(rows[self._printed]))
+        if self._live is None:  # it is made anew below each finished row
+            self._live = LiveRow(self._results.plan.total_packets, began=self._began)
         label = f"step {self._printed + 1} of {len(rows)}{self._status()}"
-        bar.set_description_str(label, refresh=False)
-        bar.update(packets - bar.n)
-        print(end="\r", file=sys.stderr, flush=True)  # an echoed "^C" would wrap
+        self._live.show(self._row(rows[self._printed]), packets, label)
 
     def close(self) -> None:
         """Print the rows that are left, the last of which may be unfinished."""
         if begun := self._results.begun():
             self._print_rows(len(begun))
-        self._close_bars()
+        self._close_live()
 
-    def _open_bars(self) -> list[tqdm]:
-        style = {"leave": False, "dynamic_ncols": True, "miniters": 0, "smoothing": 0}
-        total = self._results.plan.total_packets
-        self._bars = [
-            tqdm(bar_format="{desc}", position=0, **style),
-            tqdm(bar_format=BAR_FORMAT, position=1, total=total, **style),
-        ]
-        self._bars[1].start_t = self._began  # they are made anew below each finished row
-        return self._bars
-
-    def _close_bars(self) -> None:
-        while self._bars:
-            self._bars.pop().close()
+    def _close_live(self) -> None:
+        if self._live is not None:
+            self._live.close()
+            self._live = None
 
     def _print_rows(self, count: int) -> None:
         lines = [] if self._has_heading else self._heading()
         lines += map(self._row, self._results.rows[self._printed:count])
         self._has_heading, self._printed = True, count
         if lines and self._file is not None:
-            self._close_bars()
-            with naming(errors.STDOUT):  # or an open recording would take the blame
+            self._close_live()
+            with naming(errors.STDOUT_NAME):  # or an open recording would take the blame
                 print(*lines, sep="\n", file=self._file, flush=True)
 
     def _heading(self) -> list[str]:

@@ -7,6 +7,7 @@ For example: gpsk sim o:23 v3:5 --rx 12 --snr 6:2:16 --plot curves.png
 import argparse
 from functools import partial
 
+from .signals import caught_signals
 from .sim_arguments import add_arguments as add_arguments  # noqa: F401
 
 
@@ -23,5 +24,5 @@ def run(args: argparse.Namespace) -> None:
         with cluster.leading(ranks):
             sim_run.run(args, partial(cluster.ClusterEngine, jobs=args.jobs, ranks=ranks))
     else:
-        with sim_run.caught_signals():  # rank 0 needs this rank to finish the round
+        with caught_signals():  # rank 0 needs this rank to finish the round
             cluster.serve(ranks)

@@ -2,16 +2,14 @@
 """The options of gpsk sim. One that is left out is None, so that --resume can fill it."""
 
 import argparse
-import re
 from collections.abc import Callable
-from decimal import Decimal
 from pathlib import Path
 
 from .. import plots
 from ..sim.engine import Stop
-from .arguments import HIGHEST_DB, LOWEST_DB, SPEC_HELP, count, jobs, number, seed
+from .arguments import SPEC_HELP, count, jobs, number, seed
+from .decibels import decibel_list
 
-MOST_SNRS = 1000
 FRAME_LEN_FOR_MEMORY = 127
 
 
@@ -33,7 +31,7 @@ def _add_measurement(add: Callable[..., object]) -> None:
     add(
         "--snr",
         metavar="DB",
-        type=_snrs,
+        type=decibel_list,
         nargs="+",
         action="extend",
         help="SNR at each receive antenna: 10, a list -3,0,3 or start:step:stop",
@@ -129,40 +127,3 @@ def _add_output(add: Callable[..., object]) -> None:
 
 def _small_count(text: str, least: int = 1) -> int:
     return count(text, least, 4096)
-
-
-def _snrs(text: str) -> list[float]:
-    items = re.split(r"\s*,\s*|\s+", text.strip().removesuffix(","))
-    values: list[float] = []
-    for item in items:
-        values += (snr_db + 0.0 for snr_db in _snr_range(item))  # no -0
-        if len(values) > MOST_SNRS:
-            raise argparse.ArgumentTypeError(
-                f"the list has over {MOST_SNRS} values (take longer steps)"
-            )
-    return values
-
-
-def _snr_range(text: str) -> list[float]:
-    numbers = [number(part) for part in text.split(":")]
-    if len(numbers) not in (1, 3):
-        raise argparse.ArgumentTypeError(f"{text} is not start:step:stop (try 0:2:20)")
-    if not all(LOWEST_DB <= end <= HIGHEST_DB for end in numbers[::2]):
-        raise argparse.ArgumentTypeError(
-            f"{text} is outside {LOWEST_DB} to {HIGHEST_DB} dB"
-        )
-    if len(numbers) == 1:
-        return numbers
-    start, step, stop = (Decimal(str(each)) for each in numbers)  # 0.1 stays 0.1
-    if step == 0 or (stop - start) / step < 0:
-        raise argparse.ArgumentTypeError(f"{text}: the step never reaches {stop}")
-    if start != stop and abs(step) > abs(stop - start):
-        raise argparse.ArgumentTypeError(
-            f"{text}: the step passes the end at once (the order is start:step:stop)"
-        )
-    length = int((stop - start) / step) + 1
-    if length > MOST_SNRS:
-        raise argparse.ArgumentTypeError(
-            f"{text} has over {MOST_SNRS} values (take a longer step)"
-        )
-    return [float(start + k * step) for k in range(length)]

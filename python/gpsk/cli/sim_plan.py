@@ -11,7 +11,7 @@ from .. import baselines
 from .. import gpsk_python as gpsk
 from ..sim.codebooks import digest, read_codebook
 from ..sim.engine import Code, Engine, Link
-from ..sim.results import read_study
+from ..sim.resume import read_study
 from ..sim.study import Curve, Study
 from .arguments import read_code
 from .console import note, printable

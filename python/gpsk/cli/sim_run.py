@@ -5,11 +5,9 @@ import argparse
 import itertools
 import re
 import shlex
-import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -22,26 +20,11 @@ from ..sim.point import Point
 from ..sim.study import Study
 from .console import note, print_json
 from .result_files import STDOUT, save_results
+from .signals import caught_signals
 from .sim_plan import Job, announce, plan
 from .sim_table import Table
 
 SAVE_SECONDS = 10  # the most work that a killed run loses, with --resume
-
-
-@contextmanager
-def caught_signals() -> Iterator[list[int]]:
-    """Collect requests to stop, so that they take effect between rounds."""
-    caught: list[int] = []
-    previous = {
-        number: signal.signal(number, lambda number, _: caught.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-        if signal.getsignal(number) not in (signal.SIG_IGN, None)  # as under nohup
-    }
-    try:
-        yield caught
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
 
 
 def run(args: argparse.Namespace, make_engine: Callable[[Code, Link], Engine]) -> None:

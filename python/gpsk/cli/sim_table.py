@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The table of gpsk sim. On a terminal its last row is live, above a progress bar."""
 
-import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing
 from typing import TextIO
 
 from tqdm import tqdm
@@ -13,6 +12,7 @@ from ..sim.point import Point
 from ..sim.results import ebn0_db
 from ..sim.study import Curve, Study
 from .console import printable
+from .live_row import LiveRow
 
 COLUMNS = {  # with their widths, to fit 80 characters
     "SNR": 5,
@@ -24,7 +24,6 @@ COLUMNS = {  # with their widths, to fit 80 characters
     "BER": 8,
     "trial/s": 7,
 }
-BAR_FORMAT = "{desc} {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left"
 
 
 class Table:
@@ -32,7 +31,6 @@ class Table:
 
     def __init__(self, file: TextIO | None, study: Study) -> None:
         self._file, self._study = file, study
-        self._live = sys.stderr is not None and sys.stderr.isatty()
         self._points = 0
         link = str(study.link)
         self._print(link[0].upper() + link[1:])
@@ -45,13 +43,11 @@ class Table:
     def follow(self, curve: Curve, growing: Iterator[Point], stop: Stop) -> None:
         """Show a point until it ends or is interrupted."""
         point = next(growing)
+        self._points += 1
         try:
-            with self._bars(point, stop) as (row, bar):
+            with closing(LiveRow(1, self._label(point), stop.progress(point))) as live:
                 for point in growing:
-                    row.set_description_str(self._row(curve, point))
-                    bar.update(stop.progress(point) - bar.n)
-                    if self._live:  # an echoed "^C" would wrap at the right edge
-                        print(end="\r", file=sys.stderr, flush=True)
+                    live.show(self._row(curve, point), stop.progress(point))
         finally:
             if point.trials:
                 self._print(self._row(curve, point))
@@ -67,28 +63,11 @@ class Table:
                 need = f"SNR {snr_db:6.2f} dB  Eb/N0 {ebn0:6.2f} dB"
             self._print(f"  {printable(curve.name):{width}}  {need}")
 
-    @contextmanager
-    def _bars(self, point: Point, stop: Stop) -> Iterator[tuple[tqdm, tqdm]]:
-        self._points += 1
-        total = len(self._study.snrs_db) * len(self._study.curves)
-        label = f"point {self._points} of {total}"
+    def _label(self, point: Point) -> str:
         if self._study.target is not None:
-            label = f"{point.snr_db:g} dB"
-        style = {"leave": False, "dynamic_ncols": True, "disable": not self._live}
-        with (
-            tqdm(bar_format="{desc}", position=0, **style) as row,
-            tqdm(
-                desc=label,
-                total=1,
-                initial=stop.progress(point),
-                bar_format=BAR_FORMAT,
-                position=1,
-                miniters=0,
-                smoothing=0,
-                **style,
-            ) as bar,
-        ):
-            yield row, bar
+            return f"{point.snr_db:g} dB"
+        total = len(self._study.snrs_db) * len(self._study.curves)
+        return f"point {self._points} of {total}"
 
     def _print(self, line: str) -> None:
         if self._file is not None:

@@ -1,13 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A test's results as JSON and CSV. See docs/over-the-air.md."""
 
-import csv
-import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from .. import gpsk_python as gpsk
+from ..csv_format import format_csv
 from .plan import Plan
 from .row import Row
 
@@ -81,12 +80,8 @@ class Results:
         plan = self.plan.fields()
         shared = {key: plan[key] for key in ("packet_size", "fec", "sps", "tx_antennas")}
         shared |= self._settings() | {"test_complete": self.complete}
-        text = io.StringIO()
-        names = [*self._flat(self.rows[0]), *shared]
-        writer = csv.DictWriter(text, names, lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(self._flat(row) | shared for row in self.begun())
-        return text.getvalue()
+        columns = [*self._flat(self.rows[0]), *shared]
+        return format_csv(columns, (self._flat(row) | shared for row in self.begun()))
 
     def _flat(self, row: Row) -> dict[str, object]:
         fields = self.measures(row)

@@ -1,13 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The files that gpsk paper writes."""
 
-import csv
-import io
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+from ..csv_format import format_csv
 from ..files import Batch, check_output
 from ..plots import render
 from .claims import Claim
@@ -113,11 +112,7 @@ def _curve_record(name: str, curve: Curve) -> dict[str, object]:
 
 
 def _csv(records: Sequence[Mapping[str, object]]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(records[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(records)
-    return text.getvalue()
+    return format_csv(records[0], records)
 
 
 def _markdown(
