@@ -2,27 +2,23 @@
 """Runs gpsk channel: options to impairments, and one recording to another."""
 
 import argparse
-import itertools
 import math
 import threading
-from collections.abc import Iterator
 
-import numpy as np
 from gnuradio import gr
-from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from .. import recordings
 from ..flowgraph import run_flowgraph
 from ..impairments import Echo, Impairments, connect_channel
-from ..recordings import Chunk, Recording, Writer
+from ..recordings import Writer
 from ..recordings.blocks import RecordingSink, RecordingSource
 from . import modem_options
+from .channel_padding import Padded, Trimmed
 from .console import note, note_diverted, print_json, printable, reporting
 from .errors import JobFailed
 
 MOST_TX_ANTENNAS = 8
-MEASURED_SAMPLES = 1 << 22  # over all antennas: 32 MiB, which a pipe must keep in memory
 
 
 def run(args: argparse.Namespace) -> None:
@@ -37,7 +33,7 @@ def run(args: argparse.Namespace) -> None:
                 f"most {MOST_TX_ANTENNAS} antennas"
             )
         sps = modem_options.chosen_sps(args, recording.settings)
-        padded = _Padded(recording)
+        padded = Padded(recording)
         power = (
             args.signal_power
             or modem_options.stored_number(
@@ -100,56 +96,11 @@ def _impairments(
     )
 
 
-class _Padded(Recording):
-    """An open recording, then zeros that push its tail out of the channel's filters."""
-
-    def __init__(self, recording: Recording) -> None:
-        vars(self).update(vars(recording))
-        self.padding = 0
-        self.played = 0  # without the padding
-        self._rest = recording.poll()
-
-    def measure_power(self) -> float:
-        """The mean power of the first samples, summed over antennas, without silence."""
-        ahead, energy, active, seen = [], 0.0, 0, 0
-        for chunk in filter(None, self._rest):
-            ahead.append(chunk._replace(samples=chunk.samples.copy()))
-            powers = (np.abs(chunk.samples).astype(np.float64) ** 2).sum(axis=0)
-            powers = powers[np.isfinite(powers) & (powers > 0)]
-            energy, active = energy + powers.sum(), active + powers.size
-            seen += chunk.samples.size
-            if seen >= MEASURED_SAMPLES:
-                break
-        if not active:
-            raise ValueError(f"{self.name} starts with no signal (give --signal-power)")
-        self._rest = itertools.chain(ahead, self._rest)
-        return energy / active
-
-    def poll(self) -> Iterator[Chunk | None]:
-        for chunk in self._rest:
-            self.played += chunk.samples.shape[1] if chunk else 0
-            yield chunk
-        yield Chunk(np.zeros((self.channels, self.padding), np.complex64), False)
-
-
-class _Trimmed(Writer):
-    """Drops the surplus padding, whose length would depend on the scheduler."""
-
-    def __init__(self, writer: Writer, source: _Padded, channel: Impairments) -> None:
-        self.channels = writer.channels
-        self._writer, self._source, self._channel = writer, source, channel
-
-    def write(self, samples: ArrayLike, after_gap: bool = False) -> None:
-        length = self._channel.output_length(self._source.played)
-        room = length - self._writer.total_samples
-        self._writer.write(np.asarray(samples)[:, :room], after_gap)
-
-
-def _pass_through(padded: _Padded, channel: Impairments, writer: Writer) -> None:
+def _pass_through(padded: Padded, channel: Impairments, writer: Writer) -> None:
     padded.padding = channel.padding()
     graph = gr.top_block()
     source = RecordingSource(padded)
-    sink = RecordingSink(_Trimmed(writer, padded, channel))
+    sink = RecordingSink(Trimmed(writer, padded, channel))
     inputs = [(source, antenna) for antenna in range(padded.channels)]
     for antenna, port in enumerate(connect_channel(graph, inputs, channel)):
         graph.connect(port, (sink, antenna))

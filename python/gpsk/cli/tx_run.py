@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs gpsk tx: sends a file to a radio or a recording, and reports."""
+
+import argparse
+
+import numpy as np
+from gnuradio import gr
+from tqdm import tqdm
+
+from .. import gpsk_python
+from ..files import check_room
+from ..radios import Radio, open_radio
+from ..recordings import check_recording_output, create_recording, output_files
+from ..recordings.blocks import RecordingSink
+from ..transfer.packets import MOST_DATA_BYTES
+from ..transfer.sender import Outgoing, open_outgoing, send
+from . import modem_options, radio_options
+from .arguments import read_code
+from .console import note, print_json, printable, reporting
+
+# A receiver's tone canceller learns from what comes before the first burst.
+LEAD_SYMBOLS = 512
+
+
+def run(args: argparse.Namespace) -> None:
+    code = read_code(args.code)
+    modem = gpsk_python.packet_tx(code, args.tx, args.sps, args.fec)
+    antennas = args.tx or code.block_length()
+    settings = {
+        "code": code.spec(),
+        "tx_antennas": antennas,
+        "sps": args.sps,
+        "fec": args.fec,
+        "mean_power": modem.mean_power(),
+    }
+    if args.radio is not None:
+        radio_options.check_real(args.radio)
+        radio_options.settings(args).check(antennas, 0)
+    else:
+        radio_options.refuse_without_radio(args)
+        check_recording_output(args.out)
+        modem_options.check_distinct([args.file], output_files(args.out))
+    args.packet_size = _fitted(args.packet_size)
+    with open_outgoing(args.file) as file:
+        if args.radio is not None:
+            lead, extras = 0, _transmit(args, file, modem, antennas)
+        else:
+            lead, extras = _record(args, file, modem, antennas, settings), {}
+    samples, packets = lead + modem.nitems_written(0), modem.packets_sent()
+    report = {
+        "packets": packets,
+        "bytes": file.identity.size,
+        "hash": file.identity.digest.hex(),
+        "packet_size": args.packet_size,
+        "repeat": args.repeat,
+        "samples": samples,
+        "seconds": samples / args.rate,
+        "out": args.out,
+    }
+    with reporting(args.out):
+        if args.json:
+            print_json(report | settings | extras)
+        else:
+            print(
+                f"Sent {file.identity.size:,} bytes in {packets:,} packet(s) to "
+                f"{printable(args.radio or args.out)}: {code.name()}, {antennas} "
+                f"antenna(s), {samples:,} samples, {samples / args.rate:.3g} s"
+            )
+
+
+def _transmit(
+    args: argparse.Namespace, file: Outgoing, modem: gpsk_python.packet_tx, antennas: int
+) -> dict[str, object]:
+    """Send from the radio, and return what that adds to the JSON."""
+    with open_radio(args.radio, radio_options.settings(args), antennas, 0) as radio:
+        radio_options.note_setup(radio)
+        graph = gr.top_block()
+        radio.connect_tx(graph, modem)
+        try:
+            _send(args, file, graph, modem, radio)
+        finally:
+            events = radio_options.report_events(radio)
+    return {"radio": args.radio, "frequency": args.freq, "rate": radio.rate, **events}
+
+
+def _record(
+    args: argparse.Namespace,
+    file: Outgoing,
+    modem: gpsk_python.packet_tx,
+    antennas: int,
+    settings: dict[str, object],
+) -> int:
+    """Write the recording, and return the samples of silence that start it."""
+    lead: int = LEAD_SYMBOLS * args.sps
+    full_packets = file.identity.size // args.packet_size * args.repeat
+    samples = full_packets * modem.burst_length(args.packet_size)  # at least
+    for data in output_files(args.out)[1:]:
+        check_room(data, samples * antennas * gr.sizeof_gr_complex)
+    with create_recording(args.out, antennas, args.rate, settings, args.freq) as writer:
+        writer.write(np.zeros((antennas, lead), np.complex64))
+        graph, sink = gr.top_block(), RecordingSink(writer)
+        for antenna in range(antennas):
+            graph.connect((modem, antenna), (sink, antenna))
+        _send(args, file, graph, modem)
+        if sink.error:
+            raise sink.error
+    return lead
+
+
+def _send(
+    args: argparse.Namespace,
+    file: Outgoing,
+    graph: gr.top_block,
+    modem: gpsk_python.packet_tx,
+    radio: Radio | None = None,
+) -> None:
+    packets = file.packet_count(args.packet_size) * args.repeat
+    with tqdm(total=packets, unit=" packets", disable=None, leave=False) as bar:
+        pdus = file.pdus(args.packet_size, args.repeat)
+        send(graph, modem, pdus, lambda sent: bar.update(sent - bar.n), radio)
+
+
+def _fitted(packet_size: int) -> int:
+    if packet_size > MOST_DATA_BYTES:
+        note(f"each packet holds {MOST_DATA_BYTES} bytes, to leave room for its header")
+    return min(packet_size, MOST_DATA_BYTES)
