@@ -14,8 +14,7 @@
 - Radios:
   - gpsk_burst_timer
   - gpsk_radio_monitor
+  - gpsk_soapy_sink
 - Simulation:
   - gpsk_fading_channel
   - gpsk_error_rate
-- Radios:
-  - gpsk_soapy_sink

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: gpsk_burst_timer
 label: GPSK Burst Timer
 flags: [python]
@@ -12,7 +13,7 @@ parameters:
     dtype: int
     default: '2'
 -   id: sample_rate
-    label: Sample Rate
+    label: Sample Rate (Hz)
     dtype: real
     default: samp_rate
 -   id: lead

@@ -70,7 +70,7 @@ documentation: |-
 
     RX Antennas: 1 to 64.
 
-    Frame Length: the same as the encoder's. A "gpsk_frame" tag on any input marks a \
+    Frame Length: the encoder's, in codewords. A "gpsk_frame" tag on any input marks a \
     reference block and realigns the decoder.
 
     Memory: decision feedback, from 0 to below 1. 0 is the paper's decoder. In a slow \

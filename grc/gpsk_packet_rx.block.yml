@@ -81,7 +81,8 @@ documentation: |-
 
     RX Antennas: 1 to 64.
 
-    Max Offset: the carrier offset that is searched to each side, over the symbol rate.
+    Max Offset: the carrier offset that is searched to each side, over the symbol rate. \
+    It is at most half the samples per symbol less 0.68, and at most 2.
 
     Report Outputs: for every packet, good or not, the codeword indices before error \
     correction, and decision statistics for a constellation sink of type Complex Message.

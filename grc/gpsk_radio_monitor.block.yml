@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: gpsk_radio_monitor
 label: GPSK Radio Monitor
 flags: [python]

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 id: gpsk_soapy_sink
 label: GPSK Soapy Sink
 flags: [python, throttle]
@@ -97,6 +98,10 @@ documentation: |-
     Channels: the device's channel for each input.
 
     Frequency: there is no default. Use one that you are licensed for, or a cable.
+
+    Antenna Port, Clock Source: names that the driver lists. Empty keeps the device's.
+
+    LO Offset: moves the oscillator's leakage out of the band.
 
     Length Tag: the tag that starts a burst. Leave it empty for a continuous stream.
 

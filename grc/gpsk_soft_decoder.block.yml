@@ -54,11 +54,11 @@ documentation: |-
     Differential decoding to exact max-log LLRs, one for each of the mapper's bits. A \
     positive LLR means bit 1, as the FEC Extended Decoder expects.
 
-    Code: its size must be a power of two, as with o:4, v2:8 or v4:1.
+    Code: its size must be a power of two, as with o:4, v2:8 or any dense code.
 
     RX Antennas: 1 to 64.
 
-    Frame Length: the same as the encoder's. A "gpsk_frame" tag on any input marks a \
+    Frame Length: the encoder's, in codewords. A "gpsk_frame" tag on any input marks a \
     reference block and realigns the decoder.
 
     SNR: only scales the LLRs, which are natural logarithms for a channel of unit mean \

@@ -35,7 +35,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         help="mean Es/N0 at each receive antenna, or inf for no noise",
     )
-    add("--seed", metavar="S", type=seed, default=0, help="of fading and noise")
+    add(
+        "--seed",
+        metavar="S",
+        type=seed,
+        default=0,
+        help="seed of the fading and the noise (default: 0)",
+    )
     add(
         "--signal-power",
         metavar="P",

@@ -69,7 +69,12 @@ def add_arguments(
     for side, used, usual in (("tx", tx, "the lowest"), ("rx", rx, "mid-range")):
         if not used:
             continue
-        add(f"--{side}-gain", metavar="DB", type=gain, help=f"(default: {usual})")
+        add(
+            f"--{side}-gain",
+            metavar="DB",
+            type=gain,
+            help=f"the gain of every antenna (default: {usual})",
+        )
         add(
             f"--{side}-channels",
             metavar="LIST",

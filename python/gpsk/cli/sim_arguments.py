@@ -36,7 +36,12 @@ def _add_measurement(add: Callable[..., object]) -> None:
         action="extend",
         help="SNR at each receive antenna: 10, a list -3,0,3 or start:step:stop",
     )
-    add("--target", metavar="BLER", type=number, help="find the SNR that gives this")
+    add(
+        "--target",
+        metavar="BLER",
+        type=number,
+        help="find the SNR that gives this block error rate, such as 1e-3",
+    )
     add(
         "--errors",
         metavar="E",
@@ -67,7 +72,12 @@ def _add_link(add: Callable[..., object]) -> None:
         type=lambda text: _small_count(text, least=0),
         help="transmit antennas (default: the code's block length)",
     )
-    add("--coherent", action="store_true", default=None, help="known channel gains")
+    add(
+        "--coherent",
+        action="store_true",
+        default=None,
+        help="the receiver knows the channel's gains (default: differential detection)",
+    )
     add("--k-factor", metavar="K", type=number, help="linear Rician K (default: 0)")
     add(
         "--doppler",
@@ -88,7 +98,7 @@ def _add_link(add: Callable[..., object]) -> None:
         type=number,
         help="decision feedback, from 0 to below 1; try 0.9 (default: 0)",
     )
-    add("--seed", metavar="S", type=seed, help="of all the random numbers (default: 0)")
+    add("--seed", metavar="S", type=seed, help="seed of the simulation (default: 0)")
 
 
 def _add_running(add: Callable[..., object]) -> None:
