@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-import pmt
 from gnuradio import analog, blocks, channels, digital, gr
 from numpy.typing import NDArray
 
 from .. import gpsk_python as gpsk
 from ..flowgraph import run_flowgraph
+from ..transfer.sender import post_end, post_packet
 
 BUFFER_ITEMS = 65536
 SPS = 4
@@ -115,9 +115,8 @@ def packets(count: int = 16, size: int = 256, snr_db: float = 20) -> Samples:
     """Back-to-back v2:8 packets with cc at two antennas, 3% off the carrier."""
     modem = gpsk.packet_tx(gpsk.constellation("v2:8"), sps=SPS)
     for payload in np.random.default_rng(0).integers(256, size=(count, size)).tolist():
-        pdu = pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(size, payload))
-        modem._post(pmt.intern("pdus"), pdu)
-    modem._post(pmt.intern("pdus"), pmt.PMT_EOF)
+        post_packet(modem, bytes(payload))
+    post_end(modem)
     graph, sinks = gr.top_block(), [blocks.vector_sink_c(), blocks.vector_sink_c()]
     for antenna, sink in enumerate(sinks):
         graph.connect((modem, antenna), sink)

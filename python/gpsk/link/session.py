@@ -6,7 +6,6 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-import pmt
 from gnuradio import gr
 
 from ..flowgraph import run_flowgraph
@@ -14,7 +13,7 @@ from ..radios import Radio
 from ..radios.base import connect_ports
 from ..recordings import Recording, Writer
 from ..recordings.blocks import RecordingSink, RecordingSource
-from ..transfer.sender import QUEUED_PACKETS
+from ..transfer.sender import QUEUED_PACKETS, post_end, post_packet
 from .meter import Meter
 from .plan import Plan, Step, payload
 
@@ -24,7 +23,6 @@ POLL_SECONDS = 0.02
 LATENCY_SECONDS = 0.5
 LATENCY_SAMPLES = 1 << 18
 STEP_PAUSE_SECONDS = 2.0  # allowed to a distant transmitter, to change gain or code
-_PDUS = pmt.intern("pdus")
 
 
 class _Over(Exception):
@@ -132,7 +130,7 @@ class Session:
             if radio.rx_antennas:
                 latency = max(int(LATENCY_SECONDS * radio.rate), LATENCY_SAMPLES)
                 self._marks.append((meter.samples_read() + latency, self._sent))
-        self._plan.modems[code]._post(_PDUS, pmt.PMT_EOF)
+        post_end(self._plan.modems[code])
         self._until(lambda: meter.passed >= self._sent)
 
     def _send_step(self, step: Step) -> None:
@@ -142,9 +140,7 @@ class Session:
         def feed() -> bool:
             nonlocal posted
             while posted < min(end, modem.packets_sent() + QUEUED_PACKETS):
-                data = list(payload(posted, plan.packet_size))
-                vector = pmt.init_u8vector(len(data), data)
-                modem._post(_PDUS, pmt.cons(pmt.PMT_NIL, vector))
+                post_packet(modem, payload(posted, plan.packet_size))
                 posted += 1
             written = int(modem.nitems_written(0)) // plan.burst_lengths[step.code]
             self._sent = step.code * plan.packets_per_code + written

@@ -25,6 +25,7 @@ QUEUED_PACKETS = 256  # at most 2 MiB, and far more than is sent between two pol
 POLL_SECONDS = 0.002
 READ_BYTES = 1 << 20
 MOST_PIPED_BYTES = 1 << 30  # hours on the air; a pipe or a device may never end
+_PDUS = pmt.intern("pdus")
 
 
 class Outgoing:
@@ -92,6 +93,17 @@ def _copy(file: IO[bytes], copy: IO[bytes], name: str, most: int) -> None:
                 left = left[os.write(copy.fileno(), left):]
 
 
+def post_packet(modem: gpsk.packet_tx, payload: bytes) -> None:
+    """Queue one packet. The queue has no bound, so the caller keeps one."""
+    vector = pmt.init_u8vector(len(payload), list(payload))
+    modem._post(_PDUS, pmt.cons(pmt.PMT_NIL, vector))
+
+
+def post_end(modem: gpsk.packet_tx) -> None:
+    """End the modem's streams after the packets that are queued."""
+    modem._post(_PDUS, pmt.PMT_EOF)
+
+
 def send(
     graph: gr.top_block,
     modem: gpsk.packet_tx,
@@ -104,7 +116,6 @@ def send(
     It also returns if the flowgraph ends early, so ask the sink whether it failed.
     A radio that the modem is connected to is watched for a stall, and drained.
     """
-    port = pmt.intern("pdus")
 
     def watch() -> None:
         progress(modem.packets_sent())
@@ -119,10 +130,9 @@ def send(
                 if ended.wait(POLL_SECONDS):
                     return
                 watch()
-            vector = pmt.init_u8vector(len(pdu), list(pdu))
-            modem._post(port, pmt.cons(pmt.PMT_NIL, vector))
+            post_packet(modem, pdu)
             watch()
-        modem._post(port, pmt.PMT_EOF)
+        post_end(modem)
         while not ended.wait(0.1):
             watch()
 
