@@ -8,6 +8,7 @@ Usage: tidy.py BUILD [FOLDER...]
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -24,10 +25,18 @@ def units(build: Path) -> dict[tuple[Path, Flags], list[Path]]:
     """The project's sources, grouped by folder and by preprocessor flags."""
     groups = defaultdict(list)
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        source = Path(entry["file"]).resolve()
-        if not source.is_relative_to(build):
-            groups[source.parent, flags_of(entry["command"])].append(source)
+        for source in sources_in(Path(entry["file"]).resolve()):
+            if not source.is_relative_to(build):
+                groups[source.parent, flags_of(entry["command"])].append(source)
     return groups
+
+
+def sources_in(unit: Path) -> list[Path]:
+    """The file itself, or those that one of CMake's unity files includes."""
+    if unit.parent.name != "Unity":
+        return [unit]
+    names = re.findall(r'#include "(.*)"', unit.read_text())
+    return [Path(name).resolve() for name in names]
 
 
 def flags_of(command: str) -> Flags:

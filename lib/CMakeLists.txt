@@ -1,5 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
+include(${PROJECT_SOURCE_DIR}/cmake/unity.cmake)
+
+option(GPSK_SANITIZE "Build lib/ with ASan and UBSan (see docs/testing.md)" OFF)
+option(GPSK_FUZZ "The same, and link lib/fuzz with libFuzzer; needs Clang" OFF)
+set(disabled_targets HWY_SSSE3) # it lacks rounding
+if(GPSK_SANITIZE OR GPSK_FUZZ)
+    set(sanitizers -fsanitize=address,undefined,float-cast-overflow)
+    add_compile_options(${sanitizers} -fno-sanitize-recover=all -g1)
+    add_compile_definitions(_GLIBCXX_ASSERTIONS)
+    add_link_options(${sanitizers})
+    # All targets share one source, and each is slow to compile with sanitizers.
+    set(disabled_targets "(${disabled_targets}|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL)")
+endif()
+if(GPSK_FUZZ)
+    # Tracing each comparison would slow the loops over samples.
+    add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp)
+    # Inlined, this kernel takes minutes to instrument.
+    set_source_files_properties(coding/latitude_search.cc PROPERTIES COMPILE_OPTIONS -O0)
+endif()
+
 # The plain classes, which know nothing of the scheduler. The tests link them directly.
 file(GLOB core_sources CONFIGURE_DEPENDS
      support/*.cc code/*.cc coding/*.cc channel/*.cc sim/*.cc)
@@ -15,7 +35,7 @@ target_include_directories(gpsk-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(gpsk-core PUBLIC Boost::headers fmt::fmt hwy::hwy Threads::Threads Volk::volk)
 target_compile_definitions(gpsk-core PUBLIC
     gnuradio_gpsk_EXPORTS
-    HWY_DISABLED_TARGETS=HWY_SSSE3 # it lacks rounding
+    HWY_DISABLED_TARGETS=${disabled_targets}
     # No run-time dispatch on Arm, where NEON is always there. Highway 1.0 would use it
     # only with AES, which a Raspberry Pi 4 lacks, and add SVE, whose types fit no array.
     TOOLCHAIN_MISS_SYS_AUXV_H)
@@ -27,6 +47,9 @@ file(GLOB modem_sources CONFIGURE_DEPENDS modem/*.cc)
 add_library(gpsk-modem OBJECT ${modem_sources})
 target_link_libraries(gpsk-modem PUBLIC
     gpsk-core gnuradio::gnuradio-fec gnuradio::gnuradio-fft gnuradio::gnuradio-filter)
+if(GPSK_SANITIZE OR GPSK_FUZZ)
+    compile_by_folder(gpsk-core gpsk-modem)
+endif()
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-gpsk SHARED ${block_sources})
@@ -45,8 +68,10 @@ if(GPSK_SOAPY AND SoapySDR_FOUND)
 else()
     target_sources(gnuradio-gpsk PRIVATE blocks/soapy/absent.cc)
 endif()
+compile_by_folder(gnuradio-gpsk)
 
 if(GPSK_TESTS)
     add_subdirectory(tests)
     add_subdirectory(bench)
+    add_subdirectory(fuzz)
 endif()

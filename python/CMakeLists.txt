@@ -21,6 +21,7 @@ target_link_libraries(gpsk_python PRIVATE gnuradio-gpsk)
 target_include_directories(gpsk_python PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_definitions(gpsk_python PRIVATE GPSK_VERSION="${PROJECT_VERSION}")
 target_compile_options(gpsk_python PRIVATE -O1) # glue only, and slow to compile
+compile_by_folder(gpsk_python)
 set_target_properties(gpsk_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
 
 # GNU Radio's test wrappers are not used: they turn VOLK's SIMD kernels off.

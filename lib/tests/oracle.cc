@@ -101,11 +101,12 @@ std::vector<double> metrics::operator()(const matrix& x, const matrix& y) const
 
 streams noise(int antennas, int64_t length, double level, std::mt19937& random)
 {
-    std::normal_distribution<double> normal(0, level * std::sqrt(0.5));
+    std::normal_distribution<double> normal; // its own deviation may not be 0
+    const double deviation = level * std::sqrt(0.5);
     streams result(antennas, length);
     for (int n = 0; n < antennas; ++n)
         std::generate_n(result[n], length, [&] {
-            return sample(number{ normal(random), normal(random) });
+            return sample(deviation * number{ normal(random), normal(random) });
         });
     return result;
 }

@@ -24,7 +24,7 @@ codebook::sptr codebook_of(const matrices& array, std::string name)
                           std::move(name));
 }
 
-matrices matrix_of(const codebook& c, int index)
+matrices codeword_of(const codebook& c, int index)
 {
     return matrices({ c.block_length(), c.block_length() }, c.matrix(index).data());
 }
@@ -125,7 +125,7 @@ void bind_simulation(py::module& m)
         .def(METHOD(codebook, size))
         .def(METHOD(codebook, block_length))
         .def(METHOD(codebook, rate))
-        .def("matrix", &matrix_of, "index"_a, doc::codebook_matrix);
+        .def("matrix", &codeword_of, "index"_a, doc::codebook_matrix);
 
     py::class_<sim_counts>(m, "sim_counts", doc::sim_counts)
         .def_readonly("trials", &sim_counts::trials)

@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "fuzz/choices.h"
+#include "modem/receiver.h"
+#include "modem/transmitter.h"
+
+namespace gr::gpsk::fuzz {
+
+//! A transmitter and a receiver with chosen settings, which checks what is delivered.
+class link
+{
+public:
+    using signal = std::vector<sample>;
+
+    explicit link(choices& choose);
+
+    const std::shared_ptr<const code>& definition() const { return d_code; }
+    const receiver_settings& settings() const { return d_settings; }
+    receiver& listener() { return d_receiver; }
+
+    //! The only payload that a packet of this length and sequence number may have.
+    static bytes payload(int length, int sequence);
+    //! A good packet, as a receive antenna hears it.
+    signal burst(int length, int sequence);
+
+    //! Gives each antenna the same signal, or each its own, `step` samples at a time.
+    void push(const signal& heard, int step);
+    void push(const std::vector<signal>& heard, int step);
+    //! Sends a good packet, and says whether it arrived.
+    bool carries_a_packet();
+
+private:
+    void check(const received_packet& packet);
+
+    std::shared_ptr<const code> d_code;
+    receiver_settings d_settings;
+    transmitter d_transmitter;
+    receiver d_receiver;
+    int d_last_sequence = -1;
+};
+
+} // namespace gr::gpsk::fuzz
