@@ -25,7 +25,7 @@ class Quality:
     """Means over the packets that were delivered."""
 
     packets: int = 0
-    _snr_db: NDArray[np.float64] = field(default_factory=lambda: np.zeros(1))
+    _snr: NDArray[np.float64] = field(default_factory=lambda: np.zeros(1))
     _carrier_offset: float = 0.0
 
     def add(self, metadata: pmt.pmt_base) -> None:
@@ -33,14 +33,15 @@ class Quality:
             return pmt.dict_ref(metadata, pmt.intern(key), pmt.PMT_NIL)
 
         self.packets += 1
-        self._snr_db = self._snr_db + pmt.f32vector_elements(value("snr_db"))
+        decibels = np.array(pmt.f32vector_elements(value("snr_db")))
+        self._snr = self._snr + 10 ** (decibels / 10)  # as power, like a channel's SNR
         self._carrier_offset += pmt.to_double(value("carrier_offset"))
 
     def snr_db(self) -> list[float | None]:
         """Es/N0 at each antenna, or None where it has no finite value."""
         if not self.packets:
             return []
-        means = self._snr_db / self.packets
+        means = 10 * np.log10(self._snr / self.packets)
         return [round(float(mean), 2) if np.isfinite(mean) else None for mean in means]
 
     def carrier_offset(self) -> float | None:
