@@ -146,7 +146,9 @@ TEST_F(BurstWriter, ABurstThatIsRefusedAsLateIsCountedOnceAndGoesLater)
 TEST_F(BurstWriter, MishapsAreCountedFromWritesAndFromReports)
 {
     device.answers = { 100, SOAPY_SDR_UNDERFLOW };
-    device.reports = { SOAPY_SDR_UNDERFLOW, 0, SOAPY_SDR_TIME_ERROR, SOAPY_SDR_UNDERFLOW };
+    device.reports = {
+        SOAPY_SDR_UNDERFLOW, 0, SOAPY_SDR_TIME_ERROR, SOAPY_SDR_UNDERFLOW
+    };
     burst_writer writer = make();
     send(writer);
     EXPECT_EQ(counts.underflows, 3);
