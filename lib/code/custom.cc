@@ -44,15 +44,22 @@ void check_distinct(const layer_set& points)
     refuse("layers {} and {} share a point (change a radius or an offset)", b, a);
 }
 
-//! With 17 digits the text restores the layers. With fewer it ignores their rounding.
-std::string json_of(const layer_set& points, int digits)
+std::string exactly(double value) { return fmt::format("{}", value); }
+
+//! Without the last bits or the sign of a zero, which differ between copies of one code.
+std::string roughly(double value)
+{
+    return fmt::format("{:.9f}", std::round(value * 1e9) / 1e9 + 0.0);
+}
+
+std::string json_of(const layer_set& points, std::string (*text)(double))
 {
     std::vector<std::string> layers;
     for (const layer& rings : points.layers()) {
         std::vector<std::string> parts;
         for (const ring& r : rings)
-            parts.push_back(fmt::format(
-                "[{1:.{0}f},{2},{3:.{0}f}]", digits, r.radius, r.order, r.offset + 0.0));
+            parts.push_back(
+                fmt::format("[{},{},{}]", text(r.radius), r.order, text(r.offset)));
         layers.push_back(fmt::format("[{}]", fmt::join(parts, ",")));
     }
     return fmt::format("[{}]", fmt::join(layers, ","));
@@ -86,14 +93,14 @@ code custom_code(std::vector<layer> layers, int block_length)
                points.coordinates(),
                long_points ? "8" : "2 or 4");
 
-    const std::string rounded = json_of(points, 9);
+    const std::string rounded = json_of(points, roughly);
     boost::crc_32_type crc;
     crc.process_bytes(rounded.data(), rounded.size());
     const char* const suffix = shape == design::real4 ? "@4" : "";
     return { fmt::format("custom-{:08x}{}", crc.checksum(), suffix),
              shape,
              { { points, labelling(points) } },
-             json_of(points, 17) + suffix };
+             json_of(points, exactly) + suffix };
 }
 
 } // namespace gr::gpsk

@@ -114,6 +114,13 @@ TEST(own_codes, are_the_same_from_layers_from_json_and_from_their_spec)
     EXPECT_EQ(constellation::make(typed->spec())->name(), typed->name());
 }
 
+TEST(own_codes, keep_their_name_whatever_the_rounding_of_a_zero)
+{
+    const auto tiny = constellation::make("[[[1, 4, -1e-32], [0, 1]]]");
+    EXPECT_EQ(constellation::make(tiny->spec())->name(), tiny->name());
+    EXPECT_EQ(constellation::make("[[[1, 4], [0, 1]]]")->name(), tiny->name());
+}
+
 TEST(own_codes, come_from_files_only_where_that_is_allowed)
 {
     const std::string path = testing::TempDir() + "gpsk c++ (1).json";
