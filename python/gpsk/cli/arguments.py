@@ -5,8 +5,10 @@ import argparse
 import math
 import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NoReturn
 
+from .. import plots
 from ..gpsk_python import constellation
 
 MOST_JOBS = 4096
@@ -28,6 +30,19 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def add_curve_outputs(add: Callable[..., object]) -> None:
+    """The options that save a command's error-rate curves."""
+    add(
+        "--csv",
+        metavar="FILE",
+        nargs="?",
+        type=Path,
+        const=Path("-"),
+        help="write CSV to the file, or print it instead of text",
+    )
+    add("--plot", metavar="FILE", type=Path, help=f"draw curves ({plots.FORMATS_HELP})")
 
 
 def read_code(spec: str, allow_files: bool = True) -> constellation:

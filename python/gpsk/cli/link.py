@@ -6,11 +6,9 @@ For example: gpsk link --code v2:8 --radio sim --rx 2 --packets 50
 
 import argparse
 from collections.abc import Callable
-from pathlib import Path
 
-from .. import plots
 from . import link_plan, modem_options, radio_options
-from .arguments import SPEC_HELP, number_in
+from .arguments import SPEC_HELP, add_curve_outputs, number_in
 from .decibels import decibel_list
 
 
@@ -73,25 +71,11 @@ def _add_end(add: Callable[..., object]) -> None:
         default=60,
         help="with --role rx, seconds to wait for the sender (default: %(default)s)",
     )
-    add(
-        "--max-cfo",
-        metavar="F",
-        type=number_in(0, 0.5),
-        default=0.05,
-        help="carrier offsets to search, over the symbol rate (default: %(default)s)",
-    )
+    modem_options.add_max_cfo(add)
 
 
 def _add_output(add: Callable[..., object]) -> None:
-    add(
-        "--csv",
-        metavar="FILE",
-        nargs="?",
-        type=Path,
-        const=Path("-"),
-        help="write CSV to the file, or print it instead of text",
-    )
-    add("--plot", metavar="FILE", type=Path, help=f"draw curves ({plots.FORMATS_HELP})")
+    add_curve_outputs(add)
     add("--record", metavar="REC", help="save the received samples as REC.sigmf-meta")
 
 

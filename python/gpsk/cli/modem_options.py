@@ -4,11 +4,11 @@
 import argparse
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from .arguments import count_in
+from .arguments import count_in, number_in
 
 DEFAULT_SPS = 4
 samples_per_symbol = count_in(2, 16)
@@ -25,6 +25,16 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         "--sps",
         type=samples_per_symbol,
         help=f"its samples per symbol (default: {DEFAULT_SPS})",
+    )
+
+
+def add_max_cfo(add: Callable[..., object]) -> None:
+    add(
+        "--max-cfo",
+        metavar="F",
+        type=number_in(0, 0.5),
+        default=0.05,
+        help="carrier offsets to search, over the symbol rate (default: %(default)s)",
     )
 
 

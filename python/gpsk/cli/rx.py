@@ -27,13 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=modem_options.tx_antennas,
         help="the sender's antennas, which only refine the reported SNR",
     )
-    add(
-        "--max-cfo",
-        metavar="F",
-        type=number_in(0, 0.5),
-        default=0.05,
-        help="carrier offsets to search, over the symbol rate (default: %(default)s)",
-    )
+    modem_options.add_max_cfo(add)
     add(
         "--until-complete",
         action="store_true",

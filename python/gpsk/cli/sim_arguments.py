@@ -5,9 +5,8 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from .. import plots
 from ..sim.engine import Stop
-from .arguments import SPEC_HELP, count, jobs, number, seed
+from .arguments import SPEC_HELP, add_curve_outputs, count, jobs, number, seed
 from .decibels import decibel_list
 
 FRAME_LEN_FOR_MEMORY = 127
@@ -119,15 +118,7 @@ def _add_running(add: Callable[..., object]) -> None:
 
 
 def _add_output(add: Callable[..., object]) -> None:
-    add(
-        "--csv",
-        metavar="FILE",
-        nargs="?",
-        type=Path,
-        const=Path("-"),
-        help="write CSV to the file, or print it instead of text",
-    )
-    add("--plot", metavar="FILE", type=Path, help=f"draw curves ({plots.FORMATS_HELP})")
+    add_curve_outputs(add)
     add(
         "--theory",
         action="store_true",
