@@ -17,12 +17,12 @@ if(GPSK_FUZZ)
     # Tracing each comparison would slow the loops over samples.
     add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp)
     # Inlined, this kernel takes minutes to instrument.
-    set_source_files_properties(coding/latitude_search.cc PROPERTIES COMPILE_OPTIONS -O0)
+    set_source_files_properties(spacetime/latitude_search.cc PROPERTIES COMPILE_OPTIONS -O0)
 endif()
 
 # The plain classes, which know nothing of the scheduler. The tests link them directly.
 file(GLOB core_sources CONFIGURE_DEPENDS
-     support/*.cc code/*.cc coding/*.cc channel/*.cc sim/*.cc)
+     support/*.cc code/*.cc spacetime/*.cc channel/*.cc sim/*.cc)
 file(GLOB dense_tables CONFIGURE_DEPENDS code/dense/*)
 add_custom_command(
     OUTPUT dense_tables.inc
@@ -43,7 +43,9 @@ target_compile_definitions(gpsk-core PUBLIC
 target_compile_options(gpsk-core PRIVATE -ffp-contract=off)
 
 # The modem is plain classes too, but it needs GNU Radio's FEC, FFT and filter design.
-file(GLOB modem_sources CONFIGURE_DEPENDS modem/*.cc)
+file(GLOB modem_sources CONFIGURE_DEPENDS
+     fec/*.cc packet/*.cc frontend/*.cc waveform/*.cc waveform/*/*.cc radio/*.cc
+     sim/packets/*.cc)
 add_library(gpsk-modem OBJECT ${modem_sources})
 target_link_libraries(gpsk-modem PUBLIC
     gpsk-core gnuradio::gnuradio-fec gnuradio::gnuradio-fft gnuradio::gnuradio-filter)
@@ -61,7 +63,8 @@ target_include_directories(gnuradio-gpsk PUBLIC
 set_target_properties(gnuradio-gpsk PROPERTIES
     VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 if(GPSK_SOAPY AND SoapySDR_FOUND)
-    add_library(gpsk-soapy OBJECT soapy/burst_writer.cc soapy/tx_device.cc)
+    file(GLOB soapy_sources CONFIGURE_DEPENDS radio/soapy/*.cc)
+    add_library(gpsk-soapy OBJECT ${soapy_sources})
     target_link_libraries(gpsk-soapy PUBLIC gpsk-core SoapySDR)
     target_link_libraries(gnuradio-gpsk PRIVATE gpsk-soapy)
     target_sources(gnuradio-gpsk PRIVATE blocks/soapy/soapy_sink_impl.cc)

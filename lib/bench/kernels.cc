@@ -4,8 +4,8 @@
 
 #include "channel/fader.h"
 
-#include "coding/stream_encoder.h"
 #include "sim/detection_load.h"
+#include "spacetime/stream_encoder.h"
 #include <gnuradio/gpsk/constellation.h>
 #include <gnuradio/gpsk/simd.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
-#include "blocks/usrp_report.h"
-#include "modem/burst_schedule.h"
+#include "radio/burst_schedule.h"
+#include "radio/usrp_report.h"
 #include <gnuradio/gpsk/burst_timer.h>
 
 #include <algorithm>

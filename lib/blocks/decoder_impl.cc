@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/decoding_block.h"
-#include "coding/feedback_decoder.h"
+#include "spacetime/feedback_decoder.h"
 
 #include <gnuradio/gpsk/coherent_decoder.h>
 #include <gnuradio/gpsk/decoder.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/decoding_block.h"
 
-#include "coding/correlation.h"
+#include "spacetime/correlation.h"
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "blocks/block_support.h"
-#include "coding/frame_clock.h"
+#include "spacetime/frame_clock.h"
 
 namespace gr::gpsk {
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
-#include "modem/transmitter.h"
+#include "packet/transmitter.h"
 #include "support/check.h"
 #include <gnuradio/gpsk/packet_tx.h>
 

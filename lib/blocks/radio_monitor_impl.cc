@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
-#include "blocks/usrp_report.h"
+#include "radio/usrp_report.h"
 #include <gnuradio/gpsk/radio_monitor.h>
 
 #include <map>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/decoding_block.h"
-#include "coding/correlator.h"
-#include "coding/soft_detector.h"
+#include "spacetime/correlator.h"
+#include "spacetime/soft_detector.h"
 #include <gnuradio/gpsk/soft_decoder.h>
 
 namespace gr::gpsk {

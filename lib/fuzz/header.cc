@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fuzz/link.h"
 #include "fuzz/targets.h"
-#include "modem/pulse.h"
+#include "waveform/single_carrier/pulse.h"
 
 #include <random>
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "fuzz/choices.h"
-#include "modem/receiver.h"
-#include "modem/transmitter.h"
+#include "packet/receiver.h"
+#include "packet/transmitter.h"
 
 namespace gr::gpsk::fuzz {
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/spec.h"
-#include "coding/correlator.h"
-#include "coding/detector.h"
-#include "coding/soft_detector.h"
-#include "coding/stream_encoder.h"
 #include "fuzz/choices.h"
 #include "fuzz/targets.h"
+#include "spacetime/correlator.h"
+#include "spacetime/detector.h"
+#include "spacetime/soft_detector.h"
+#include "spacetime/stream_encoder.h"
 #include "support/check.h"
 #include "support/streams.h"
 

@@ -2,9 +2,9 @@
 #include "sim/codec.h"
 
 #include "code/error_counter.h"
-#include "coding/detector.h"
-#include "coding/stream_encoder.h"
 #include "sim/small_matrix.h"
+#include "spacetime/detector.h"
+#include "spacetime/stream_encoder.h"
 #include "support/check.h"
 #include "support/products.h"
 

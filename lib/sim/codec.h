@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "coding/feedback_decoder.h"
-#include "coding/table_search.h"
+#include "spacetime/feedback_decoder.h"
+#include "spacetime/table_search.h"
 #include <gnuradio/gpsk/codebook.h>
 
 #include <memory>

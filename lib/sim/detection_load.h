@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "coding/correlator.h"
-#include "coding/detector.h"
-#include "coding/table_search.h"
+#include "spacetime/correlator.h"
+#include "spacetime/detector.h"
+#include "spacetime/table_search.h"
 #include "support/streams.h"
 
 #include <optional>

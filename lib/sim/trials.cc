@@ -2,8 +2,8 @@
 #include "sim/trials.h"
 
 #include "channel/fader.h"
-#include "coding/correlator.h"
-#include "coding/frame_clock.h"
+#include "spacetime/correlator.h"
+#include "spacetime/frame_clock.h"
 #include "support/products.h"
 #include "support/split.h"
 #include "support/streams.h"

@@ -3,8 +3,8 @@
 
 // A stream of packets that a test can damage in any way before a receiver hears it.
 
-#include "modem/receiver.h"
-#include "modem/transmitter.h"
+#include "packet/receiver.h"
+#include "packet/transmitter.h"
 #include "tests/oracle.h"
 
 #include <numeric>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "coding/correlator.h"
-#include "coding/detector.h"
-#include "coding/stream_encoder.h"
-#include "coding/table_search.h"
+#include "spacetime/correlator.h"
+#include "spacetime/detector.h"
+#include "spacetime/stream_encoder.h"
+#include "spacetime/table_search.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "coding/feedback_decoder.h"
-#include "coding/stream_encoder.h"
+#include "spacetime/feedback_decoder.h"
+#include "spacetime/stream_encoder.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
 #include <gnuradio/gpsk/simulator.h>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "coding/correlator.h"
-#include "coding/soft_detector.h"
+#include "spacetime/correlator.h"
+#include "spacetime/soft_detector.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
-#include "soapy/burst_writer.h"
-#include "soapy/tx_device.h"
+#include "radio/soapy/burst_writer.h"
+#include "radio/soapy/tx_device.h"
 #include "support/check.h"
 #include <gnuradio/gpsk/soapy_sink.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "soapy/burst_writer.h"
+#include "radio/soapy/burst_writer.h"
 
 #include <gmock/gmock.h>
 

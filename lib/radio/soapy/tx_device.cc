@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radio/soapy/tx_device.h"
+
+#include "support/check.h"
+
+#include <SoapySDR/Modules.hpp>
+#include <SoapySDR/Registry.hpp>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+namespace gr::gpsk {
+namespace {
+
+constexpr int tx = SOAPY_SDR_TX;
+// Rounding by a device's dividers passes if it is no worse than a cheap crystal.
+constexpr double rate_tolerance = 20e-6;
+
+//! A driver that gives no ranges is left to judge for itself.
+void check_within(const char* name, double value, const SoapySDR::RangeList& ranges)
+{
+    std::vector<std::string> offers;
+    for (const SoapySDR::Range& range : ranges) {
+        const double least = range.minimum(), most = range.maximum();
+        if (value >= least && value <= most)
+            return;
+        offers.push_back(least == most ? fmt::format("{:.10g}", least)
+                                       : fmt::format("{:.10g} to {:.10g}", least, most));
+    }
+    if (!offers.empty())
+        refuse("{} is {:.10g}: this transmitter takes {}",
+               name,
+               value,
+               fmt::join(offers, ", "));
+}
+
+void check_among(const char* name,
+                 const std::string& value,
+                 const std::vector<std::string>& offers)
+{
+    if (offers.empty())
+        refuse("{} is {}: this transmitter has no choice (leave it out)", name, value);
+    if (std::find(offers.begin(), offers.end(), value) == offers.end())
+        refuse("{} is {}: this transmitter has {}", name, value, fmt::join(offers, ", "));
+}
+
+} // namespace
+
+std::string remedy_for(const std::string& arguments)
+{
+    SoapySDR::loadModules();
+    auto drivers = SoapySDR::Registry::listMakeFunctions();
+    drivers.erase("null"); // built in, and no radio
+    const SoapySDR::Kwargs keys = SoapySDR::KwargsFromString(arguments);
+    const auto wanted = keys.find("driver");
+    if (wanted != keys.end() ? drivers.count(wanted->second) > 0 : !drivers.empty())
+        return "check its cable and permissions; SoapySDRUtil --find lists the devices";
+
+    std::vector<std::string> names;
+    names.reserve(drivers.size());
+    for (const auto& driver : drivers)
+        names.push_back(driver.first);
+    return fmt::format("{} is not installed; on Debian, install soapysdr-module-all; "
+                       "drivers here: {}",
+                       wanted == keys.end() ? "its driver" : "driver " + wanted->second,
+                       names.empty() ? "none" : fmt::to_string(fmt::join(names, ", ")));
+}
+
+std::shared_ptr<SoapySDR::Device> open_device(const std::string& arguments)
+{
+    try {
+        return { SoapySDR::Device::make(arguments),
+                 [](SoapySDR::Device* device) { SoapySDR::Device::unmake(device); } };
+    } catch (const std::exception& error) {
+        const std::string reason = error.what();
+        throw std::runtime_error(fmt::format("cannot open soapy:{}: {} ({})",
+                                             arguments,
+                                             reason.substr(0, reason.find('\n')),
+                                             remedy_for(arguments)));
+    }
+}
+
+tx_device::tx_device(std::shared_ptr<SoapySDR::Device> device,
+                     std::vector<size_t> channels)
+    : d_device(std::move(device)), d_channels(std::move(channels))
+{
+    const size_t count = d_device->getNumChannels(tx);
+    if (count == 0)
+        refuse("this device cannot transmit (receive with it, and send from another)");
+    const std::set<size_t> distinct(d_channels.begin(), d_channels.end());
+    if (distinct.empty() || distinct.size() < d_channels.size())
+        refuse("channels is [{}]: list each channel once", fmt::join(d_channels, ", "));
+    if (*distinct.rbegin() >= count)
+        refuse("channels is [{}]: this device transmits on {}, numbered from 0 (any code "
+               "works with fewer transmit antennas)",
+               fmt::join(d_channels, ", "),
+               count);
+    set_gain(d_device->getGainRange(tx, d_channels[0]).minimum());
+}
+
+void tx_device::set_clock_source(const std::string& name)
+{
+    check_among("clock_source", name, d_device->listClockSources());
+    d_device->setClockSource(name);
+}
+
+void tx_device::set_antenna(size_t channel, const std::string& name)
+{
+    check_among("antenna", name, d_device->listAntennas(tx, channel));
+    d_device->setAntenna(tx, channel, name);
+}
+
+double tx_device::set_sample_rate(double rate)
+{
+    double actual = rate;
+    for (const size_t channel : d_channels) {
+        check_within("sample_rate", rate, d_device->getSampleRateRange(tx, channel));
+        d_device->setSampleRate(tx, channel, rate);
+        actual = d_device->getSampleRate(tx, channel);
+        if (!(std::abs(actual - rate) <= rate_tolerance * rate))
+            refuse("sample_rate is {:.10g}: the nearest that this transmitter can do is "
+                   "{:.10g} (use that at both ends)",
+                   rate,
+                   actual);
+    }
+    return actual;
+}
+
+void tx_device::set_frequency(double frequency, double lo_offset)
+{
+    SoapySDR::Kwargs tuning;
+    if (lo_offset != 0)
+        tuning["OFFSET"] = fmt::to_string(lo_offset);
+    for (const size_t channel : d_channels) {
+        check_within("frequency", frequency, d_device->getFrequencyRange(tx, channel));
+        // Without a second stage to undo it, the offset would move the signal itself.
+        const auto stages = d_device->listFrequencies(tx, channel);
+        if (lo_offset != 0 && std::count(stages.begin(), stages.end(), "BB") == 0)
+            refuse("lo_offset is {:.10g}: this transmitter has no digital tuner (use 0)",
+                   lo_offset);
+        d_device->setFrequency(tx, channel, frequency, tuning);
+    }
+}
+
+void tx_device::set_gain(double gain)
+{
+    for (const size_t channel : d_channels) {
+        check_within("gain", gain, { d_device->getGainRange(tx, channel) });
+        d_device->setGain(tx, channel, gain);
+    }
+}
+
+double tx_device::gain() const { return d_device->getGain(tx, d_channels[0]); }
+
+} // namespace gr::gpsk

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/fader.h"
+#include "packet/receiver.h"
+#include "packet/transmitter.h"
+#include "sim/packets/packet_channel.h"
+#include "support/check.h"
+
+#include <random>
+
+namespace gr::gpsk {
+
+packet_counts simulate_packets(const constellation::sptr& constellation,
+                               const packet_link& link,
+                               double snr_db,
+                               int packets)
+{
+    const std::shared_ptr<const code>& c = present(constellation)->definition();
+    transmitter sender(c, link.tx_antennas, link.sps, fec_named(link.fec));
+    packet_channel channel(link, sender.mean_power() * link.sps * noise_variance(snr_db));
+    receiver_settings settings{
+        link.rx_antennas, link.tx_antennas, link.sps, link.carrier_offset, link.feedback
+    };
+    receiver listener(c, settings, [](const received_packet&) {});
+
+    streams burst(sender.tx_antennas(), sender.burst_length(link.payload_bytes));
+    bytes payload(link.payload_bytes);
+    std::mt19937_64 random(link.seed);
+    int64_t offset = 0;
+    for (int sequence = 0; sequence < not_negative("packets", packets); ++sequence) {
+        std::generate(payload.begin(), payload.end(), [&] {
+            return static_cast<uint8_t>(random());
+        });
+        sender.load(payload.data(), payload.size(), sequence);
+        sender.read(burst.data(), 0, static_cast<int>(burst.length()));
+        packet_channel::arrival arrived = channel.pass(burst);
+        arrived.truth.first_symbol.whole += offset;
+        if (link.perfect_sync)
+            listener.assume(arrived.truth);
+        listener.push(
+            arrived.samples.data(), 0, static_cast<int>(arrived.samples.length()));
+        offset += arrived.samples.length();
+    }
+    listener.finish();
+    return listener.counts();
+}
+
+} // namespace gr::gpsk

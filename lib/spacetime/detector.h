@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/code.h"
+#include "spacetime/correlation.h"
+#include "spacetime/latitude_search.h"
+#include "spacetime/layer_search.h"
+
+#include <array>
+#include <variant>
+
+namespace gr::gpsk {
+
+//! Turns decision statistics into ML decisions. A product decodes as its two halves.
+class detector
+{
+public:
+    explicit detector(const code& c);
+
+    //! Up to batch_size statistics.
+    void decide(const_rows u, int count, int32_t* indices);
+
+private:
+    using search = std::variant<layer_search, latitude_search>;
+
+    std::vector<search> d_searches;
+    int d_last_factor_size;
+    std::array<int32_t, batch_size> d_digits{};
+};
+
+} // namespace gr::gpsk

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/code.h"
+#include "spacetime/correlation.h"
+
+#include <memory>
+
+namespace gr::gpsk {
+
+/*!
+ * Exact max-log LLRs, for a code of 2^b codewords: for each bit of the label, the
+ * greatest Re <z, u> among the points that have a 1 there, less the greatest among the
+ * others.
+ *
+ * Gray labels decompose: on a ring, the nearest point with the other value of a bit lies
+ * half a step beyond the nearest place where that bit changes. Other labels are searched
+ * exhaustively.
+ */
+class soft_detector
+{
+public:
+    struct gray_layer {
+        layer rings;
+        int first_label;
+    };
+    //! One factor of the code. It has either layers or a table.
+    struct part {
+        int bits;
+        int coordinates;
+        std::vector<gray_layer> layers;
+        std::vector<float> table; // the points in the order of their labels
+    };
+
+    //! Refuses a code whose size is no power of two.
+    explicit soft_detector(const code& c);
+
+    int bits() const { return d_bits; }
+
+    //! Writes bits() LLRs times `scale` for each of up to batch_size statistics, most
+    //! significant bit first. A statistic that is not finite gives zeros.
+    void llrs(const_rows u, int count, float scale, float* out);
+
+private:
+    std::vector<part> d_parts;
+    int d_bits;
+    float d_factor_scale;
+    planes d_llrs; // a row for each bit
+};
+
+//! What turns Re <z, u> into a log-likelihood, for unit gains and noise of variance
+//! 1/rho.
+inline double differential_llr_scale(double rho) { return 2 * rho * rho / (1 + 2 * rho); }
+
+} // namespace gr::gpsk

@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "waveform/single_carrier/acquisition.h"
+
+#include <boost/math/tools/minima.hpp>
+#include <volk/volk.h>
+
+#include <numeric>
+
+namespace gr::gpsk {
+namespace {
+
+using format::preamble_length;
+using format::segment_count;
+using format::segment_length;
+
+constexpr int most_delays = 3;
+//! The pulse's truncation leaves more interference than this share of the signal.
+constexpr double least_noise = 1e-7;
+
+//! The sum of a[i] conj(b[i]).
+std::complex<double> inner(const sample* a, const sample* b, int count)
+{
+    sample sum;
+    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, a, b, count);
+    return sum;
+}
+
+//! Takes each segment's mean off the despread symbols, and returns their energy.
+double leave_residuals(sample* symbols, std::array<double, segment_count>& mean_powers)
+{
+    for (int s = 0; s < segment_count; ++s) {
+        sample* const first = symbols + s * segment_length;
+        const sample mean = std::accumulate(first, first + segment_length, sample()) /
+                            float{ segment_length };
+        std::for_each(
+            first, first + segment_length, [mean](sample& value) { value -= mean; });
+        mean_powers[s] = std::norm(std::complex<double>(mean));
+    }
+    return inner(symbols, symbols, preamble_length).real();
+}
+
+} // namespace
+
+acquisition::acquisition(int rx_antennas, int tx_antennas, int sps)
+    : d_tx_antennas(tx_antennas),
+      d_sps(sps),
+      d_filter(sps, format::pulse_reach, preamble_length),
+      d_filtered(2, preamble_length),
+      d_symbols(rx_antennas, most_delays * preamble_length),
+      d_levels(rx_antennas)
+{
+}
+
+sample* acquisition::despread_symbols(int delay, int antenna)
+{
+    return d_symbols[antenna] + delay * preamble_length;
+}
+
+void acquisition::despread(const history& samples,
+                           const synchronisation& sync,
+                           std::initializer_list<double> delays)
+{
+    const instant first = sync.first_symbol;
+    for (int n = 0; n < samples.antennas(); ++n) {
+        d_filter.load(
+            samples, n, first.whole, preamble_length, sync.carrier, first.whole);
+        sample* to = despread_symbols(0, n);
+        for (const double delay : delays) {
+            d_filter.values(first.fraction + delay * d_sps, rows_of(d_filtered));
+            for (int i = 0; i < preamble_length; ++i)
+                *to++ = sample(d_filtered.row(0)[i], d_filtered.row(1)[i]) *
+                        format::preamble_symbol(i);
+        }
+    }
+}
+
+void acquisition::measure(const history& samples, const synchronisation& sync)
+{
+    despread(samples, sync, { 0 });
+    std::array<double, segment_count> powers{};
+    for (int n = 0; n < samples.antennas(); ++n) {
+        const double noise = leave_residuals(despread_symbols(0, n), powers) /
+                             (preamble_length - segment_count);
+        double signal = -noise / segment_length;
+        for (int s = 0; s < segment_count;
+             ++s) { // some antennas may send one segment more
+            const auto turns =
+                divide_up(segment_count - s % d_tx_antennas, d_tx_antennas);
+            signal += powers[s] / static_cast<double>(turns * d_tx_antennas);
+        }
+        d_levels[n] = { std::max(signal, 0.0), std::max(noise, least_noise * signal) };
+    }
+}
+
+//! One over the noise, and less for an antenna that hears little else.
+double acquisition::weight(int antenna) const
+{
+    const auto [signal, noise] = d_levels[antenna];
+    return signal > 0 ? signal / (signal + noise / segment_length) / noise : 0;
+}
+
+// The segments' periodograms add up to the transform of their autocorrelations.
+double acquisition::refine_carrier(const history& samples, const synchronisation& sync)
+{
+    despread(samples, sync, { 0 });
+    std::array<std::complex<double>, segment_length> lags{};
+    for (int n = 0; n < samples.antennas(); ++n)
+        for (int lag = 1; lag < segment_length; ++lag) {
+            std::complex<double> sum;
+            for (int s = 0; s < segment_count; ++s) {
+                const sample* const segment = despread_symbols(0, n) + s * segment_length;
+                sum += inner(segment + lag, segment, segment_length - lag);
+            }
+            lags[lag] += weight(n) * sum;
+        }
+    const auto shortfall = [&lags](double carrier) {
+        const std::complex<double> turn = std::polar(1.0, -two_pi * carrier);
+        std::complex<double> sum;
+        for (int lag = segment_length - 1; lag > 0; --lag)
+            sum = (sum + lags[lag]) * turn;
+        return -sum.real();
+    };
+    constexpr double range = 0.04; // within the main lobe, and past the next carrier bin
+    constexpr int bits = 20;
+    return sync.carrier +
+           boost::math::tools::brent_find_minima(shortfall, -range, range, bits).first;
+}
+
+// The residual is zero at the true timing, whatever the preamble's own sidelobes are.
+double acquisition::refine_timing(const history& samples,
+                                  const synchronisation& sync,
+                                  double spacing)
+{
+    despread(samples, sync, { -spacing, 0, spacing });
+    std::array<double, most_delays> costs{};
+    std::array<double, segment_count> powers{};
+    for (int n = 0; n < samples.antennas(); ++n)
+        for (int delay = 0; delay < most_delays; ++delay)
+            costs[delay] +=
+                weight(n) * leave_residuals(despread_symbols(delay, n), powers);
+    const double curvature = costs[0] - 2 * costs[1] + costs[2];
+    const double vertex = curvature > 0 ? (costs[0] - costs[2]) / (2 * curvature) : 0;
+    return std::clamp(vertex, -1.5, 1.5) * spacing * d_sps;
+}
+
+synchronisation acquisition::refine(const history& samples, const candidate& found)
+{
+    synchronisation sync{ found.first_symbol, found.carrier };
+    for (const double spacing : { 0.25, 0.1, 0.03 }) { // symbols
+        measure(samples, sync);
+        sync.carrier = refine_carrier(samples, sync);
+        sync.first_symbol = sync.first_symbol + refine_timing(samples, sync, spacing);
+    }
+    return sync;
+}
+
+// A sum over correlated antennas varies as one over (tr C)^2 / tr C^2 independent ones.
+bool acquisition::is_significant(double evidence) const
+{
+    constexpr double freedom = preamble_length - segment_count;
+    double live = 0;
+    double squares = 0;
+    for (int a = 0; a < d_symbols.antennas(); ++a) {
+        if (d_levels[a].noise == 0)
+            continue;
+        ++live;
+        for (int b = 0; b < a; ++b)
+            if (d_levels[b].noise > 0)
+                squares +=
+                    2 * (std::norm(inner(d_symbols[a], d_symbols[b], preamble_length) /
+                                   freedom) /
+                             (d_levels[a].noise * d_levels[b].noise) -
+                         1 / freedom);
+    }
+    if (live == 0)
+        return false;
+    const double independent = live * live / (live + std::max(squares, 0.0));
+    return evidence * independent / live > evidence_threshold(independent);
+}
+
+} // namespace gr::gpsk

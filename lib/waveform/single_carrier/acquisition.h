@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "packet/format.h"
+#include "waveform/single_carrier/preamble_search.h"
+
+namespace gr::gpsk {
+
+//! Where a packet's symbols lie, and on what carrier.
+struct synchronisation {
+    instant first_symbol;
+    double carrier = 0;      //!< cycles per symbol
+    double clock_offset = 0; //!< by which a symbol is longer than sps samples, as a share
+};
+
+//! One antenna's powers after the matched filter.
+struct antenna_levels {
+    double signal = 0;
+    double noise = 0;
+};
+
+//! Measures a candidate's timing, carrier and levels on its preamble. Each segment may
+//! have any gain, so the estimates hold whichever antennas send.
+class acquisition
+{
+public:
+    acquisition(int rx_antennas, int tx_antennas, int sps);
+
+    //! The timing and the carrier that explain the most of the preamble.
+    synchronisation refine(const history& samples, const candidate& found);
+
+    //! Measures the levels, which levels() then gives.
+    void measure(const history& samples, const synchronisation& sync);
+    const std::vector<antenna_levels>& levels() const { return d_levels; }
+
+    //! After measure(): whether a candidate's evidence passes, given how many independent
+    //! antennas the noise is worth. A foreign signal that all of them hear is worth one.
+    bool is_significant(double evidence) const;
+
+private:
+    //! The filter's symbols times the preamble's, at each of some delays, for each
+    //! antenna.
+    void despread(const history& samples,
+                  const synchronisation& sync,
+                  std::initializer_list<double> delays);
+    sample* despread_symbols(int delay, int antenna);
+    double refine_carrier(const history& samples, const synchronisation& sync);
+    double
+    refine_timing(const history& samples, const synchronisation& sync, double spacing);
+    double weight(int antenna) const;
+
+    int d_tx_antennas;
+    int d_sps;
+    matched_filter d_filter;
+    planes d_filtered;
+    streams d_symbols; // after measure(), the first preamble's length holds the residuals
+    std::vector<antenna_levels> d_levels;
+};
+
+} // namespace gr::gpsk

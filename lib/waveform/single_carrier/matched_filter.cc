@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "waveform/single_carrier/matched_filter.h"
+
+#include "support/fir.h"
+#include "support/split.h"
+#include "waveform/single_carrier/pulse.h"
+
+#include <volk/volk.h>
+
+namespace gr::gpsk {
+namespace {
+
+//! A delay is rounded to this, which leaves interference 64 dB below the symbols.
+constexpr int steps_per_symbol = 512;
+
+sample phasor(double turns)
+{
+    return sample(std::polar(1.0, two_pi * (turns - std::floor(turns))));
+}
+
+} // namespace
+
+matched_filter::matched_filter(int sps, int reach, int longest)
+    : d_sps(sps),
+      d_reach(reach),
+      d_steps(static_cast<int>(divide_up(steps_per_symbol, sps))),
+      d_taps(2 * reach * sps + 1),
+      d_rotated((longest + 2 * reach + 3) * sps),
+      d_phases(2 * sps, longest + 2 * reach + 3)
+{
+    const int per_symbol = d_steps * sps;
+    const std::vector<float> fine = pulse(per_symbol, reach + 1);
+    for (int step = 0; step < d_steps; ++step)
+        for (int tap = 0; tap < d_taps; ++tap) {
+            const int at = per_symbol + tap * d_steps - step;
+            d_pulse.push_back(fine[at] / static_cast<float>(sps));
+            d_slope.push_back((fine[at - 1] - fine[at + 1]) *
+                              static_cast<float>(d_steps) / 2);
+        }
+}
+
+void matched_filter::load(const history& samples,
+                          int antenna,
+                          int64_t first,
+                          int count,
+                          double carrier,
+                          int64_t origin)
+{
+    const int64_t start = first - (d_reach + 1) * d_sps;
+    const int symbols = count + 2 * d_reach + 2;
+    const sample* from = samples.at(antenna, start);
+    if (carrier != 0) {
+        sample phase = phasor(-carrier * static_cast<double>(start - origin) / d_sps);
+        volk_32fc_s32fc_x2_rotator_32fc(
+            d_rotated.data(), from, phasor(-carrier / d_sps), &phase, symbols * d_sps);
+        from = d_rotated.data();
+    }
+    split_blocks(from, d_sps, symbols, rows_of(d_phases));
+    d_count = count;
+}
+
+void matched_filter::run(const std::vector<float>& table, double delay, rows out) const
+{
+    const auto steps = static_cast<int>(std::lround((delay + d_sps) * d_steps));
+    const auto [skipped, step] =
+        std::div(std::clamp(steps, 0, 2 * d_sps * d_steps), d_steps);
+    correlate_phases(
+        rows_of(d_phases), d_sps, skipped, &table[step * d_taps], d_taps, d_count, out);
+}
+
+} // namespace gr::gpsk

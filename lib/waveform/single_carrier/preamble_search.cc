@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "waveform/single_carrier/preamble_search.h"
+
+#include "packet/format.h"
+#include "support/check.h"
+#include "waveform/single_carrier/preamble_metric.h"
+
+#include <boost/math/special_functions/gamma.hpp>
+
+namespace gr::gpsk {
+namespace {
+
+constexpr double band_width = 0.1; // that carrier_bins cover
+constexpr int search_reach = 3;    // a shorter pulse costs 0.01 dB
+constexpr int longest_tile = 1024; // symbols
+constexpr int shortest_tile = 32;
+constexpr int halves = 2;
+
+int side_bands_for(double max_carrier_offset, int sps)
+{
+    constexpr double widest = 2;
+    const double fits = std::floor(100 * (sps - 1 - format::roll_off) / 2) / 100;
+    in_range("max_carrier_offset", max_carrier_offset, 0.0, std::min(widest, fits));
+    return static_cast<int>(std::ceil(max_carrier_offset / band_width - 0.5 - 1e-6));
+}
+
+} // namespace
+
+// One antenna's share is Beta(120, 8). Minus its log is a sum of eight exponentials of
+// rates 120 to 127, which is as good as a gamma variable of their mean rate.
+double evidence_threshold(double antennas)
+{
+    constexpr double false_alarms = 1e-10;
+    constexpr double rate = format::preamble_length - (format::segment_count + 1) / 2.0;
+    return boost::math::gamma_q_inv(format::segment_count * antennas, false_alarms) /
+           rate;
+}
+
+preamble_search::preamble_search(int antennas, int sps, double max_carrier_offset)
+    : d_sps(sps),
+      d_side_bands(side_bands_for(max_carrier_offset, sps)),
+      d_threshold(static_cast<float>(std::exp(-evidence_threshold(antennas)))),
+      d_least_share(static_cast<float>(
+          std::max(1e-3, std::pow(1e-36, 1.0 / antennas)))), // no underflow
+      d_filter(sps, search_reach, longest_tile + format::preamble_length),
+      d_symbols(2, longest_tile + format::preamble_length),
+      d_scratch(1, longest_tile + format::preamble_length),
+      d_products(halves * carrier_bin_count, longest_tile),
+      d_tile(longest_tile)
+{
+}
+
+void preamble_search::restart(int64_t offset)
+{
+    d_next = offset;
+    d_filled = d_read = 0;
+    d_best.reset();
+}
+
+void preamble_search::search_band(const history& samples, double centre)
+{
+    for (int r = 0; r < halves * carrier_bin_count; ++r)
+        std::fill_n(d_products.row(r), divide_up(d_filled, max_lanes) * max_lanes, 1);
+    for (int n = 0; n < samples.antennas(); ++n) {
+        d_filter.load(
+            samples, n, d_next, d_filled + format::preamble_length - 1, centre, d_next);
+        for (int half = 0; half < halves; ++half) {
+            d_filter.values(half * d_sps / 2.0, rows_of(d_symbols));
+            multiply_by_unexplained(rows_of(d_symbols),
+                                    d_filled,
+                                    d_least_share,
+                                    d_scratch.row(0),
+                                    rows_of(d_products).from(half * carrier_bin_count));
+        }
+    }
+    for (int r = 0; r < halves * carrier_bin_count; ++r) {
+        const float* const row = d_products.row(r);
+        const auto passes = [limit = d_threshold](float product) {
+            return product < limit;
+        };
+        int any = 0; // a count, which the compiler can vectorise
+        for (int i = 0; i < d_filled; ++i)
+            any += passes(row[i]) ? 1 : 0;
+        const auto [half, bin] = std::div(r, carrier_bin_count);
+        for (int i = 0; any > 0 && i < d_filled; ++i)
+            if (row[i] < d_tile[i].product)
+                d_tile[i] = { row[i],
+                              static_cast<float>(half * d_sps) / 2,
+                              static_cast<float>(centre) + carrier_bins[bin] };
+    }
+}
+
+bool preamble_search::fill(const history& samples)
+{
+    const int64_t possible = (samples.end() - d_filter.look_ahead() - d_next) / d_sps -
+                             format::preamble_length;
+    if (possible < shortest_tile)
+        return false;
+    d_filled = static_cast<int>(std::min<int64_t>(possible, longest_tile));
+    d_read = 0;
+    std::fill_n(d_tile.begin(), d_filled, passed{ d_threshold, 0, 0 });
+    for (int band = -d_side_bands; band <= d_side_bands; ++band)
+        search_band(samples, band * band_width);
+    d_next += d_filled * d_sps;
+    return true;
+}
+
+std::optional<candidate> preamble_search::next(const history& samples)
+{
+    while (d_read < d_filled || fill(samples)) {
+        const int64_t here = d_next + (d_read - d_filled) * d_sps;
+        if (d_best &&
+            here >= d_best->first_symbol.whole + format::preamble_length * d_sps)
+            return std::exchange(d_best, std::nullopt);
+        const passed& place = d_tile[d_read++];
+        if (place.product < d_threshold &&
+            (!d_best || -std::log(place.product) > d_best->evidence))
+            d_best = candidate{ instant{ here, 0 } + place.delay,
+                                place.carrier,
+                                -std::log(place.product) };
+    }
+    return std::nullopt;
+}
+
+} // namespace gr::gpsk
