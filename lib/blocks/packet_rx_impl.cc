@@ -2,6 +2,7 @@
 #include "blocks/block_support.h"
 #include "packet/receiver.h"
 #include "support/check.h"
+#include "waveform/single_carrier/preamble_synchroniser.h"
 #include <gnuradio/gpsk/packet_rx.h>
 
 #include <mutex>
@@ -18,9 +19,10 @@ pmt::pmt_t metadata_of(const received_packet& packet)
 {
     pmt::pmt_t meta =
         with(pmt::make_dict(), "sequence", pmt::from_long(packet.header.sequence));
-    meta = with(meta, "sample_offset", pmt::from_long(packet.sample_offset));
-    meta = with(meta, "carrier_offset", pmt::from_double(packet.carrier_offset));
-    return with(meta, "snr_db", pmt::init_f32vector(packet.snr_db.size(), packet.snr_db));
+    meta = with(meta, "sample_offset", pmt::from_long(packet.burst.sample_offset));
+    meta = with(meta, "carrier_offset", pmt::from_double(packet.burst.carrier_offset));
+    const std::vector<float>& snr_db = packet.burst.snr_db;
+    return with(meta, "snr_db", pmt::init_f32vector(snr_db.size(), snr_db));
 }
 
 // The scheduler does not call a sink whose input is empty and has ended. So the last item
@@ -28,12 +30,16 @@ pmt::pmt_t metadata_of(const received_packet& packet)
 class packet_rx_impl : public packet_rx
 {
 public:
-    packet_rx_impl(std::shared_ptr<const code> c, const receiver_settings& settings)
+    using synchroniser_maker = std::function<std::unique_ptr<synchroniser>()>;
+
+    packet_rx_impl(int rx_antennas,
+                   synchroniser_maker waveform,
+                   receiver_settings settings)
         : gr::block("gpsk_packet_rx",
-                    ports<sample>(checked_rx_antennas(settings.rx_antennas)),
+                    ports<sample>(checked_rx_antennas(rx_antennas)),
                     ports<sample>(0)),
-          d_code(std::move(c)),
-          d_settings(settings)
+          d_waveform(std::move(waveform)),
+          d_settings(std::move(settings))
     {
         make_receiver();
         for (const pmt::pmt_t& port : { d_pdus, d_decisions, d_statistics })
@@ -72,8 +78,7 @@ public:
             d_receiver->finish();
         else
             receive(sample_inputs(in), count);
-        const std::lock_guard lock(d_mutex);
-        d_counts = d_receiver->counts();
+        share_counts();
         return ended ? WORK_DONE : 0;
     }
 
@@ -87,11 +92,17 @@ private:
     void make_receiver()
     {
         d_receiver = std::make_unique<receiver>(
-            d_code, d_settings, [this](const received_packet& packet) {
+            d_waveform(), d_settings, [this](const received_packet& packet) {
+                share_counts(); // whoever has a packet must find it counted
                 publish(packet);
             });
+        share_counts();
+    }
+
+    void share_counts()
+    {
         const std::lock_guard lock(d_mutex);
-        d_counts = {};
+        d_counts = d_receiver->counts();
     }
 
     void receive(const sample* const* in, int count)
@@ -127,9 +138,9 @@ private:
             return;
         meta = with(meta, "crc_ok", pmt::from_bool(packet.crc_ok));
         meta = with(meta, "length", pmt::from_long(packet.header.length));
-        meta = with(meta, "fec", pmt::intern(name_of(packet.header.fec)));
-        const auto& decisions = packet.section->decisions();
-        const auto& statistics = packet.section->statistics();
+        meta = with(meta, "fec", pmt::intern(std::string(packet.header.fec->name)));
+        const auto& decisions = packet.decisions;
+        const auto& statistics = packet.statistics;
         message_port_pub(
             d_decisions,
             pmt::cons(meta, pmt::init_s32vector(decisions.size(), decisions.data())));
@@ -142,7 +153,7 @@ private:
     const pmt::pmt_t d_decisions = pmt::intern("decisions");
     const pmt::pmt_t d_statistics = pmt::intern("statistics");
     const pmt::pmt_t d_time_key = pmt::intern("rx_time");
-    std::shared_ptr<const code> d_code;
+    synchroniser_maker d_waveform;
     receiver_settings d_settings;
     std::unique_ptr<receiver> d_receiver;
     tag_reader d_reader;
@@ -161,9 +172,14 @@ packet_rx::sptr packet_rx::make(const constellation::sptr& constellation,
                                 int sps,
                                 double max_carrier_offset)
 {
+    const std::shared_ptr<const code>& c = code_of(constellation);
+    checked_tx_antennas(tx_antennas, c->block_length());
+    const auto waveform = [=] {
+        return std::make_unique<preamble_synchroniser>(
+            rx_antennas, tx_antennas, sps, max_carrier_offset);
+    };
     return gnuradio::make_block_sptr<packet_rx_impl>(
-        code_of(constellation),
-        receiver_settings{ rx_antennas, tx_antennas, sps, max_carrier_offset });
+        rx_antennas, waveform, receiver_settings{ c });
 }
 
 } // namespace gr::gpsk

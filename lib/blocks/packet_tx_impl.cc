@@ -2,6 +2,7 @@
 #include "blocks/block_support.h"
 #include "packet/transmitter.h"
 #include "support/check.h"
+#include "waveform/single_carrier/pulse_shaper.h"
 #include <gnuradio/gpsk/packet_tx.h>
 
 #include <deque>
@@ -12,17 +13,11 @@ namespace {
 class packet_tx_impl : public packet_tx
 {
 public:
-    packet_tx_impl(const std::shared_ptr<const code>& c,
-                   int tx_antennas,
-                   int sps,
-                   fec_mode fec)
+    packet_tx_impl(std::unique_ptr<modulator> waveform, const transmission_mode& mode)
         : gr::sync_block(
-              "gpsk_packet_tx",
-              ports<sample>(0),
-              ports<sample>(checked_tx_antennas(tx_antennas, c->block_length()))),
-          d_code(c),
-          d_fec(fec),
-          d_transmitter(c, tx_antennas, sps, fec)
+              "gpsk_packet_tx", ports<sample>(0), ports<sample>(waveform->antennas())),
+          d_mode(mode),
+          d_transmitter(std::move(waveform), mode)
     {
         d_length_tag.key = pmt::intern("packet_len");
         d_length_tag.srcid = alias_pmt();
@@ -70,9 +65,9 @@ public:
     std::vector<int32_t> codewords(const std::vector<uint8_t>& payload,
                                    int sequence) const override
     {
-        framer own(d_code, d_fec); // the transmitter's belongs to the scheduler's thread
-        return own.payload_indices(own.header_for(payload.size(), sequence),
-                                   payload.data());
+        framer own; // the transmitter's belongs to the scheduler's thread
+        return own.payload_indices(
+            d_mode, d_mode.header_for(payload.size(), sequence), payload.data());
     }
 
 private:
@@ -110,8 +105,7 @@ private:
     }
 
     const pmt::pmt_t d_port = pmt::intern("pdus");
-    std::shared_ptr<const code> d_code;
-    fec_mode d_fec;
+    transmission_mode d_mode;
     transmitter d_transmitter;
     std::deque<pmt::pmt_t> d_queue;
     pmt::pmt_t d_payload; // of the latest burst
@@ -127,8 +121,11 @@ packet_tx::sptr packet_tx::make(const constellation::sptr& constellation,
                                 int sps,
                                 const std::string& fec)
 {
+    const std::shared_ptr<const code>& c = code_of(constellation);
     return gnuradio::make_block_sptr<packet_tx_impl>(
-        code_of(constellation), tx_antennas, sps, fec_named(fec));
+        std::make_unique<pulse_shaper>(
+            checked_tx_antennas(tx_antennas, c->block_length()), sps),
+        transmission_mode(c, fec_named(fec)));
 }
 
 } // namespace gr::gpsk

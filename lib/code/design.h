@@ -12,6 +12,9 @@ enum class design { alamouti = 2, real4 = 4, real8 = 8 };
 
 constexpr int block_length_of(design d) { return static_cast<int>(d); }
 constexpr int coordinates_of(design d) { return d == design::real8 ? 4 : 2; }
+//! Shortest first, and a design's place among them.
+constexpr design all_designs[] = { design::alamouti, design::real4, design::real8 };
+constexpr int number_of(design d) { return block_length_of(d) / 4; }
 constexpr int max_block_length = 8;
 constexpr int max_coordinates = 4;
 

@@ -6,14 +6,13 @@
 namespace gr::gpsk {
 namespace {
 
-constexpr int tiles_per_window = 4;
 //! After the first few windows, one in this many is enough for tones that are steady.
 constexpr int window_spacing = 4;
 //! The search may lag by a few tiles, and then be sent back by a window.
 constexpr int kept_tiles = 16;
 
 //! A power of two, from 128 to 255 symbols.
-int tile_length_for(int sps) { return 2 << floor_log2(128 * sps - 1); }
+int tile_length_for(int oversampling) { return 2 << floor_log2(128 * oversampling - 1); }
 
 //! Whether any value is NaN, infinite, or so large that sums of its square overflow.
 bool any_unusable(const sample* samples, int count)
@@ -31,11 +30,11 @@ bool any_unusable(const sample* samples, int count)
 
 } // namespace
 
-front_end::front_end(int antennas, int sps)
-    : d_tile_length(tile_length_for(sps)),
+front_end::front_end(int antennas, int oversampling)
+    : d_tile_length(tile_length_for(oversampling)),
       d_history(antennas, kept_tiles * d_tile_length),
       d_finder(tiles_per_window * d_tile_length),
-      d_cancellers(antennas, tone_canceller(d_tile_length, sps))
+      d_cancellers(antennas, tone_canceller(d_tile_length, oversampling))
 {
 }
 
@@ -70,7 +69,7 @@ void front_end::take(const sample* const* in, int64_t offset, run r)
         }
     }
     d_tile_is_whole = d_tile_is_whole && r.usable;
-    d_window_is_due = false;
+    d_revision_is_due = false;
     d_in_tile += r.count;
     if (d_in_tile < d_tile_length)
         return;
@@ -83,17 +82,28 @@ void front_end::take(const sample* const* in, int64_t offset, run r)
     ++d_tiles;
     d_window_is_due = d_whole_tiles == tiles_per_window &&
                       d_tiles % (d_tiles < spacing ? tiles_per_window : spacing) == 0;
+    d_revision_is_due = d_window_is_due;
+    for (const tone_canceller& canceller : d_cancellers)
+        d_revision_is_due |= canceller.has_stopped_tones();
     d_in_tile = 0;
     d_tile_is_whole = true;
 }
 
-std::optional<int64_t> front_end::look_for_tones()
+std::optional<int64_t> front_end::revise()
 {
-    const int64_t start = d_history.end() - d_finder.window_length();
-    bool found = false;
-    for (int n = 0; n < d_history.antennas(); ++n)
-        found = d_cancellers[n].acquire(d_finder, d_history.at(n, start)) || found;
-    return found ? std::optional(start) : std::nullopt;
+    const int length = d_finder.window_length();
+    const int64_t start = d_history.end() - length;
+    int changed = length;
+    for (int n = 0; n < d_history.antennas(); ++n) {
+        tone_canceller& canceller = d_cancellers[n];
+        sample* const window = d_history.at(n, start);
+        changed = std::min(changed, canceller.release(window));
+        if (d_window_is_due && canceller.acquire(d_finder, window)) {
+            canceller.release(window); // those that did not last to the window's end
+            changed = 0;
+        }
+    }
+    return changed < length ? std::optional(start + changed) : std::nullopt;
 }
 
 void front_end::restart()
@@ -103,7 +113,7 @@ void front_end::restart()
     d_in_tile = d_whole_tiles = 0;
     d_tiles = 0;
     d_tile_is_whole = true;
-    d_window_is_due = false;
+    d_revision_is_due = false;
 }
 
 } // namespace gr::gpsk

@@ -15,10 +15,14 @@ namespace gr::gpsk {
 class front_end
 {
 public:
-    front_end(int antennas, int sps);
+    //! `oversampling` is the sample rate over the packets' bandwidth.
+    front_end(int antennas, int oversampling);
 
     const history& samples() const { return d_history; }
 
+    //! A reader must catch up once it is so many samples behind. The history holds over
+    //! twice this, for its look back.
+    int most_unread() const { return 6 * d_tile_length; }
     int room_in_tile() const { return d_tile_length - d_in_tile; }
 
     //! Samples within one tile: all usable on every antenna, or else none.
@@ -31,10 +35,11 @@ public:
     //! Takes such a run. Silence stands in for one that is not usable.
     void take(const sample* const* in, int64_t offset, run r);
 
-    //! Whether the last run ended a window, in which to look for tones.
-    bool window_is_due() const { return d_window_is_due; }
-    //! Returns the start of the window if it had new tones, which are now gone from it.
-    std::optional<int64_t> look_for_tones();
+    //! Whether the last run ended a tile after which the latest samples may change: tones
+    //! have stopped, or it is time to look for new ones.
+    bool revision_is_due() const { return d_revision_is_due; }
+    //! Does that, and returns the first sample that changed, if any did.
+    std::optional<int64_t> revise();
 
     //! Samples were lost here, so the tones' phases are unknown.
     void restart();
@@ -49,6 +54,7 @@ private:
     int d_whole_tiles = 0; // in a row, with no unusable sample, up to a window's
     bool d_tile_is_whole = true;
     bool d_window_is_due = false;
+    bool d_revision_is_due = false;
 };
 
 } // namespace gr::gpsk

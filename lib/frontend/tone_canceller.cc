@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frontend/tone_canceller.h"
 
+#include "support/phasors.h"
+
 #include <volk/volk.h>
 
 #include <algorithm>
@@ -15,7 +17,9 @@ constexpr double drift_wander = 2e-11;
 //! A tone this close to zero, in variances of its estimate, has gone.
 constexpr double least_significance = 4;
 
-std::complex<double> turned(double turns) { return std::polar(1.0, two_pi * turns); }
+//! The log-likelihood ratio at which tones count as stopped. Steady ones reach it in
+//! fewer than one tile of e^12.
+constexpr double stop_evidence = 12;
 
 std::complex<double> mean_product(const sample* a, const sample* b, int count)
 {
@@ -29,28 +33,25 @@ void subtract_wave(sample* samples,
                    std::complex<double> amplitude,
                    int count)
 {
-    volk_32fc_x2_s32fc_multiply_conjugate_add_32fc(
-        samples, samples, wave, sample(-amplitude), count);
+    add_conjugate(wave, sample(-amplitude), count, samples);
 }
 
 } // namespace
 
-tone_canceller::tone_canceller(int tile_length, int sps)
-    : d_tile_length(tile_length), d_sps(sps), d_ones(tile_length, 1), d_trial{ 0, 0,
-                                                                               0, 0,
-                                                                               0, d_ones }
+tone_canceller::tone_canceller(int tile_length, int oversampling)
+    : d_tile_length(tile_length),
+      d_oversampling(oversampling),
+      d_ones(tile_length, 1),
+      d_stopped(tiles_per_window * tile_length),
+      d_trial{}
 {
+    d_trial.wave = d_ones;
     d_tones.fill(d_trial);
 }
 
 void tone_canceller::draw_wave(tone& t) const
 {
-    sample phase = 1;
-    volk_32fc_s32fc_x2_rotator_32fc(t.wave.data(),
-                                    d_ones.data(),
-                                    sample(turned(-t.frequency)),
-                                    &phase,
-                                    d_tile_length);
+    rotate(d_ones.data(), d_tile_length, 0, -t.frequency, t.wave.data());
 }
 
 void tone_canceller::clean(sample* samples, int at, int count) const
@@ -63,21 +64,36 @@ void tone_canceller::clean(sample* samples, int at, int count) const
 //! band.
 double tone_canceller::tile_variance(const sample* samples, int count) const
 {
-    sample energy;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&energy, samples, samples, count);
-    return double{ energy.real() } / count * d_sps / d_tile_length;
+    return inner_product(samples, samples, count).real() / count * d_oversampling /
+           d_tile_length;
 }
 
-void tone_canceller::learn(tone& t, const sample* cleaned, double variance) const
+//! Sets each tone's `error` and `has_stopped` from a tile, which began so many tiles
+//! before the one that `amplitude` is for. Tones that stop together pool their evidence.
+void tone_canceller::measure(const sample* cleaned, double variance, int tiles_ago)
 {
-    const std::complex<double> error =
-        mean_product(cleaned, t.wave.data(), d_tile_length);
+    double evidence = 0;
+    for (int i = 0; i < d_count; ++i) {
+        tone& t = d_tones[i];
+        t.error = mean_product(cleaned, t.wave.data(), d_tile_length);
+        const std::complex<double> present =
+            t.amplitude * phasor(-t.frequency * tiles_ago * d_tile_length) + t.error;
+        const double gain_from_release = std::norm(t.error) - std::norm(present);
+        t.has_stopped = gain_from_release > 0;
+        evidence += std::max(gain_from_release, 0.0);
+    }
+    for (int i = 0; i < d_count; ++i)
+        d_tones[i].has_stopped &= evidence > stop_evidence * variance;
+}
+
+void tone_canceller::learn(tone& t, double variance) const
+{
     const double gain = t.variance / (t.variance + variance);
     const double drift_gain = t.covariance / (t.variance + variance);
-    const double turns = drift_gain * std::arg(1.0 + error / t.amplitude) / two_pi;
+    const double turns = drift_gain * std::arg(1.0 + t.error / t.amplitude) / two_pi;
     t.frequency += turns / d_tile_length;
     t.amplitude =
-        (t.amplitude + gain * error) * turned(-turns / 2); // it was the centre's
+        (t.amplitude + gain * t.error) * phasor(-turns / 2); // it was the centre's
     t.drift_variance -= drift_gain * t.covariance;
     t.covariance *= 1 - gain;
     t.variance *= 1 - gain;
@@ -87,16 +103,18 @@ void tone_canceller::end_tile(const sample* cleaned)
 {
     const double variance =
         d_count > 0 && cleaned ? tile_variance(cleaned, d_tile_length) : 0;
+    if (variance > 0)
+        measure(cleaned, variance, 0);
     for (int i = d_count - 1; i >= 0; --i) {
         tone& t = d_tones[i];
-        if (variance > 0)
-            learn(t, cleaned, variance);
+        if (variance > 0 && !t.has_stopped)
+            learn(t, variance);
         const double power = std::norm(t.amplitude);
         if (!(power > least_significance * t.variance)) {
             std::swap(t, d_tones[--d_count]);
             continue;
         }
-        t.amplitude *= turned(t.frequency * d_tile_length);
+        t.amplitude *= phasor(t.frequency * d_tile_length);
         t.variance += 2 * t.covariance + t.drift_variance + amplitude_wander * power;
         t.covariance += t.drift_variance;
         t.drift_variance += drift_wander * power;
@@ -111,7 +129,7 @@ void tone_canceller::subtract(const line& l, sample* window, int length)
     for (int at = 0; at < length; at += d_tile_length)
         subtract_wave(window + at,
                       d_trial.wave.data(),
-                      l.amplitude * turned(l.frequency * (at - length)),
+                      l.amplitude * phasor(l.frequency * (at - length)),
                       d_tile_length);
 }
 
@@ -128,7 +146,7 @@ std::optional<tone_canceller::line> tone_canceller::extract(tone_finder& finder,
     line found{ *frequency, 0 };
     for (int at = 0; at < length; at += d_tile_length)
         found.amplitude += mean_product(window + at, d_trial.wave.data(), d_tile_length) *
-                           turned(*frequency * (length - at));
+                           phasor(*frequency * (length - at));
     found.amplitude *= static_cast<double>(d_tile_length) / length;
     subtract(found, window, length);
     return found;
@@ -192,7 +210,45 @@ bool tone_canceller::acquire(tone_finder& finder, sample* window)
                   found[i].amplitude,
                   tile_variance(window, length),
                   length);
-    return count > 0;
+    if (count == 0)
+        return false;
+    const sample* const last_tile = window + length - d_tile_length;
+    measure(last_tile, tile_variance(last_tile, d_tile_length), 1);
+    return true;
+}
+
+bool tone_canceller::has_stopped_tones() const
+{
+    return std::any_of(d_tones.begin(), d_tones.begin() + d_count, [](const tone& t) {
+        return t.has_stopped;
+    });
+}
+
+// They stopped at the place from which adding them back takes away the most energy.
+int tone_canceller::release(sample* window)
+{
+    const int length = static_cast<int>(d_stopped.size());
+    if (!has_stopped_tones())
+        return length;
+    std::fill(d_stopped.begin(), d_stopped.end(), 0);
+    for (int i = d_count - 1; i >= 0; --i)
+        if (tone& t = d_tones[i]; t.has_stopped) {
+            subtract({ t.frequency, -t.amplitude }, d_stopped.data(), length);
+            std::swap(t, d_tones[--d_count]);
+        }
+    int place = length;
+    double saved = 0;
+    double most_saved = 0;
+    for (int i = length - 1; i >= 0; --i) {
+        saved += double{ std::norm(window[i]) } - std::norm(window[i] + d_stopped[i]);
+        if (saved > most_saved) {
+            most_saved = saved;
+            place = i;
+        }
+    }
+    for (int i = place; i < length; ++i)
+        window[i] += d_stopped[i];
+    return place;
 }
 
 } // namespace gr::gpsk

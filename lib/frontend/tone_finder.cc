@@ -10,7 +10,8 @@
 namespace gr::gpsk {
 namespace {
 
-constexpr int group_bins = 32;
+constexpr int group_bins =
+    32;                      // enough to average noise, and narrow beside a packet's band
 constexpr int lobe_bins = 3; // to each side of a line, in a Hann window
 //! Over the louder of its two sides. Noise reaches it in less than one bin of 1e6.
 constexpr float prominence = 25;

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fuzz/link.h"
 #include "fuzz/targets.h"
+#include "waveform/single_carrier/preamble.h"
 #include "waveform/single_carrier/pulse.h"
 
-#include <random>
+#include <boost/crc.hpp>
 
 namespace gr::gpsk::fuzz {
 namespace {
@@ -13,18 +14,42 @@ void check_unpack(choices choose)
     header_block block;
     std::generate(block.begin(), block.end(), [&] { return choose.byte(); });
     const std::optional<packet_header> found = unpack(block);
-    require(!found || found->version != format::version || pack(*found) == block,
+    require(!found || !found->fec || pack(*found) == block,
             "unpack takes only what pack gives");
 }
 
-//! Any value of each field, though mostly one that lets the receiver go further.
-packet_header choose_header(choices& choose, const code& c)
+//! A header as it is on the air, with a right CRC and any value in each field.
+struct raw_header {
+    int version;
+    int fec;
+    int length;
+    int sequence;
+    int code_id;
+
+    header_block block() const
+    {
+        const uint64_t fields =
+            (((uint64_t{ 16 } * version + fec) << 16 | length) << 24 | sequence) << 16 |
+            code_id;
+        header_block block{};
+        for (int i = 0; i < 8; ++i)
+            block[i] = static_cast<uint8_t>(fields >> (56 - 8 * i));
+        boost::crc_ccitt_false_t crc;
+        crc.process_bytes(block.data(), 8);
+        block[8] = static_cast<uint8_t>(crc.checksum() >> 8);
+        block[9] = static_cast<uint8_t>(crc.checksum());
+        return block;
+    }
+};
+
+//! Mostly the values that let the receiver go further.
+raw_header choose_header(choices& choose, const code& c)
 {
     const auto any_or = [&](int usual, int most) {
         return choose.between(0, 3) == 3 ? choose.between(0, most) : usual;
     };
-    return { any_or(format::version, 15),
-             static_cast<fec_mode>(any_or(choose.between(0, 1), 15)),
+    return { any_or(1, 15),
+             any_or(choose.between(0, 1), 15),
              any_or(choose.between(0, 40), choose.flag() ? 0xffff : 8200),
              choose.between(0, format::sequence_modulus - 1),
              any_or(id_of(c), 0xffff) };
@@ -32,7 +57,7 @@ packet_header choose_header(choices& choose, const code& c)
 
 //! One antenna's burst. The transmitter would refuse most of these headers.
 link::signal
-forge(const link& path, const packet_header& fields, const std::vector<int32_t>& payload)
+forge(const link& path, const header_block& header, const std::vector<int32_t>& payload)
 {
     const std::shared_ptr<const code>& c = path.definition();
     link::signal symbols;
@@ -48,7 +73,8 @@ forge(const link& path, const packet_header& fields, const std::vector<int32_t>&
                              &out,
                              at + c->block_length());
     };
-    append({ header_code(c->shape), 1 }, framer(c, fec_mode::cc).header_indices(fields));
+    append({ header_code(c->shape), 1 },
+           framer().header_indices({ c, fec_named("cc") }, header));
     append({ c, 1 }, payload);
 
     const int sps = path.settings().sps;
@@ -68,13 +94,12 @@ void header(std::string_view input)
     check_unpack(choose);
     link path(choose);
     const code& c = *path.definition();
-    const packet_header fields = choose_header(choose, c);
-    const bool in_range =
-        fields.fec <= fec_mode::cc && fields.length <= format::max_payload_bytes;
-    const bool is_valid = in_range || fields.version != format::version;
-    require(unpack(pack(fields)).has_value() == is_valid, "unpack checks every field");
-    const bool is_ours =
-        in_range && fields.version == format::version && fields.code_id == id_of(c);
+    const raw_header fields = choose_header(choose, c);
+    const bool in_range = fields.fec <= 1 && fields.length <= format::max_payload_bytes;
+    const bool is_valid = in_range || fields.version != 1;
+    const std::optional<packet_header> parsed = unpack(fields.block());
+    require(parsed.has_value() == is_valid, "unpack checks every field");
+    const bool is_ours = in_range && fields.version == 1 && fields.code_id == id_of(c);
 
     // The payload that the header announces, or any codewords. Long ones are slow to
     // send.
@@ -82,16 +107,16 @@ void header(std::string_view input)
         is_ours && choose.between(0, fields.length < 200 ? 1 : 255) == 1;
     std::vector<int32_t> payload;
     if (is_honest)
-        payload = framer(path.definition(), fields.fec)
-                      .payload_indices(
-                          fields, link::payload(fields.length, fields.sequence).data());
-    // Whitened, as on the air. One codeword over and over is a tone, which is another
-    // matter: the receiver takes some time to let go of one.
-    std::minstd_rand whitener;
-    while (!is_honest && !choose.at_end())
-        payload.push_back(static_cast<int32_t>(
-            (choose.between(0, c.size() - 1) + whitener()) % c.size()));
-    path.push(forge(path, fields, payload), 1000);
+        payload = framer().payload_indices(
+            { path.definition(), *parsed->fec },
+            *parsed,
+            link::payload(fields.length, fields.sequence).data());
+    // Long runs of one codeword are tones, on which the front end may lock.
+    while (!is_honest && !choose.at_end() && payload.size() < 3000) {
+        const int run = choose.flag() ? choose.between(1, 2000) : 1;
+        payload.insert(payload.end(), run, choose.between(0, c.size() - 1));
+    }
+    path.push(forge(path, fields.block(), payload), 1000);
 
     const packet_counts& counts = path.listener().counts();
     require(counts.packets_ok == (is_honest ? 1 : 0),

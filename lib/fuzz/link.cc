@@ -21,16 +21,15 @@ std::shared_ptr<const code> choose_code(choices& choose)
     return choose.one_of(codes);
 }
 
-receiver_settings choose_settings(choices& choose, const code& c)
+modem_settings choose_settings(choices& choose, const code& c)
 {
     // The costly settings are rare, for more runs in a second.
     const auto is_rare = [&] { return choose.between(0, 31) == 21; };
-    receiver_settings settings;
+    modem_settings settings;
     settings.rx_antennas = choose.between(1, is_rare() ? max_rx_antennas : 2);
     settings.tx_antennas = choose.between(0, c.block_length());
     settings.sps = choose.between(2, is_rare() ? 16 : 4);
     settings.max_carrier_offset = is_rare() ? choose.between(0, 32) / 100.0 : 0.05;
-    settings.feedback = !choose.flag();
     return settings;
 }
 
@@ -39,12 +38,11 @@ receiver_settings choose_settings(choices& choose, const code& c)
 link::link(choices& choose)
     : d_code(choose_code(choose)),
       d_settings(choose_settings(choose, *d_code)),
-      d_transmitter(d_code,
-                    d_settings.tx_antennas,
-                    d_settings.sps,
-                    choose.flag() ? fec_mode::none : fec_mode::cc),
-      d_receiver(
-          d_code, d_settings, [this](const received_packet& packet) { check(packet); })
+      d_transmitter(d_settings.make_transmitter(
+          { d_code, fec_schemes()[choose.between(0, fec_schemes().size() - 1)] })),
+      d_receiver(d_settings.make_synchroniser(),
+                 { d_code, !choose.flag() },
+                 [this](const received_packet& packet) { check(packet); })
 {
     d_receiver.set_reporting(choose.flag());
 }
@@ -96,12 +94,12 @@ void link::check(const received_packet& packet)
     require(packet.header.length <= format::max_payload_bytes &&
                 static_cast<int>(packet.payload.size()) == packet.header.length,
             "a payload has the length in its header");
-    require(std::isfinite(packet.carrier_offset), "the carrier offset is finite");
-    for (const float snr_db : packet.snr_db)
+    require(std::isfinite(packet.burst.carrier_offset), "the carrier offset is finite");
+    for (const float snr_db : packet.burst.snr_db)
         require(std::isfinite(snr_db), "the SNR is finite");
-    for (const sample u : packet.section->statistics())
+    for (const sample u : packet.statistics)
         require(std::norm(u) < 1.1F, "the statistics for display have unit length");
-    for (const int32_t index : packet.section->decisions())
+    for (const int32_t index : packet.decisions)
         require(index >= 0 && index < d_code->size(), "a decision is a codeword");
     if (!packet.crc_ok)
         return;

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "fuzz/choices.h"
-#include "packet/receiver.h"
-#include "packet/transmitter.h"
+#include "sim/packets/modem_settings.h"
 
 namespace gr::gpsk::fuzz {
 
@@ -16,7 +15,7 @@ public:
     explicit link(choices& choose);
 
     const std::shared_ptr<const code>& definition() const { return d_code; }
-    const receiver_settings& settings() const { return d_settings; }
+    const modem_settings& settings() const { return d_settings; }
     receiver& listener() { return d_receiver; }
 
     //! The only payload that a packet of this length and sequence number may have.
@@ -34,7 +33,7 @@ private:
     void check(const received_packet& packet);
 
     std::shared_ptr<const code> d_code;
-    receiver_settings d_settings;
+    modem_settings d_settings;
     transmitter d_transmitter;
     receiver d_receiver;
     int d_last_sequence = -1;

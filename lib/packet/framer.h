@@ -1,38 +1,54 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "code/grouping.h"
-#include "fec/fec.h"
+#include "fec/encoder.h"
+#include "packet/section.h"
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
 
 namespace gr::gpsk {
 
-//! Fills `indices` with the codewords for bits on the air, and returns it.
-const std::vector<int32_t>&
-map_bits(const bytes& bits, const grouping& groups, std::vector<int32_t>& indices);
+//! How payloads are sent: their code and their error correction. It never changes.
+class transmission_mode
+{
+public:
+    transmission_mode(std::shared_ptr<const code> c, const fec_scheme& fec);
 
-//! Turns a payload into the codeword indices of a packet's two sections.
+    const std::shared_ptr<const code>& payload_code() const { return d_code; }
+    const fec_scheme& fec() const { return *d_fec; }
+    const grouping& header_groups() const { return d_header_groups; }
+    const grouping& payload_groups() const { return d_payload_groups; }
+
+    //! The header that a payload gets. Refuses one that is too long.
+    packet_header header_for(int64_t byte_count, int sequence) const;
+
+private:
+    std::shared_ptr<const code> d_code;
+    const fec_scheme* d_fec;
+    int d_code_id;
+    grouping d_header_groups;
+    grouping d_payload_groups;
+};
+
+//! Turns a packet's sections into codeword indices. Each result holds until the next
+//! call.
 class framer
 {
 public:
-    framer(const std::shared_ptr<const code>& c, fec_mode fec);
+    framer();
 
-    //! The codewords in each section, without its reference.
-    int header_length() const;
-    int payload_length(int byte_count) const;
-
-    //! The header that a payload gets. Refuses one that is too long.
-    packet_header header_for(size_t byte_count, int sequence) const;
-
-    //! Each result holds until the next call.
-    const std::vector<int32_t>& header_indices(const packet_header& header);
-    const std::vector<int32_t>& payload_indices(const packet_header& header,
+    const std::vector<int32_t>& header_indices(const transmission_mode& mode,
+                                               const header_block& block);
+    const std::vector<int32_t>& payload_indices(const transmission_mode& mode,
+                                                const packet_header& header,
                                                 const uint8_t* payload);
 
 private:
-    grouping d_header_groups;
-    grouping d_groups;
-    fec_mode d_fec;
-    int d_code_id;
+    const std::vector<int32_t>& encode(const section& part, const grouping& groups);
+
     fec_encoder d_encoder;
     bytes d_section;
     std::vector<int32_t> d_indices;

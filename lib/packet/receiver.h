@@ -2,24 +2,23 @@
 #pragma once
 
 #include "frontend/front_end.h"
-#include "packet/packet_reader.h"
-#include <gnuradio/gpsk/packet_counts.h>
+#include "packet/burst_tally.h"
+#include "packet/header_reader.h"
+#include "packet/payload_reader.h"
 
+#include <cstdint>
 #include <functional>
+#include <memory>
 
 namespace gr::gpsk {
 
-//! What gr::gpsk::packet_rx takes; its header gives the meanings.
 struct receiver_settings {
-    int rx_antennas = 1;
-    int tx_antennas = 0;
-    int sps = 4;
-    double max_carrier_offset = 0.05;
-    bool feedback = true; //!< see second_reading
+    std::shared_ptr<const code> payload_code;
+    bool feedback = true; //!< see section_reader
 };
 
 /*!
- * Turns samples into packets.
+ * Turns samples into packets, on any waveform.
  *
  * The search never stops, not even during a payload. So a burst that was cut off, or a
  * header that claims too much, costs no later packet: the next good header ends it.
@@ -27,15 +26,16 @@ struct receiver_settings {
 class receiver
 {
 public:
-    //! It is called for each packet that was demodulated to its end, good or not.
+    //! It is called for each packet that was demodulated to its end, good or not, once
+    //! counts() includes it.
     using packet_handler = std::function<void(const received_packet&)>;
 
-    receiver(const std::shared_ptr<const code>& c,
+    receiver(std::unique_ptr<synchroniser> waveform,
              const receiver_settings& settings,
              packet_handler handler);
 
     //! Whether packets come with their decisions and statistics.
-    void set_reporting(bool reporting) { d_reporting = reporting; }
+    void set_reporting(bool reporting) { d_payload_reader.set_reporting(reporting); }
 
     //! Takes in[antenna][offset] and on.
     void push(const sample* const* in, int64_t offset, int count);
@@ -44,35 +44,31 @@ public:
     //! The stream has ended: reads what lacks only its tail.
     void finish();
 
-    //! For measurements: reads a packet that lies ahead with this as the truth. The
-    //! search and the tracking stay off from then on.
-    void assume(const synchronisation& truth);
-
-    const packet_counts& counts() const { return d_counts; }
+    const packet_counts& counts() const { return d_tally.counts(); }
 
 private:
     void advance();
     bool start_next_header();
     void conclude_header();
     void read_payload(int64_t end);
+    void interrupt_payload();
     void interrupt();
     void go_back(int64_t offset);
 
-    receiver_settings d_settings;
+    std::unique_ptr<synchroniser> d_synchroniser;
     packet_handler d_handler;
     front_end d_front_end;
-    preamble_search d_search;
-    acquisition d_acquisition;
-    // One reads a payload while the other tries the next candidate's header.
-    std::unique_ptr<packet_reader> d_current;
-    std::unique_ptr<packet_reader> d_trial;
-    bool d_trial_counts = false; // as a detection, even if it has no header
-    int64_t d_settled = 0;       // nothing before this sample is read again
-    int64_t d_payload_end = 0;   // of the last one that was read
-    bool d_reporting = false;
-    bool d_searching = true;
-    std::optional<synchronisation> d_assumed;
-    packet_counts d_counts;
+    chain_demapper d_demapper;
+    header_reader d_header_reader;
+    payload_reader d_payload_reader;
+    burst_tally d_tally;
+    // The bursts whose header and whose payload are being read, or null.
+    demodulator* d_in_header = nullptr;
+    demodulator* d_in_payload = nullptr;
+    // A preamble within a payload is likely false, so it counts only with a good header.
+    bool d_header_is_counted = false;
+    int64_t d_settled = 0;     // nothing before this sample is read again
+    int64_t d_payload_end = 0; // of the last one that was read
 };
 
 } // namespace gr::gpsk

@@ -3,7 +3,11 @@
 
 #include "packet/framer.h"
 #include "spacetime/stream_encoder.h"
-#include "support/planes.h"
+#include "waveform/waveform.h"
+
+#include <cstdint>
+#include <memory>
+#include <vector>
 
 namespace gr::gpsk {
 
@@ -11,40 +15,38 @@ namespace gr::gpsk {
 class transmitter
 {
 public:
-    transmitter(const std::shared_ptr<const code>& c,
-                int tx_antennas,
-                int sps,
-                fec_mode fec);
+    //! Refuses a code whose block length is below the modulator's antenna count.
+    transmitter(std::unique_ptr<modulator> waveform, const transmission_mode& mode);
 
-    int tx_antennas() const { return d_encoder.tx_antennas(); }
-    double mean_power() const { return d_mean_power; }
+    int tx_antennas() const { return d_modulator->antennas(); }
+
+    //! A sample's mean power within a burst, summed over the antennas.
+    double mean_power() const;
     int64_t burst_length(int byte_count) const;
 
     //! Starts a burst, in place of any that is not finished.
-    void load(const uint8_t* payload, size_t byte_count, int sequence);
+    void load(const uint8_t* payload, int64_t byte_count, int sequence);
 
     //! The samples of the burst that are still to be read.
-    int64_t remaining() const { return d_length - d_position; }
+    int64_t remaining() const { return d_modulator->remaining(); }
     //! Writes up to `room` samples to out[antenna][offset] and on, and returns how many.
-    int read(sample* const* out, int64_t offset, int room);
+    int read(sample* const* out, int64_t offset, int room)
+    {
+        return d_modulator->read(out, offset, room);
+    }
 
 private:
-    //! Writes a reference and codewords to the symbols at `at`, and returns their end.
-    int
-    encode_section(stream_encoder& encoder, const std::vector<int32_t>& indices, int at);
-    void shape(int antenna, int first_symbol, int symbols);
+    int slots_of(int byte_count) const;
+    double peak() const;
+    //! Deals a section's codewords to the chains, from slot `at`. Returns the next slot.
+    int encode(stream_encoder& encoder, const std::vector<int32_t>& indices, int at);
 
+    std::unique_ptr<modulator> d_modulator;
+    transmission_mode d_mode;
     framer d_framer;
     stream_encoder d_header_encoder;
     stream_encoder d_encoder;
-    int d_sps;
-    std::vector<std::vector<float>> d_taps; // for each sample of a symbol
-    double d_mean_power = 0;
-    std::vector<std::vector<sample>> d_symbols; // with silence on both sides
-    planes d_split;
-    planes d_shaped; // an item for each sample of a symbol
-    int64_t d_length = 0;
-    int64_t d_position = 0;
+    std::vector<int32_t> d_chain;
 };
 
 } // namespace gr::gpsk

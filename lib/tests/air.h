@@ -3,8 +3,7 @@
 
 // A stream of packets that a test can damage in any way before a receiver hears it.
 
-#include "packet/receiver.h"
-#include "packet/transmitter.h"
+#include "sim/packets/modem_settings.h"
 #include "tests/oracle.h"
 
 #include <numeric>
@@ -23,22 +22,26 @@ public:
     //! Back-to-back packets. The gain between antennas m and n has the phase m + 2n + mn.
     air(const std::string& spec,
         int packets,
-        const receiver_settings& settings,
-        int payload_bytes = 100)
+        const modem_settings& settings,
+        int payload_bytes = 100,
+        const char* fec = "cc")
         : d_code(constellation::make(spec)->definition()),
           d_settings(settings),
           d_payload_bytes(payload_bytes),
-          d_sender(d_code, settings.tx_antennas, settings.sps, fec_mode::cc),
+          d_sender(settings.make_transmitter({ d_code, fec_named(fec) })),
           d_sent(d_sender.tx_antennas(), packets * burst_length()),
           d_received(settings.rx_antennas, d_sent.length())
     {
-        for (int sequence = 0; sequence < packets; ++sequence) {
-            d_sender.load(payload(sequence).data(), payload_bytes, sequence);
-            d_sender.read(d_sent.data(), sequence * burst_length(), burst_length());
-        }
-        mix([](int m, int n) {
-            return std::polar(1.0F, static_cast<float>(m + 2 * n + m * n));
-        });
+        for (int sequence = 0; sequence < packets; ++sequence)
+            send(sequence, payload(sequence));
+        mix(unit_gain);
+    }
+
+    //! Sends other bytes in one packet, and undoes all damage.
+    void replace(int sequence, const bytes& data)
+    {
+        send(sequence, data);
+        mix(unit_gain);
     }
 
     int burst_length() const
@@ -95,16 +98,17 @@ public:
     outcome receive(int step = 5000, const std::string& spec = "") const
     {
         outcome result;
-        receiver listener(spec.empty() ? d_code : constellation::make(spec)->definition(),
-                          d_settings,
-                          [&](const received_packet& packet) {
-                              if (packet.crc_ok)
-                                  result.delivered.push_back(
-                                      packet.payload == payload(packet.header.sequence)
-                                          ? packet.header.sequence
-                                          : -1);
-                              result.packets.push_back(packet);
-                          });
+        receiver listener(
+            d_settings.make_synchroniser(),
+            { spec.empty() ? d_code : constellation::make(spec)->definition() },
+            [&](const received_packet& packet) {
+                if (packet.crc_ok)
+                    result.delivered.push_back(packet.payload ==
+                                                       payload(packet.header.sequence)
+                                                   ? packet.header.sequence
+                                                   : -1);
+                result.packets.push_back(packet);
+            });
         for (int64_t at = 0; at < d_received.length(); at += step)
             listener.push(
                 d_received.data(),
@@ -122,6 +126,18 @@ public:
     }
 
 private:
+    static sample unit_gain(int m, int n)
+    {
+        return std::polar(1.0F, static_cast<float>(m + 2 * n + m * n));
+    }
+
+    void send(int sequence, const bytes& data)
+    {
+        d_sender.load(data.data(), d_payload_bytes, sequence);
+        d_sender.read(
+            d_sent.data(), int64_t{ sequence } * burst_length(), burst_length());
+    }
+
     bytes payload(int sequence) const
     {
         std::mt19937 random(sequence);
@@ -130,7 +146,7 @@ private:
     }
 
     std::shared_ptr<const code> d_code;
-    receiver_settings d_settings;
+    modem_settings d_settings;
     int d_payload_bytes;
     transmitter d_sender;
     streams d_sent;

@@ -26,6 +26,15 @@ void* operator new(size_t size)
 }
 #endif
 
+// The linker sends volk::vector's calls here.
+extern "C" void* __real_volk_malloc(size_t size, size_t alignment);
+extern "C" [[gnu::visibility("default")]] void* __wrap_volk_malloc(size_t size,
+                                                                   size_t alignment)
+{
+    ++allocations;
+    return __real_volk_malloc(size, alignment);
+}
+
 namespace gr::gpsk {
 namespace {
 
@@ -35,23 +44,24 @@ protected:
     void SetUp() override
     {
         const uint64_t before = allocations;
-        constellation::make("o:4");
+        const std::string text(100, 'x');
         if (allocations == before)
             GTEST_SKIP() << "allocations are not counted under a sanitizer";
     }
 
-    //! Those of the third and later of some runs.
     template <typename Job>
-    static uint64_t allocations_of(Job job)
+    static uint64_t allocations_in(Job job)
     {
-        job();
-        job();
         const uint64_t before = allocations;
-        for (int run = 0; run < 10; ++run)
-            job();
+        job();
         return allocations - before;
     }
 };
+
+TEST_F(steady_state, is_judged_by_a_count_that_sees_aligned_buffers_too)
+{
+    EXPECT_EQ(allocations_in([] { planes(1, 100); }), 1U);
+}
 
 TEST_F(steady_state, of_the_stream_classes_allocates_nothing)
 {
@@ -85,29 +95,47 @@ TEST_F(steady_state, of_the_stream_classes_allocates_nothing)
             demapper.run(decided, count, restored, 1000, false);
             errors.add(indices[0], decided[0]);
         };
-        EXPECT_EQ(allocations_of(job), 0U) << spec;
+        job(); // the first codeword fills tables
+        for (int run = 0; run < 10; ++run)
+            EXPECT_EQ(allocations_in(job), 0U) << spec;
     }
 }
 
-TEST_F(steady_state, of_the_modem_allocates_nothing)
+TEST_F(steady_state, of_the_modem_allocates_nothing_for_a_packet_of_any_length)
 {
-    const auto c = constellation::make("v2:8")->definition();
-    air link("v2:8", 10, { 2 });
-    link.change([](int, int64_t i, sample x) { return x + air::tone(0.05, i); });
-    link.add_noise(4.3); // so that some packets need feedback, and some fail
-    receiver listener(c, { 2 }, [](const received_packet&) {});
-    listener.set_reporting(true);
-    transmitter sender(c, 2, 4, fec_mode::cc);
-    streams burst(2, link.burst_length());
-    const bytes payload(100);
-    const auto job = [&] {
-        sender.load(payload.data(), payload.size(), 1);
-        sender.read(burst.data(), 0, link.burst_length());
-        listener.push(link.received().data(), 0, 10 * link.burst_length());
-    };
-    EXPECT_EQ(allocations_of(job), 0U);
-    EXPECT_GT(listener.counts().packets_ok, 0U);
-    EXPECT_GT(listener.counts().crc_failures, 0U);
+    for (const auto& [spec, fec, bad_snr_db] :
+         { std::tuple("v2:8", "cc", 3.0), { "v3:5", "none", 12.0 } }) {
+        const auto c = constellation::make(spec)->definition();
+        const modem_settings modem{ 2 };
+        receiver listener(
+            modem.make_synchroniser(), { c }, [](const received_packet&) {});
+        listener.set_reporting(true);
+        transmitter sender = modem.make_transmitter({ c, fec_named(fec) });
+        const bytes payload(format::max_payload_bytes);
+        streams burst(2, sender.burst_length(format::max_payload_bytes));
+        bool is_warm = false; // after the first packets, which fill tables
+        for (const int length : { 40, 0, 1000, format::max_payload_bytes }) {
+            for (const double snr_db : { 25.0, bad_snr_db - 2 }) {
+                air link(spec, length < 1000 ? 10 : 1, modem, length, fec);
+                link.change(
+                    [](int, int64_t i, sample x) { return x + air::tone(0.05, i); });
+                link.add_noise(snr_db);
+                const uint64_t count = allocations_in([&] {
+                    sender.load(payload.data(), length, 1);
+                    sender.read(burst.data(), 0, static_cast<int>(burst.length()));
+                    listener.push(link.received().data(),
+                                  0,
+                                  static_cast<int>(link.received().length()));
+                    listener.finish();
+                });
+                EXPECT_TRUE(!is_warm || count == 0)
+                    << count << " in " << spec << ", " << length;
+            }
+            is_warm = true;
+        }
+        EXPECT_GE(listener.counts().packets_ok, 22U) << spec;
+        EXPECT_GE(listener.counts().crc_failures, 2U) << spec;
+    }
 }
 
 } // namespace

@@ -57,10 +57,11 @@ TEST(receiver, reports_each_packets_place_carrier_and_snr)
     const air::outcome result = link.receive();
     ASSERT_EQ(result.delivered, air::first(10));
     for (const received_packet& packet : result.packets) {
-        EXPECT_EQ(packet.sample_offset, packet.header.sequence * link.burst_length());
-        EXPECT_NEAR(packet.carrier_offset, -0.021, 4 * cramer_rao);
+        EXPECT_EQ(packet.burst.sample_offset,
+                  packet.header.sequence * link.burst_length());
+        EXPECT_NEAR(packet.burst.carrier_offset, -0.021, 4 * cramer_rao);
         for (int n = 0; n < 3; ++n)
-            EXPECT_NEAR(packet.snr_db[n], 20 - 5 * n, 1.5);
+            EXPECT_NEAR(packet.burst.snr_db[n], 20 - 5 * n, 1.5);
     }
 }
 
@@ -107,7 +108,7 @@ TEST(receiver, searches_a_wider_range_when_asked)
         link.add_noise(10);
         const air::outcome result = link.receive();
         ASSERT_EQ(result.delivered, air::first(5)) << carrier;
-        EXPECT_NEAR(result.packets[0].carrier_offset, carrier, 0.002);
+        EXPECT_NEAR(result.packets[0].burst.carrier_offset, carrier, 0.002);
     }
     EXPECT_THAT(
         [] {
@@ -143,6 +144,58 @@ TEST(receiver, recovers_when_a_tone_starts_or_stops)
     const air::outcome result = link.receive();
     EXPECT_GE(result.delivered.size(), 50U);
     EXPECT_THAT(result.delivered, testing::IsSupersetOf({ 19, 26, 39, 46, 59 }));
+}
+
+TEST(receiver, counts_each_short_packet_once_though_a_tone_makes_it_read_them_again)
+{
+    constexpr uint64_t packets = 30;
+    for (const float level : { 0.3F, 0.5F, 1.0F, 3.0F })
+        for (int64_t start = 0; start < 24000; start += 1900) {
+            air link("v2:8", packets, { 2 }, 16);
+            link.change([&](int, int64_t i, sample x) {
+                return i < start ? x : x + level * air::tone(0.05, i);
+            });
+            link.add_noise(15);
+            const packet_counts counts = link.receive().counts;
+            ASSERT_LE(counts.packets_ok + counts.crc_failures + counts.interruptions,
+                      packets)
+                << level << " from " << start;
+            ASSERT_EQ(counts.detections,
+                      counts.packets_ok + counts.crc_failures + counts.interruptions +
+                          counts.header_failures);
+        }
+}
+
+TEST(receiver, takes_the_packet_that_starts_as_tones_stop)
+{
+    for (const int tones : { 1, 3 })
+        for (int packet = 6; packet < 18; ++packet) {
+            air link("v2:64", 20, { 2 });
+            link.change([&](int, int64_t i, sample x) {
+                for (int k = 0; k < tones && i < packet * link.burst_length(); ++k)
+                    x += 0.7F * air::tone(0.05 - 0.04 * k, i);
+                return x;
+            });
+            link.add_noise(25);
+            ASSERT_THAT(link.receive().delivered,
+                        testing::IsSupersetOf({ packet, packet + 1 }))
+                << tones;
+        }
+}
+
+TEST(receiver, takes_the_packet_after_a_payload_of_one_repeated_codeword)
+{
+    for (const char* spec : { "o:4", "v2:8", "v2:8@4", "v4:1" })
+        for (int length = 200; length < 1400; length += 90) {
+            // Without error correction, scrambling leaves these bytes all alike.
+            bytes payload(length, 0x55 * (length % 4));
+            scramble({ &fec_named("none"), length, 0 }, payload.data());
+            air link(spec, 2, { 2 }, length, "none");
+            link.replace(0, payload);
+            link.add_noise(25);
+            ASSERT_THAT(link.receive().delivered, testing::Contains(1))
+                << spec << ", " << length;
+        }
 }
 
 TEST(receiver, takes_the_next_packet_after_one_that_was_cut_off)

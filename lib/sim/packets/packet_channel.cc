@@ -3,8 +3,8 @@
 
 #include "channel/fader.h"
 #include "support/check.h"
-
-#include <volk/volk.h>
+#include "support/phasors.h"
+#include "waveform/single_carrier/pulse.h"
 
 namespace gr::gpsk {
 namespace {
@@ -110,14 +110,8 @@ packet_channel::arrival packet_channel::pass(const streams& burst)
                           count);
         }
     }
-    for (int n = 0; n < d_link.rx_antennas; ++n) {
-        sample phase = 1;
-        volk_32fc_s32fc_x2_rotator_32fc(received[n],
-                                        received[n],
-                                        sample(std::polar(1.0, two_pi * carrier / sps)),
-                                        &phase,
-                                        count);
-    }
+    for (int n = 0; n < d_link.rx_antennas; ++n)
+        rotate(received[n], count, 0, carrier / sps, received[n]);
     add_noise(received);
     const double mean_lateness = d_link.delay_spread + (d_link.skew + d_link.rx_skew) / 2;
     const instant first =

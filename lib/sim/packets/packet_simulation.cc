@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/fader.h"
-#include "packet/receiver.h"
-#include "packet/transmitter.h"
+#include "sim/packets/modem_settings.h"
 #include "sim/packets/packet_channel.h"
 #include "support/check.h"
 
@@ -15,12 +14,15 @@ packet_counts simulate_packets(const constellation::sptr& constellation,
                                int packets)
 {
     const std::shared_ptr<const code>& c = present(constellation)->definition();
-    transmitter sender(c, link.tx_antennas, link.sps, fec_named(link.fec));
-    packet_channel channel(link, sender.mean_power() * link.sps * noise_variance(snr_db));
-    receiver_settings settings{
-        link.rx_antennas, link.tx_antennas, link.sps, link.carrier_offset, link.feedback
+    const modem_settings modem{
+        link.rx_antennas, link.tx_antennas, link.sps, link.carrier_offset
     };
-    receiver listener(c, settings, [](const received_packet&) {});
+    transmitter sender = modem.make_transmitter({ c, fec_named(link.fec) });
+    packet_channel channel(link, sender.mean_power() * link.sps * noise_variance(snr_db));
+    auto waveform = modem.make_synchroniser();
+    preamble_synchroniser& sync = *waveform;
+    receiver listener(
+        std::move(waveform), { c, link.feedback }, [](const received_packet&) {});
 
     streams burst(sender.tx_antennas(), sender.burst_length(link.payload_bytes));
     bytes payload(link.payload_bytes);
@@ -30,12 +32,12 @@ packet_counts simulate_packets(const constellation::sptr& constellation,
         std::generate(payload.begin(), payload.end(), [&] {
             return static_cast<uint8_t>(random());
         });
-        sender.load(payload.data(), payload.size(), sequence);
+        sender.load(payload.data(), link.payload_bytes, sequence);
         sender.read(burst.data(), 0, static_cast<int>(burst.length()));
         packet_channel::arrival arrived = channel.pass(burst);
         arrived.truth.first_symbol.whole += offset;
         if (link.perfect_sync)
-            listener.assume(arrived.truth);
+            sync.assume(arrived.truth);
         listener.push(
             arrived.samples.data(), 0, static_cast<int>(arrived.samples.length()));
         offset += arrived.samples.length();

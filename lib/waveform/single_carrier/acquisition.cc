@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform/single_carrier/acquisition.h"
 
-#include <boost/math/tools/minima.hpp>
-#include <volk/volk.h>
+#include "support/phasors.h"
+#include "waveform/single_carrier/preamble.h"
+#include "waveform/single_carrier/pulse.h"
 
+#include <boost/math/tools/minima.hpp>
+
+#include <array>
 #include <numeric>
 
 namespace gr::gpsk {
@@ -13,17 +17,9 @@ using format::preamble_length;
 using format::segment_count;
 using format::segment_length;
 
-constexpr int most_delays = 3;
+constexpr int most_delays = 3; // early, on time and late
 //! The pulse's truncation leaves more interference than this share of the signal.
 constexpr double least_noise = 1e-7;
-
-//! The sum of a[i] conj(b[i]).
-std::complex<double> inner(const sample* a, const sample* b, int count)
-{
-    sample sum;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, a, b, count);
-    return sum;
-}
 
 //! Takes each segment's mean off the despread symbols, and returns their energy.
 double leave_residuals(sample* symbols, std::array<double, segment_count>& mean_powers)
@@ -36,7 +32,7 @@ double leave_residuals(sample* symbols, std::array<double, segment_count>& mean_
             first, first + segment_length, [mean](sample& value) { value -= mean; });
         mean_powers[s] = std::norm(std::complex<double>(mean));
     }
-    return inner(symbols, symbols, preamble_length).real();
+    return inner_product(symbols, symbols, preamble_length).real();
 }
 
 } // namespace
@@ -82,8 +78,8 @@ void acquisition::measure(const history& samples, const synchronisation& sync)
         const double noise = leave_residuals(despread_symbols(0, n), powers) /
                              (preamble_length - segment_count);
         double signal = -noise / segment_length;
-        for (int s = 0; s < segment_count;
-             ++s) { // some antennas may send one segment more
+        for (int s = 0; s < segment_count; ++s) {
+            // Some antennas may send one segment more.
             const auto turns =
                 divide_up(segment_count - s % d_tx_antennas, d_tx_antennas);
             signal += powers[s] / static_cast<double>(turns * d_tx_antennas);
@@ -109,7 +105,7 @@ double acquisition::refine_carrier(const history& samples, const synchronisation
             std::complex<double> sum;
             for (int s = 0; s < segment_count; ++s) {
                 const sample* const segment = despread_symbols(0, n) + s * segment_length;
-                sum += inner(segment + lag, segment, segment_length - lag);
+                sum += inner_product(segment + lag, segment, segment_length - lag);
             }
             lags[lag] += weight(n) * sum;
         }
@@ -121,7 +117,7 @@ double acquisition::refine_carrier(const history& samples, const synchronisation
         return -sum.real();
     };
     constexpr double range = 0.04; // within the main lobe, and past the next carrier bin
-    constexpr int bits = 20;
+    constexpr int bits = 20;       // of precision: far finer than the noise allows
     return sync.carrier +
            boost::math::tools::brent_find_minima(shortfall, -range, range, bits).first;
 }
@@ -146,7 +142,9 @@ double acquisition::refine_timing(const history& samples,
 synchronisation acquisition::refine(const history& samples, const candidate& found)
 {
     synchronisation sync{ found.first_symbol, found.carrier };
-    for (const double spacing : { 0.25, 0.1, 0.03 }) { // symbols
+    // A parabola through three delays, first as far apart as the search can be off, in
+    // symbols. Each closer one has less bias from the pulse's shape.
+    for (const double spacing : { 0.25, 0.1, 0.03 }) {
         measure(samples, sync);
         sync.carrier = refine_carrier(samples, sync);
         sync.first_symbol = sync.first_symbol + refine_timing(samples, sync, spacing);
@@ -167,8 +165,9 @@ bool acquisition::is_significant(double evidence) const
         for (int b = 0; b < a; ++b)
             if (d_levels[b].noise > 0)
                 squares +=
-                    2 * (std::norm(inner(d_symbols[a], d_symbols[b], preamble_length) /
-                                   freedom) /
+                    2 * (std::norm(
+                             inner_product(d_symbols[a], d_symbols[b], preamble_length) /
+                             freedom) /
                              (d_levels[a].noise * d_levels[b].noise) -
                          1 / freedom);
     }

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "packet/format.h"
 #include "waveform/single_carrier/preamble_search.h"
 
 namespace gr::gpsk {
@@ -16,7 +15,9 @@ struct synchronisation {
 //! One antenna's powers after the matched filter.
 struct antenna_levels {
     double signal = 0;
-    double noise = 0;
+    double noise = 0; //!< 0 only if the antenna is silent
+
+    double snr() const { return noise > 0 ? signal / noise : 0; }
 };
 
 //! Measures a candidate's timing, carrier and levels on its preamble. Each segment may
@@ -33,8 +34,9 @@ public:
     void measure(const history& samples, const synchronisation& sync);
     const std::vector<antenna_levels>& levels() const { return d_levels; }
 
-    //! After measure(): whether a candidate's evidence passes, given how many independent
-    //! antennas the noise is worth. A foreign signal that all of them hear is worth one.
+    //! After measure(): whether a candidate's evidence still passes, now that the noise's
+    //! correlation between the antennas is known. The search takes it to be independent,
+    //! but a foreign signal that reaches every antenna counts as only one of them.
     bool is_significant(double evidence) const;
 
 private:

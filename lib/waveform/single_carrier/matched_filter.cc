@@ -2,21 +2,15 @@
 #include "waveform/single_carrier/matched_filter.h"
 
 #include "support/fir.h"
+#include "support/phasors.h"
 #include "support/split.h"
 #include "waveform/single_carrier/pulse.h"
-
-#include <volk/volk.h>
 
 namespace gr::gpsk {
 namespace {
 
 //! A delay is rounded to this, which leaves interference 64 dB below the symbols.
 constexpr int steps_per_symbol = 512;
-
-sample phasor(double turns)
-{
-    return sample(std::polar(1.0, two_pi * (turns - std::floor(turns))));
-}
 
 } // namespace
 
@@ -50,9 +44,11 @@ void matched_filter::load(const history& samples,
     const int symbols = count + 2 * d_reach + 2;
     const sample* from = samples.at(antenna, start);
     if (carrier != 0) {
-        sample phase = phasor(-carrier * static_cast<double>(start - origin) / d_sps);
-        volk_32fc_s32fc_x2_rotator_32fc(
-            d_rotated.data(), from, phasor(-carrier / d_sps), &phase, symbols * d_sps);
+        rotate(from,
+               symbols * d_sps,
+               -carrier * static_cast<double>(start - origin) / d_sps,
+               -carrier / d_sps,
+               d_rotated.data());
         from = d_rotated.data();
     }
     split_blocks(from, d_sps, symbols, rows_of(d_phases));

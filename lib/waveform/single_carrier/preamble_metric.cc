@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform/single_carrier/preamble_metric.h"
 
-#include "packet/format.h"
+#include "waveform/single_carrier/preamble.h"
 
 #include <cfloat>
 

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform/single_carrier/preamble_search.h"
 
-#include "packet/format.h"
 #include "support/check.h"
+#include "waveform/single_carrier/preamble.h"
 #include "waveform/single_carrier/preamble_metric.h"
+#include "waveform/single_carrier/pulse.h"
 
 #include <boost/math/special_functions/gamma.hpp>
 
@@ -12,13 +13,15 @@ namespace {
 
 constexpr double band_width = 0.1; // that carrier_bins cover
 constexpr int search_reach = 3;    // a shorter pulse costs 0.01 dB
-constexpr int longest_tile = 1024; // symbols
+//! The places that are searched together, in symbols. The longest stays in the L2 cache.
+//! A shorter one than the shortest would spend its time on the preamble's overlap.
+constexpr int longest_tile = 1024;
 constexpr int shortest_tile = 32;
-constexpr int halves = 2;
+constexpr int halves = 2; // each symbol is tried at two timings
 
 int side_bands_for(double max_carrier_offset, int sps)
 {
-    constexpr double widest = 2;
+    constexpr double widest = 2; // 41 bands, each of which costs a search
     const double fits = std::floor(100 * (sps - 1 - format::roll_off) / 2) / 100;
     in_range("max_carrier_offset", max_carrier_offset, 0.0, std::min(widest, fits));
     return static_cast<int>(std::ceil(max_carrier_offset / band_width - 0.5 - 1e-6));
@@ -40,8 +43,8 @@ preamble_search::preamble_search(int antennas, int sps, double max_carrier_offse
     : d_sps(sps),
       d_side_bands(side_bands_for(max_carrier_offset, sps)),
       d_threshold(static_cast<float>(std::exp(-evidence_threshold(antennas)))),
-      d_least_share(static_cast<float>(
-          std::max(1e-3, std::pow(1e-36, 1.0 / antennas)))), // no underflow
+      // One antenna's evidence stops at 30 dB, and the product must not underflow.
+      d_least_share(static_cast<float>(std::max(1e-3, std::pow(1e-36, 1.0 / antennas)))),
       d_filter(sps, search_reach, longest_tile + format::preamble_length),
       d_symbols(2, longest_tile + format::preamble_length),
       d_scratch(1, longest_tile + format::preamble_length),

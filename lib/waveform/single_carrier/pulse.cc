@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform/single_carrier/pulse.h"
 
-#include "packet/format.h"
+#include "support/check.h"
 
 #include <gnuradio/filter/firdes.h>
 
 namespace gr::gpsk {
+
+int checked_sps(int sps) { return in_range("sps", sps, 2, 16); }
 
 std::vector<float> pulse(int per_symbol, int reach)
 {

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "fec/interleaver.h"
+
+#include <gnuradio/fec/generic_decoder.h>
+
+#include <cstdint>
+#include <vector>
+
+namespace gr::gpsk {
+
+//! The inverse of fec_encoder. An LLR is the natural logarithm of P(1) / P(0).
+class fec_decoder
+{
+public:
+    explicit fec_decoder(int most_bytes);
+
+    /*!
+     * The most likely bytes, by gr-fec's Viterbi decoder.
+     *
+     * \param llrs fec.sent_bits() of them, in the order on the air
+     * \param data receives byte_count bytes
+     */
+    void decode(const float* llrs, int byte_count, const fec_scheme& fec, uint8_t* data);
+
+private:
+    void pack_bits(int byte_count, uint8_t* data) const;
+
+    gr::fec::generic_decoder::sptr d_viterbi;
+    interleaver d_interleaver;
+    std::vector<int8_t> d_rounded;
+    bytes d_soft;
+    bytes d_plain; // a bit in each element
+};
+
+} // namespace gr::gpsk

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "waveform/waveform.h"
+#include <gnuradio/gpsk/packet_counts.h>
+
+#include <boost/circular_buffer.hpp>
+
+#include <algorithm>
+#include <cstdint>
+
+namespace gr::gpsk {
+
+//! Counts each burst once, though one that failed may be read again without a tone.
+class burst_tally
+{
+public:
+    using counter = uint64_t packet_counts::*;
+
+    const packet_counts& counts() const { return d_counts; }
+
+    void detect() { ++d_counts.detections; }
+    //! Takes back a detection that has no outcome yet.
+    void undetect() { --d_counts.detections; }
+    //! Counts how a detected burst ended.
+    void conclude(counter outcome, const sample_range& preamble)
+    {
+        ++(d_counts.*outcome);
+        d_recent.push_back({ outcome, preamble });
+    }
+
+    //! Takes back the bursts from this sample on, which will be found anew. Returns the
+    //! sample from which to search: past any preamble that stays counted.
+    int64_t withdraw_from(int64_t offset)
+    {
+        int64_t resume = offset;
+        for (auto burst = d_recent.begin(); burst != d_recent.end();) {
+            if (burst->preamble.first < offset) {
+                resume = std::max(resume, burst++->preamble.end);
+                continue;
+            }
+            --(d_counts.*burst->outcome);
+            undetect();
+            burst = d_recent.erase(burst);
+        }
+        return resume;
+    }
+
+private:
+    struct concluded {
+        counter outcome;
+        sample_range preamble;
+    };
+
+    packet_counts d_counts;
+    // The front end revises at most 1,020 symbols, which hold 8 preambles.
+    boost::circular_buffer<concluded> d_recent{ 16 };
+};
+
+} // namespace gr::gpsk

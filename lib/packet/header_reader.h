@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "packet/section_reader.h"
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace gr::gpsk {
+
+//! Reads a burst's header as its samples come in. The header's code tells the sender's
+//! design, so it tries that of each design in turn.
+class header_reader
+{
+public:
+    //! `likely` is the design to try first.
+    header_reader(const synchroniser& waveform, design likely, bool feedback);
+
+    void start(demodulator& source);
+    //! Reads as far as it can. Returns whether it has finished.
+    bool read(const history& samples);
+
+    //! Once finished: the header, unless it was damaged, and the design that it came in.
+    const std::optional<packet_header>& header() const { return d_header; }
+    design shape() const { return d_demappers[d_tried].definition().shape; }
+
+private:
+    section_reader d_section;
+    std::vector<chain_demapper> d_demappers;
+    demodulator* d_source = nullptr;
+    size_t d_tried = 0;
+    header_block d_block{};
+    std::optional<packet_header> d_header;
+};
+
+} // namespace gr::gpsk

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "packet/section_reader.h"
+
+#include <cstdint>
+#include <vector>
+
+namespace gr::gpsk {
+
+//! The codewords of a packet whose statistics a receiver keeps for display.
+constexpr int shown_codewords = 1024;
+
+//! A packet that was demodulated to its end.
+struct received_packet {
+    packet_header header;
+    bool crc_ok = false;
+    bytes payload;
+    burst_report burst;
+    //! These two are empty unless they were asked for. The first has the paper's decision
+    //! on each codeword, and the second the K coordinates of its statistic at unit
+    //! length.
+    std::vector<int32_t> decisions;
+    std::vector<sample> statistics;
+};
+
+//! Reads the payload that a header announces, as its samples come in.
+class payload_reader
+{
+public:
+    payload_reader(const synchroniser& waveform, bool feedback);
+
+    //! Whether packets come with their decisions and statistics.
+    void set_reporting(bool reporting) { d_reporting = reporting; }
+
+    //! `source` is at the end of the header. It and `demapper` must outlast the reading.
+    void
+    start(demodulator& source, const packet_header& header, chain_demapper& demapper);
+    //! Reads as far as it can with the samples before `end`. Gives the packet once it is
+    //! whole, which holds until the next start().
+    const received_packet* read(const history& samples, int64_t end);
+
+private:
+    void report(int codewords);
+
+    section_reader d_section;
+    chain_demapper* d_demapper = nullptr;
+    bool d_reporting = false;
+    streams d_unit_statistics;
+    received_packet d_packet;
+};
+
+} // namespace gr::gpsk

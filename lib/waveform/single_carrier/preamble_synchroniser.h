@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "waveform/single_carrier/acquisition.h"
+#include "waveform/single_carrier/preamble_search.h"
+#include "waveform/single_carrier/symbol_tracker.h"
+#include "waveform/waveform.h"
+
+#include <array>
+#include <cstdint>
+#include <optional>
+
+namespace gr::gpsk {
+
+//! The single carrier's synchroniser: preamble_search finds a burst, acquisition measures
+//! it, and a symbol_tracker reads it.
+class preamble_synchroniser : public synchroniser
+{
+public:
+    /*!
+     * \param tx_antennas the sender's, or 0 if unknown; it only refines the SNR
+     * \param max_carrier_offset the range to each side, in cycles per symbol
+     */
+    preamble_synchroniser(int rx_antennas,
+                          int tx_antennas,
+                          int sps,
+                          double max_carrier_offset);
+
+    //! For measurements: the next burst lies ahead, with this as the truth. The search
+    //! and the tracking stay off from then on.
+    void assume(const synchronisation& truth);
+
+    int antennas() const override { return d_antennas; }
+    int chains() const override { return 1; }
+    int oversampling() const override { return d_sps; }
+    int flush_length() const override;
+
+    void restart(int64_t offset) override { d_search.restart(offset); }
+    int64_t searched() const override { return d_search.searched(); }
+    std::optional<sample_range> find(const history& samples) override;
+    demodulator*
+    acquire(const history& samples, bool in_payload, const demodulator* busy) override;
+
+private:
+    int d_antennas;
+    int d_sps;
+    preamble_search d_search;
+    acquisition d_acquisition;
+    std::array<symbol_tracker, 2> d_trackers;
+    candidate d_found;
+    bool d_searching = true;
+    std::optional<synchronisation> d_truth;
+};
+
+} // namespace gr::gpsk
