@@ -2,9 +2,14 @@
 #include "spacetime/layer_search.h"
 
 #include "spacetime/correlation.h"
+#include "support/numbers.h"
 
+#include <cmath>
+#include <cstdint>
 #include <map>
 #include <numeric>
+#include <tuple>
+#include <vector>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "spacetime/layer_search.cc"
@@ -25,9 +30,11 @@ HWY_INLINE ints nearest_layer(layer_search& search, const_rows polar)
         const floats steps = MulSub(load(polar[2 * grid.coordinate]),
                                     splat(grid.order),
                                     splat(grid.offset_steps));
-        const floats error = Mul(Sub(steps, Round(steps)), splat(grid.step));
-        const floats chord = grid.order < least_fine_order ? chord_squared(error)
-                                                           : short_chord_squared(error);
+        const floats error = Sub(steps, Round(steps));
+        const floats chord =
+            grid.order < least_fine_order
+                ? chord_squared_of_turns(Mul(error, splat(grid.step_turns)))
+                : short_chord_squared(Mul(error, splat(grid.step_radians)));
         store(Mul(chord, load(polar[2 * grid.coordinate + 1])), penalty);
         penalty += lanes;
     }
@@ -115,6 +122,7 @@ layer_search::layer_search(const layer_set& set)
             const grid g{ k,
                           static_cast<float>(r.order),
                           static_cast<float>(std::remainder(turns * r.order, 1)),
+                          static_cast<float>(1.0 / r.order),
                           static_cast<float>(two_pi / r.order) };
             const auto [entry, is_new] = known_grids.try_emplace(
                 { k, r.order, g.offset_steps }, static_cast<int>(grids.size()));

@@ -3,6 +3,9 @@
 
 #include "spacetime/layer_tables.h"
 
+#include <cstdint>
+#include <vector>
+
 namespace gr::gpsk {
 
 /*!
@@ -23,7 +26,8 @@ struct layer_search {
         int coordinate;
         float order;
         float offset_steps; // offset * order, less its whole part
-        float step;         // radians
+        float step_turns;
+        float step_radians;
     };
     struct ring_term {
         float radius;
