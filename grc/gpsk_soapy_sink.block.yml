@@ -105,8 +105,8 @@ documentation: |-
 
     Length Tag: the tag that starts a burst. Leave it empty for a continuous stream.
 
-    Lead: how far ahead of the device's clock a burst is timed after a pause. Raise \
-    it if bursts are late.
+    Lead: how far ahead of the device's clock a burst is timed after a pause. A late \
+    burst doubles it, up to 8 times its setting.
 
     Stall Timeout: the block ends with an error if the device takes nothing for so long.
 

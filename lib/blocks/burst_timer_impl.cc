@@ -2,13 +2,19 @@
 #include "blocks/block_support.h"
 #include "radio/burst_schedule.h"
 #include "radio/usrp_report.h"
+#include "support/check.h"
+#include "support/numbers.h"
 #include <gnuradio/gpsk/burst_timer.h>
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <cmath>
+#include <cstdint>
 #include <mutex>
+#include <stdexcept>
 #include <thread>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {
@@ -119,7 +125,8 @@ private:
                 continue;
             if (!clock_known || !d_schedule.has_room(now()))
                 return static_cast<int>(tag.offset - nitems_read(0));
-            const device_time start = d_schedule.book(pmt::to_long(tag.value), now());
+            const device_time start = d_schedule.begin(now());
+            d_schedule.extend(pmt::to_long(tag.value));
             d_time_tag.value = pmt::make_tuple(pmt::from_uint64(start.seconds),
                                                pmt::from_double(start.fraction));
             write_tag(*this, d_time_tag, tag.offset);
@@ -176,8 +183,9 @@ private:
 burst_timer::sptr burst_timer::make(int channels, double sample_rate, double lead)
 {
     if (channels < 1)
-        throw std::invalid_argument(
-            fmt::format("channels is {}: it must be at least 1", channels));
+        refuse("channels is {}: it must be at least 1", channels);
+    if (!(lead > 0))
+        refuse("lead is {}: it must be positive", lead);
     return gnuradio::make_block_sptr<burst_timer_impl>(channels, sample_rate, lead);
 }
 

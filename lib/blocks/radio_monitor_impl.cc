@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
 #include "radio/usrp_report.h"
+#include "support/numbers.h"
 #include <gnuradio/gpsk/radio_monitor.h>
 
+#include <atomic>
+#include <cstdint>
 #include <map>
 #include <mutex>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 namespace gr::gpsk {
 
@@ -12,41 +13,72 @@ struct device_time {
 };
 
 /*!
- * \brief Chooses when bursts go on the air. Every `now` is the device's time in seconds.
+ * \brief Chooses when bursts go on the air, for every device that has a clock.
  *
- * A burst starts 0.1 ms after the one before, or lead() from now if that is later.
+ * 1. A burst follows the last one 0.1 ms later, if that is still a fifth of the lead
+ *    ahead of the clock. Asking for the whole lead would put a pause before each burst on
+ *    a device whose buffer is shorter than the lead: a B210 holds 16 ms at 2 MS/s.
+ * 2. Otherwise it starts the whole lead ahead, in which the host refills that buffer.
+ * 3. A late burst shows that the host needs longer. So the lead doubles, up to 8 times
+ *    its setting, and the next burst gets all of it.
+ * 4. A burst may bring its own time, and the next one follows it by rule 1.
+ *
+ * Starts and gaps are rounded up to whole samples. The class reads no clock and has no
+ * lock. Every `now` is the device's time in seconds.
  */
 class burst_schedule
 {
 public:
+    //! The rate is in Hz and above 0. The lead is in seconds, and may be 0.
     burst_schedule(double sample_rate, double lead);
 
-    void set_sample_rate(double sample_rate);
-    //! Whether the next burst would start within twice the lead.
-    bool has_room(double now) const { return backlog(now) <= 2 * d_lead; }
-    //! Books the air for a burst and returns its start.
-    device_time book(int64_t samples, double now);
-    //! Doubles the lead, unless the late burst may have been booked with an older one.
+    //! Opens a burst and returns its start. It takes no air until extend() is called, so
+    //! one that a device refuses can be opened again.
+    device_time begin(double now);
+    //! Opens a burst that has its own time, in seconds.
+    void begin_at(double time);
+    //! Books the air for more samples of the open burst.
+    void extend(int64_t samples);
+    //! Applies rule 3. The lead stays if the late burst may have been timed with an older
+    //! one, or if the latest burst had its own time.
     void report_late(double now);
-    //! Follows a step of the device's clock, which leaves the backlog as it was.
+
+    //! Follows a change of rate, between bursts.
+    void set_sample_rate(double sample_rate);
+    //! Follows a step of the device's clock, between bursts. The backlog stays as it was.
     void shift(double seconds);
 
-    //! The seconds until the last burst ends, or 0.
+    //! Whether the backlog is within twice the lead. It paces a caller that has buffers
+    //! between itself and the device, and so is not held up by the driver.
+    bool has_room(double now) const { return backlog(now) <= 2 * d_lead; }
+    //! The seconds until the last booked sample ends, or 0.
     double backlog(double now) const;
+    //! Whether all that was booked ended a fifth of the lead ago, so that it has also
+    //! passed the device's filters.
+    bool is_drained(double now) const;
+    //! The lead now in use, in seconds.
     double lead() const { return d_lead; }
 
 private:
-    double end() const;
-    void end_at(double time);
+    //! A count of samples after a whole second. Counting keeps the gaps exact even on GPS
+    //! time, where a double resolves only 0.2 us.
+    struct position {
+        uint64_t origin;
+        int64_t samples;
+    };
 
-    double d_sample_rate = 1;
+    int64_t samples_in(double seconds) const;
+    position position_at(double time) const;
+    double time_of(position where) const;
+
+    double d_sample_rate;
     double d_lead;
     double d_longest_lead;
     double d_old_lead_until = 0;
-    // The last burst ends d_samples after the second d_origin. Counting keeps the gaps
-    // exact even on GPS time, where a double resolves only 0.2 us.
-    uint64_t d_origin = 0;
-    int64_t d_samples = 0;
+    bool d_needs_whole_lead = false;
+    bool d_has_own_time = false;
+    position d_next{};             // of the open burst's next sample
+    std::optional<position> d_end; // of all that was booked
 };
 
 } // namespace gr::gpsk

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/usrp_report.h"
 
+#include <string>
+
 namespace gr::gpsk {
 
 // The message is (uhd_async_msg . {event_code: (symbol ...), channel: uint64, ...}).

@@ -3,6 +3,8 @@
 
 #include <pmt/pmt.h>
 
+#include <cstdint>
+
 namespace gr::gpsk {
 
 //! What a message from a USRP sink's "async_msgs" port says. Any other says nothing.

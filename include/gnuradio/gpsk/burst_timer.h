@@ -10,9 +10,10 @@ namespace gr::gpsk {
  * \brief Gives each burst a time on a radio's clock, so that its channels start together.
  *
  * The streams pass unchanged. Beside each "packet_len" tag on input 0, every output gets
- * a "tx_time" tag. Queued bursts follow each other 0.1 ms apart. After a pause, a burst
- * is timed lead seconds ahead of the clock. None is let through more than twice that
- * ahead, so the radio's queue is short and stopping is prompt.
+ * a "tx_time" tag. Queued bursts follow each other 0.1 ms apart, while that is a fifth of
+ * the lead ahead of the clock. After a pause, a burst is timed lead seconds ahead. None
+ * is let through more than twice that ahead, so the radio's queue is short and stopping
+ * is prompt.
  *
  * The block does not call the device, so its thread never needs Python's lock. It asks
  * through wants_time(): once every block has started, each second, and after a late

@@ -18,7 +18,8 @@ namespace gr::gpsk {
  * A length_tag on input 0 starts a burst of that many samples, and samples between bursts
  * are dropped. An empty length_tag makes the whole stream one burst. Where the driver has
  * hardware time, each burst is timed: by its "tx_time" tag, or else close behind the
- * burst before it, or `lead` seconds ahead of the device's clock after a pause.
+ * burst before it, or `lead` seconds ahead of the device's clock after a pause. A late
+ * burst doubles the lead, up to 8 times the lead that was asked for.
  *
  * If the driver fails, or takes no samples for `timeout` seconds, the block logs why and
  * ends. When it stops, it ends an open burst and lets the device send what it holds.

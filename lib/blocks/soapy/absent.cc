@@ -2,6 +2,12 @@
 // Stands in for the sink in a build without SoapySDR, so that the API is the same.
 #include <gnuradio/gpsk/soapy_sink.h>
 
+#include <cstddef>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
 namespace gr::gpsk {
 
 soapy_sink::sptr soapy_sink::make(const std::string&,

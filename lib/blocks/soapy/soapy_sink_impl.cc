@@ -3,11 +3,22 @@
 #include "radio/soapy/burst_writer.h"
 #include "radio/soapy/tx_device.h"
 #include "support/check.h"
+#include "support/numbers.h"
 #include <gnuradio/gpsk/soapy_sink.h>
 
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
 #include <limits>
 #include <mutex>
+#include <optional>
+#include <string>
 #include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

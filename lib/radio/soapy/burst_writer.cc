@@ -1,13 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/soapy/burst_writer.h"
 
+#include <SoapySDR/Constants.h>
 #include <SoapySDR/Errors.hpp>
 #include <SoapySDR/Formats.h>
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <optional>
+#include <stdexcept>
 #include <thread>
 #include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {
@@ -18,13 +26,15 @@ using std::chrono::nanoseconds;
 constexpr long write_wait_us = 100'000; // short, so that a flowgraph can stop
 constexpr auto poll_interval = 1ms;
 constexpr int max_reports_per_write = 64; // a driver may repeat one report for ever
-// A burst follows the last one if this share of the lead is left. Asking for all of it
-// would put a pause before each burst on a device whose buffer is shorter than the lead.
-constexpr int least_lead_divisor = 5;
 
 nanoseconds from_seconds(double seconds)
 {
     return std::chrono::round<nanoseconds>(std::chrono::duration<double>(seconds));
+}
+
+double to_seconds(nanoseconds time)
+{
+    return std::chrono::duration<double>(time).count();
 }
 
 std::runtime_error driver_error(const char* action, int status)
@@ -45,7 +55,7 @@ burst_writer::burst_writer(SoapySDR::Device& device,
       d_settings(std::move(settings)),
       d_counts(counts),
       d_timed(device.hasHardwareTime()),
-      d_lead(from_seconds(d_settings.lead)),
+      d_schedule(d_settings.sample_rate, d_settings.lead),
       d_timeout(from_seconds(d_settings.timeout)),
       d_buffers(d_settings.channels.size()),
       d_stream(device.setupStream(SOAPY_SDR_TX, SOAPY_SDR_CF32, d_settings.channels))
@@ -73,7 +83,10 @@ void burst_writer::begin(int64_t length, std::optional<nanoseconds> time)
     d_length = length;
     d_written = 0;
     d_was_late = d_is_cut = false;
-    schedule(time);
+    if (d_timed) {
+        time_burst(time);
+        d_busy_until = d_due;
+    }
 }
 
 int burst_writer::write(const sample* const* channels, int first, int count)
@@ -96,9 +109,9 @@ int burst_writer::write(const sample* const* channels, int first, int count)
 void burst_writer::finish()
 {
     cut_burst();
-    const auto limit = host_clock::now() + d_lead + d_timeout;
+    const auto limit = host_clock::now() + from_seconds(d_schedule.lead()) + d_timeout;
     const auto is_sending = [this] {
-        return d_timed ? d_end && device_time() < *d_end + d_lead / least_lead_divisor
+        return d_timed ? !d_schedule.is_drained(device_now())
                        : host_clock::now() < d_counts.sent_by.load();
     };
     while (is_sending() && host_clock::now() < limit)
@@ -106,33 +119,33 @@ void burst_writer::finish()
     read_reports();
 }
 
-nanoseconds burst_writer::device_time() const
+double burst_writer::device_now() const
 {
-    return nanoseconds(d_device.getHardwareTime());
+    return to_seconds(nanoseconds(d_device.getHardwareTime()));
 }
 
-nanoseconds burst_writer::duration_of(int64_t samples) const
+void burst_writer::time_burst(std::optional<nanoseconds> time)
 {
-    return from_seconds(static_cast<double>(samples) / d_settings.sample_rate);
-}
-
-void burst_writer::schedule(std::optional<nanoseconds> time)
-{
-    if (!d_timed)
-        return;
-    const nanoseconds now = device_time();
-    const bool can_follow = d_end && *d_end + gap >= now + d_lead / least_lead_divisor;
-    d_start = time.value_or(can_follow ? *d_end + gap : now + d_lead);
-    d_busy_until = host_clock::now() + (d_start - now);
+    const double now = device_now();
+    if (time) {
+        d_schedule.begin_at(to_seconds(*time));
+        d_start = *time;
+    } else {
+        const device_time start = d_schedule.begin(now);
+        d_start = std::chrono::seconds(start.seconds) + from_seconds(start.fraction);
+    }
+    d_due = host_clock::now() + (d_start - from_seconds(now));
 }
 
 void burst_writer::advance(int taken)
 {
     d_written += taken;
-    d_end = d_start + duration_of(d_written);
-    d_busy_until = std::max(d_busy_until, host_clock::now()) + duration_of(taken);
+    if (d_timed)
+        d_schedule.extend(taken);
+    d_busy_until = std::max({ d_busy_until, d_due, host_clock::now() }) +
+                   from_seconds(taken / d_settings.sample_rate);
     // A device without a clock does not tell its latency, so the lead stands in for it.
-    d_counts.sent_by = d_timed ? d_busy_until : d_busy_until + d_lead;
+    d_counts.sent_by = d_busy_until + from_seconds(d_timed ? 0 : d_settings.lead);
     d_refused_since.reset();
     if (remaining() == 0 && !d_is_cut)
         ++d_counts.bursts;
@@ -144,8 +157,9 @@ void burst_writer::handle_refusal(int status)
         ++d_counts.underflows;
     } else if (status == SOAPY_SDR_TIME_ERROR) {
         d_counts.late_bursts += std::exchange(d_was_late, true) ? 0 : 1;
+        report_late();
         if (d_timed && d_written == 0) // none of it is lost yet, so it can go later
-            d_start = device_time() + d_lead;
+            time_burst({});
     } else if (status != 0 && status != SOAPY_SDR_TIMEOUT) {
         throw driver_error("take samples", status);
     }
@@ -159,6 +173,12 @@ void burst_writer::handle_refusal(int status)
             "(check its cable, power and clock source, then plug it in again)",
             d_settings.timeout));
     std::this_thread::sleep_for(poll_interval); // some drivers ignore the wait
+}
+
+void burst_writer::report_late()
+{
+    if (d_timed)
+        d_schedule.report_late(device_now());
 }
 
 void burst_writer::cut_burst()
@@ -186,7 +206,10 @@ void burst_writer::read_reports()
             return;
         d_has_reports = status != SOAPY_SDR_NOT_SUPPORTED;
         d_counts.underflows += status == SOAPY_SDR_UNDERFLOW ? 1 : 0;
-        d_counts.late_bursts += status == SOAPY_SDR_TIME_ERROR ? 1 : 0;
+        if (status == SOAPY_SDR_TIME_ERROR) {
+            ++d_counts.late_bursts;
+            report_late();
+        }
     }
 }
 

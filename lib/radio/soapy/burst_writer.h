@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "radio/burst_schedule.h"
 #include "support/numbers.h"
 
 #include <SoapySDR/Device.hpp>
 
 #include <atomic>
 #include <chrono>
+#include <cstddef>
+#include <cstdint>
 #include <optional>
+#include <vector>
 
 namespace gr::gpsk {
 
@@ -30,7 +34,8 @@ struct writer_settings {
 };
 
 /*!
- * An active SoapySDR transmit stream, written in bursts.
+ * An active SoapySDR transmit stream, written in bursts. Where the device has a clock, a
+ * burst_schedule times them.
  *
  * A driver may take any part of a write, or none. So a burst's time is repeated until its
  * first sample is taken, and its end flag until its last is. A stall or a driver's error
@@ -39,9 +44,6 @@ struct writer_settings {
 class burst_writer
 {
 public:
-    //! Silence between timed bursts, in which a device ends one and arms the next.
-    static constexpr std::chrono::nanoseconds gap = std::chrono::microseconds(100);
-
     burst_writer(SoapySDR::Device& device,
                  writer_settings settings,
                  writer_counts& counts);
@@ -61,11 +63,11 @@ public:
 private:
     using host_clock = std::chrono::steady_clock;
 
-    std::chrono::nanoseconds device_time() const;
-    std::chrono::nanoseconds duration_of(int64_t samples) const;
-    void schedule(std::optional<std::chrono::nanoseconds> time);
+    double device_now() const;
+    void time_burst(std::optional<std::chrono::nanoseconds> time);
     void advance(int taken);
     void handle_refusal(int status);
+    void report_late();
     void cut_burst();
     void read_reports();
 
@@ -73,7 +75,7 @@ private:
     writer_settings d_settings;
     writer_counts& d_counts;
     bool d_timed;
-    std::chrono::nanoseconds d_lead;
+    burst_schedule d_schedule;
     std::chrono::nanoseconds d_timeout;
     std::vector<const void*> d_buffers;
     SoapySDR::Stream* d_stream;
@@ -84,9 +86,9 @@ private:
     int64_t d_written = 0;
     bool d_was_late = false;
     bool d_is_cut = false;
-    std::chrono::nanoseconds d_start{};            //!< of this burst, in device time
-    std::optional<std::chrono::nanoseconds> d_end; //!< of all written, in device time
-    host_clock::time_point d_busy_until;           //!< the same, by the host's clock
+    std::chrono::nanoseconds d_start{};  //!< of this burst, in device time
+    host_clock::time_point d_due;        //!< the same, by the host's clock
+    host_clock::time_point d_busy_until; //!< the end of all written, by the host's clock
     std::optional<host_clock::time_point> d_refused_since;
 };
 

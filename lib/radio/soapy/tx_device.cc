@@ -3,13 +3,23 @@
 
 #include "support/check.h"
 
+#include <SoapySDR/Constants.h>
 #include <SoapySDR/Modules.hpp>
 #include <SoapySDR/Registry.hpp>
+#include <SoapySDR/Types.hpp>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
+#include <exception>
+#include <memory>
 #include <set>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

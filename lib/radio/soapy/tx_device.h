@@ -3,8 +3,10 @@
 
 #include <SoapySDR/Device.hpp>
 
+#include <cstddef>
 #include <memory>
-#include <optional>
+#include <string>
+#include <vector>
 
 namespace gr::gpsk {
 

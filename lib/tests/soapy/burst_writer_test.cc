@@ -3,8 +3,17 @@
 
 #include <gmock/gmock.h>
 
+#include <algorithm>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
 #include <deque>
+#include <limits>
+#include <optional>
+#include <stdexcept>
+#include <string>
 #include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {
@@ -137,10 +146,38 @@ TEST_F(BurstWriter, ABurstThatIsRefusedAsLateIsCountedOnceAndGoesLater)
 {
     device.answers = { SOAPY_SDR_TIME_ERROR, SOAPY_SDR_TIME_ERROR };
     burst_writer writer = make();
-    send(writer, 1ms);
+    send(writer);
     EXPECT_EQ(counts.late_bursts, 1);
-    EXPECT_THAT(device.starts, ElementsAre(1'050'000'000));
+    EXPECT_THAT(device.starts, ElementsAre(1'100'000'000)); // twice the lead
     EXPECT_EQ(device.sent[1], data[1]);
+}
+
+TEST_F(BurstWriter, ABurstWhoseOwnTimeHasPassedGoesBehindTheQueueOrAtTheSameLead)
+{
+    burst_writer writer = make();
+    for (int i = 0; i < 2; ++i) {
+        device.answers = { SOAPY_SDR_TIME_ERROR };
+        send(writer, 1ms);
+    }
+    EXPECT_THAT(device.starts, ElementsAre(1'050'000'000, 1'050'350'000));
+}
+
+TEST_F(BurstWriter, ALateReportDoublesTheLead)
+{
+    device.reports = { SOAPY_SDR_TIME_ERROR };
+    burst_writer writer = make();
+    send(writer);
+    send(writer);
+    EXPECT_THAT(device.starts, ElementsAre(1'050'000'000, 1'100'000'000));
+}
+
+TEST_F(BurstWriter, ABurstThatIsCutShortKeepsOnlyTheAirThatItUsed)
+{
+    burst_writer writer = make();
+    writer.begin(std::numeric_limits<int64_t>::max());
+    write(writer, 50);
+    send(writer); // 50 samples, the zero that ends them and the gap later
+    EXPECT_THAT(device.starts, ElementsAre(1'050'000'000, 1'050'151'000));
 }
 
 TEST_F(BurstWriter, MishapsAreCountedFromWritesAndFromReports)

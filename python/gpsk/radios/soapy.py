@@ -92,7 +92,8 @@ class SoapyRadio(Radio):
             return
         written = self._bursts_before + self._modem.packets_sent()
         # The sink reports its own stalls. This ends the wait if the flowgraph has gone.
-        watchdog = Watchdog("transmit", 2 * STALL_SECONDS + self.settings.lead)
+        longest_lead = 8 * self.settings.lead  # to which late bursts can raise it
+        watchdog = Watchdog("transmit", 2 * STALL_SECONDS + longest_lead)
         while self._sink.bursts() < written or self._sink.backlog() > 0:
             self.check()
             watchdog.check(self._sink.bursts(), expected=self._sink.backlog() == 0)
