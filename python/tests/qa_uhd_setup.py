@@ -8,7 +8,7 @@ import pmt
 import radios
 from command import CommandTest
 from gnuradio import blocks, gpsk, gr
-from gnuradio.gpsk.cli.radio_options import hertz_in
+from gnuradio.gpsk.cli.common.radio_options import hertz_in
 from gnuradio.gpsk.flowgraph import run_flowgraph
 from gnuradio.gpsk.radios import RadioError, RadioSettings, open_radio
 from gnuradio.gpsk.transfer import sender

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The gpsk command.
 
-A subcommand is a module in SUBCOMMANDS with add_arguments(parser) and run(args). The
-module's name is the subcommand's, and its docstring is the help. Every module is
-imported for every run, so it imports slow libraries inside run().
+A subcommand is a module or package in SUBCOMMANDS with add_arguments(parser) and
+run(args). Its name is the subcommand's, and its docstring is the help. Each is imported
+for every run, so it imports slow libraries inside run(). No subcommand imports another:
+what they share is in common.
 """
 
 import argparse
@@ -12,8 +13,8 @@ from contextlib import nullcontext
 
 from .. import gpsk_python
 from . import bench, channel, demo, doctor, info, link, paper, rx, sim, tx
-from .arguments import Parser
-from .errors import exit_status, interrupt_on_kill, reporting_closed_pipe
+from .common.arguments import Parser
+from .common.errors import exit_status, interrupt_on_kill, reporting_closed_pipe
 
 SUBCOMMANDS = [demo, info, sim, paper, tx, channel, rx, link, bench, doctor]
 OUTPUT_OPTIONS = ("out", "output", "csv", "plot", "record", "resume")

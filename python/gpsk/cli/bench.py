@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .. import gpsk_python, plots
-from .arguments import count_in
-from .console import note, print_json
+from .common.arguments import count_in
+from .common.console import note, print_json
 
 if TYPE_CHECKING:
     from ..bench.rows import Result

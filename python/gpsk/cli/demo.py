@@ -10,9 +10,9 @@ from pathlib import Path
 
 from .. import gpsk_python, plots
 from ..loopback import Link, Reception, send
-from .arguments import seed
-from .console import note, print_json, print_table, printable
-from .decibels import decibels
+from .common.arguments import seed
+from .common.console import note, print_json, print_table, printable
+from .common.decibels import decibels
 
 # Alamouti with 64-PSK carries 6 bits per slot. v3:10 is the first V3 to carry as many.
 CODES = {"o:64": "Alamouti", "v3:10": "GPSK"}

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from .. import plots
 from ..gpsk_python import constellation, ring
-from .arguments import SPEC_HELP, read_code
-from .console import print_json, print_table
+from .common.arguments import SPEC_HELP, read_code
+from .common.console import print_json, print_table
 
 MOST_LAYERS_LISTED = 24  # with the summary, about a screenful
 

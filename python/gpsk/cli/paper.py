@@ -9,8 +9,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 from .. import gpsk_python
-from .arguments import jobs, seed
-from .console import print_json, print_table, printable
+from .common.arguments import jobs, seed
+from .common.console import print_json, print_table, printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

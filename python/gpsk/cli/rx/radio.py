@@ -7,17 +7,17 @@ from pathlib import Path
 
 from gnuradio import gr
 
-from .. import gpsk_python
-from ..radios import Radio, RadioError, open_radio
-from ..recordings import check_recording_output, create_recording, output_files
-from ..recordings.blocks import RecordingSink
-from ..transfer.assembly import Collector
-from ..transfer.output import Destination
-from . import modem_options, radio_options
-from .arguments import read_code
-from .console import note, note_diverted
-from .errors import JobFailed
-from .rx_run import Reception
+from ... import gpsk_python
+from ...radios import Radio, RadioError, open_radio
+from ...recordings import check_recording_output, create_recording, output_files
+from ...recordings.blocks import RecordingSink
+from ...transfer.assembly import Collector
+from ...transfer.output import Destination
+from ..common import modem_options, radio_options
+from ..common.arguments import read_code
+from ..common.console import note, note_diverted
+from ..common.errors import JobFailed
+from .reception import Reception
 
 
 def listen(args: argparse.Namespace) -> None:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..impairments import Impairments
-from ..recordings import Chunk, Recording, Writer
+from ...impairments import Impairments
+from ...recordings import Chunk, Recording, Writer
 
 MEASURED_SAMPLES = 1 << 22  # over all antennas: 32 MiB, which a pipe must keep in memory
 

@@ -5,10 +5,10 @@ import argparse
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ..link.plan import SEQUENCES, Plan
-from . import modem_options
-from .arguments import count_in, read_code
-from .decibels import decibel_list
+from ...link.plan import SEQUENCES, Plan
+from ..common import modem_options
+from ..common.arguments import count_in, read_code
+from ..common.decibels import decibel_list
 
 RECORDING_VERSION = 1  # of the payloads, and of the fields that recorded() gives
 MOST_CODES = 32  # each has a receiver of its own

@@ -7,12 +7,12 @@ from typing import TextIO
 
 from tqdm import tqdm
 
-from ..sim.engine import Stop
-from ..sim.point import Point
-from ..sim.results import ebn0_db
-from ..sim.study import Curve, Study
-from .console import printable
-from .live_row import LiveRow
+from ...sim.engine import Stop
+from ...sim.point import Point
+from ...sim.results import ebn0_db
+from ...sim.study import Curve, Study
+from ..common.console import printable
+from ..common.live_row import LiveRow
 
 COLUMNS = {  # with their widths, to fit 80 characters
     "SNR": 5,

@@ -8,15 +8,15 @@ import threading
 from gnuradio import gr
 from tqdm import tqdm
 
-from .. import recordings
-from ..flowgraph import run_flowgraph
-from ..impairments import Echo, Impairments, connect_channel
-from ..recordings import Writer
-from ..recordings.blocks import RecordingSink, RecordingSource
-from . import modem_options
-from .channel_padding import Padded, Trimmed
-from .console import note, note_diverted, print_json, printable, reporting
-from .errors import JobFailed
+from ... import recordings
+from ...flowgraph import run_flowgraph
+from ...impairments import Echo, Impairments, connect_channel
+from ...recordings import Writer
+from ...recordings.blocks import RecordingSink, RecordingSource
+from ..common import modem_options
+from ..common.console import note, note_diverted, print_json, printable, reporting
+from ..common.errors import JobFailed
+from .padding import Padded, Trimmed
 
 MOST_TX_ANTENNAS = 8
 

@@ -5,9 +5,9 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from ..sim.engine import Stop
-from .arguments import SPEC_HELP, add_curve_outputs, count, jobs, number, seed
-from .decibels import decibel_list
+from ...sim.engine import Stop
+from ..common.arguments import SPEC_HELP, add_curve_outputs, count, jobs, number, seed
+from ..common.decibels import decibel_list
 
 FRAME_LEN_FOR_MEMORY = 127
 

@@ -8,10 +8,10 @@ import argparse
 from collections.abc import Mapping
 from contextlib import closing
 
-from .. import gpsk_python
-from . import modem_options, radio_options
-from .arguments import SPEC_HELP, number_in, read_code
-from .console import note
+from ... import gpsk_python
+from ..common import modem_options, radio_options
+from ..common.arguments import SPEC_HELP, number_in, read_code
+from ..common.console import note
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     if args.radio is not None:
-        from .rx_radio import listen
+        from .radio import listen
 
         listen(args)
     else:
@@ -59,11 +59,11 @@ def run(args: argparse.Namespace) -> None:
 def _replay(args: argparse.Namespace) -> None:
     from gnuradio import gr
 
-    from ..recordings import open_recording
-    from ..recordings.blocks import RecordingSource
-    from ..transfer.assembly import Collector
-    from ..transfer.output import Destination
-    from .rx_run import Reception
+    from ...recordings import open_recording
+    from ...recordings.blocks import RecordingSource
+    from ...transfer.assembly import Collector
+    from ...transfer.output import Destination
+    from .reception import Reception
 
     destination = Destination(args.out)
     with (

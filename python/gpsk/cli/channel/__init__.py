@@ -8,9 +8,9 @@ import argparse
 import math
 from collections.abc import Callable
 
-from . import modem_options
-from .arguments import count_in, number_in, seed
-from .decibels import decibels
+from ..common import modem_options
+from ..common.arguments import count_in, number_in, seed
+from ..common.decibels import decibels
 
 MOST_DELAY = 100_000  # samples
 MOST_ECHOES = 16
@@ -111,9 +111,9 @@ def _add_receiver(add: Callable[..., object]) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from . import channel_run
+    from . import job
 
-    channel_run.run(args)
+    job.run(args)
 
 
 def _echoes(text: str) -> list[tuple[float, float]]:

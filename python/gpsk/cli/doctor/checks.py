@@ -9,8 +9,8 @@ from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
-from . import doctor_paths
-from .doctor_finding import OK, PROBLEM, WARNING, Finding
+from . import paths
+from .finding import OK, PROBLEM, WARNING, Finding
 
 REBUILD = "delete the build folder, then build and install again"
 # A phrase of the import error, and its remedy. The first that matches is given.
@@ -40,7 +40,7 @@ def examine(load_error: Exception | None) -> dict[str, Finding]:
     """Run every check. load_error is why the module did not import, if it did not."""
     findings = {
         "interpreter": Finding(OK, f"{sys.executable} {platform.python_version()}"),
-        "python3_on_path": doctor_paths.python_on_path(),
+        "python3_on_path": paths.python_on_path(),
         "gnuradio": _guarded(
             _gnuradio,
             PROBLEM,
@@ -48,12 +48,12 @@ def examine(load_error: Exception | None) -> dict[str, Finding]:
         ),
         "libraries": _libraries(),
         "module": _not_loaded(load_error) if load_error else _module(),
-        "import_path": doctor_paths.import_path(),
+        "import_path": paths.import_path(),
         "simd": _guarded(_simd, WARNING, "mend the module first"),
         "companion": _guarded(
             _companion, WARNING, "apt install gnuradio gir1.2-gtk-3.0 python3-gi-cairo"
         ),
-        "block_path": _guarded(doctor_paths.block_path, WARNING, "apt install gnuradio"),
+        "block_path": _guarded(paths.block_path, WARNING, "apt install gnuradio"),
     }
     for name, check in (("uhd", _uhd), ("soapy", _soapy)):
         remedy = f"for {name}: radios, install a GNU Radio that has gr-{name}"
@@ -94,7 +94,7 @@ def _libraries() -> Finding:
 
 def _module() -> Finding:
     version = import_module("gnuradio.gpsk").__version__
-    return Finding(OK, f"{version} in {doctor_paths.PACKAGE}")
+    return Finding(OK, f"{version} in {paths.PACKAGE}")
 
 
 def _not_loaded(error: Exception) -> Finding:

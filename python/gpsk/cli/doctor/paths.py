@@ -9,9 +9,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from .doctor_finding import OK, WARNING, Finding
+from .finding import OK, WARNING, Finding
 
-PACKAGE = Path(os.path.abspath(__file__)).parents[1]
+PACKAGE = Path(os.path.abspath(__file__)).parents[2]
 MODULES = PACKAGE.parents[1]  # the folder that holds gnuradio/gpsk
 BLOCK_FILE = "gpsk_encoder.block.yml"
 PROBE_SECONDS = 30
@@ -84,7 +84,7 @@ def block_path() -> Finding:
 def _own_blocks() -> Path | None:
     """The block definitions of this install, or of the source that this build links."""
     places = [prefix / "share/gnuradio/grc/blocks" for prefix in MODULES.parents]
-    places.insert(0, Path(__file__).resolve().parents[3] / "grc")
+    places.insert(0, Path(__file__).resolve().parents[4] / "grc")
     return next((place for place in places if (place / BLOCK_FILE).exists()), None)
 
 

@@ -7,16 +7,16 @@ import numpy as np
 from gnuradio import gr
 from tqdm import tqdm
 
-from .. import gpsk_python
-from ..files import check_room
-from ..radios import Radio, open_radio
-from ..recordings import check_recording_output, create_recording, output_files
-from ..recordings.blocks import RecordingSink
-from ..transfer.packets import MOST_DATA_BYTES
-from ..transfer.sender import Outgoing, open_outgoing, send
-from . import modem_options, radio_options
-from .arguments import read_code
-from .console import note, print_json, printable, reporting
+from ... import gpsk_python
+from ...files import check_room
+from ...radios import Radio, open_radio
+from ...recordings import check_recording_output, create_recording, output_files
+from ...recordings.blocks import RecordingSink
+from ...transfer.packets import MOST_DATA_BYTES
+from ...transfer.sender import Outgoing, open_outgoing, send
+from ..common import modem_options, radio_options
+from ..common.arguments import read_code
+from ..common.console import note, print_json, printable, reporting
 
 # A receiver's tone canceller learns from what comes before the first burst.
 LEAD_SYMBOLS = 512

@@ -11,18 +11,18 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from .. import plots
-from ..files import check_output
-from ..plots.curves import draw_study
-from ..sim import results
-from ..sim.engine import Code, Engine, Link, Stop
-from ..sim.point import Point
-from ..sim.study import Study
-from .console import note, print_json
-from .result_files import STDOUT, save_results
-from .signals import caught_signals
-from .sim_plan import Job, announce, plan
-from .sim_table import Table
+from ... import plots
+from ...files import check_output
+from ...plots.curves import draw_study
+from ...sim import results
+from ...sim.engine import Code, Engine, Link, Stop
+from ...sim.point import Point
+from ...sim.study import Study
+from ..common.console import note, print_json
+from ..common.result_files import STDOUT, save_results
+from ..common.signals import caught_signals
+from .planning import Job, announce, plan
+from .table import Table
 
 SAVE_SECONDS = 10  # the most work that a killed run loses, with --resume
 

@@ -5,7 +5,7 @@ import argparse
 import re
 from collections.abc import Callable
 
-from ..radios import Radio, RadioSettings, split_name
+from ...radios import Radio, RadioSettings, split_name
 from .arguments import count, number_in
 from .console import note
 

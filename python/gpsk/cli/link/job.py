@@ -10,25 +10,26 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .. import plots
-from ..files import check_output
-from ..link.meter import Meter
-from ..link.plan import Plan
-from ..link.results import Results
-from ..link.session import Session
-from ..radios import Radio, RadioError, open_radio, split_name
-from ..recordings import (
+from ... import plots
+from ...files import check_output
+from ...link.meter import Meter
+from ...link.plan import Plan
+from ...link.results import Results
+from ...link.session import Session
+from ...radios import Radio, RadioError, open_radio, split_name
+from ...recordings import (
     Writer,
     check_recording_output,
     create_recording,
     open_recording,
     output_files,
 )
-from . import errors, link_plan, modem_options, radio_options
-from .console import note, note_diverted, print_json, printable
-from .link_table import Table
-from .result_files import STDOUT, save_results
-from .signals import stop_event
+from ..common import errors, modem_options, radio_options
+from ..common.console import note, note_diverted, print_json, printable
+from ..common.result_files import STDOUT, save_results
+from ..common.signals import stop_event
+from . import planning
+from .table import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -90,7 +91,7 @@ def _outputs(args: argparse.Namespace) -> list[Path]:
 
 
 def _on_radio(args: argparse.Namespace) -> Results:
-    plan = link_plan.make_plan(args, {})
+    plan = planning.make_plan(args, {})
     rx_antennas = 0 if args.role == "tx" else args.rx
     meter = Meter(plan, rx_antennas, args.max_cfo)
     with _open(args, plan, rx_antennas) as radio, stop_event() as stop:
@@ -118,7 +119,7 @@ def _recording(name: str | None, results: Results) -> Iterator[Writer | None]:
     if name is None:
         yield None
         return
-    stored, writer = link_plan.recorded(results.plan), None
+    stored, writer = planning.recorded(results.plan), None
     try:
         with create_recording(
             name, results.rx_antennas, results.sample_rate, stored, results.frequency
@@ -146,7 +147,7 @@ def _open(args: argparse.Namespace, plan: Plan, rx_antennas: int) -> Radio:
 def _on_recording(args: argparse.Namespace) -> Results:
     with open_recording(args.replay, args.format, args.channels) as recording:
         modem_options.check_distinct(recording.files, _outputs(args))
-        plan = link_plan.make_plan(args, recording.settings)
+        plan = planning.make_plan(args, recording.settings)
         meter = Meter(plan, recording.channels, args.max_cfo)
         rate = recording.sample_rate or args.rate
         name = f"replay:{printable(args.replay)}"
@@ -202,7 +203,7 @@ def _mishaps(radio: Radio) -> str:
 
 def _save(args: argparse.Namespace, results: Results) -> None:
     def draw() -> "Figure":
-        from ..plots.link import draw_link
+        from ...plots.link import draw_link
 
         return draw_link(results)
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from gnuradio import gr
 from tqdm import tqdm
 
-from .. import gpsk_python
-from ..radios import Radio
-from ..transfer.assembly import Assembly, Collector
-from ..transfer.output import Destination, Saved
-from ..transfer.packets import VERSION
-from ..transfer.receiver import Quality, receive
-from .console import note, print_json, print_table, printable, reporting
-from .errors import JobFailed
+from ... import gpsk_python
+from ...radios import Radio
+from ...transfer.assembly import Assembly, Collector
+from ...transfer.output import Destination, Saved
+from ...transfer.packets import VERSION
+from ...transfer.receiver import Quality, receive
+from ..common.console import note, print_json, print_table, printable, reporting
+from ..common.errors import JobFailed
 
 COUNTERS = (
     "packets_ok",

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .. import plots
-from ..files import Batch
+from ... import plots
+from ...files import Batch
 from .console import note
 
 if TYPE_CHECKING:

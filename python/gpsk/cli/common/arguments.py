@@ -8,8 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .. import plots
-from ..gpsk_python import constellation
+from ... import plots
+from ...gpsk_python import constellation
 
 MOST_JOBS = 4096
 SPEC_HELP = (

@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable, Sequence
 from typing import TextIO
 
-from ..files import naming
-from ..link.results import Results
-from ..link.row import Row
-from . import errors
-from .live_row import LiveRow, on_terminal
+from ...files import naming
+from ...link.results import Results
+from ...link.row import Row
+from ..common import errors
+from ..common.live_row import LiveRow, on_terminal
 
 COLUMNS = {  # after the code: each heading's field, format and width
     "gain": ("tx_gain_db", "g", 5),

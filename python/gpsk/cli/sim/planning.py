@@ -7,15 +7,15 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .. import baselines
-from .. import gpsk_python as gpsk
-from ..sim.codebooks import digest, read_codebook
-from ..sim.engine import Code, Engine, Link
-from ..sim.resume import read_study
-from ..sim.study import Curve, Study
-from .arguments import read_code
-from .console import note, printable
-from .sim_arguments import FRAME_LEN_FOR_MEMORY
+from ... import baselines
+from ... import gpsk_python as gpsk
+from ...sim.codebooks import digest, read_codebook
+from ...sim.engine import Code, Engine, Link
+from ...sim.resume import read_study
+from ...sim.study import Curve, Study
+from ..common.arguments import read_code
+from ..common.console import note, printable
+from .options import FRAME_LEN_FOR_MEMORY
 
 
 class Job(NamedTuple):

@@ -11,10 +11,10 @@ import argparse
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from .console import print_json, print_table, printable
-from .doctor_checks import examine
-from .doctor_finding import PROBLEM
-from .errors import JobFailed, exit_status
+from ..common.console import print_json, print_table, printable
+from ..common.errors import JobFailed, exit_status
+from .checks import examine
+from .finding import PROBLEM
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,8 +6,8 @@ For example: gpsk tx photo.jpg --code v2:8 --out sent.sigmf-meta
 
 import argparse
 
-from . import modem_options, radio_options
-from .arguments import SPEC_HELP, count_in
+from ..common import modem_options, radio_options
+from ..common.arguments import SPEC_HELP, count_in
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,6 +56,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from . import tx_run
+    from . import job
 
-    tx_run.run(args)
+    job.run(args)

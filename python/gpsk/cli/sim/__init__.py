@@ -7,22 +7,22 @@ For example: gpsk sim o:23 v3:5 --rx 12 --snr 6:2:16 --plot curves.png
 import argparse
 from functools import partial
 
-from .signals import caught_signals
-from .sim_arguments import add_arguments as add_arguments  # noqa: F401
+from ..common.signals import caught_signals
+from .options import add_arguments as add_arguments  # noqa: F401
 
 
 def run(args: argparse.Namespace) -> None:
-    from ..sim import cluster
-    from ..sim.engine import Engine
-    from . import sim_run
+    from ...sim import cluster
+    from ...sim.engine import Engine
+    from . import job
 
     if not args.mpi:
-        sim_run.run(args, partial(Engine, jobs=args.jobs))
+        job.run(args, partial(Engine, jobs=args.jobs))
         return
     ranks = cluster.world()
     if ranks.rank == 0:
         with cluster.leading(ranks):
-            sim_run.run(args, partial(cluster.ClusterEngine, jobs=args.jobs, ranks=ranks))
+            job.run(args, partial(cluster.ClusterEngine, jobs=args.jobs, ranks=ranks))
     else:
         with caught_signals():  # rank 0 needs this rank to finish the round
             cluster.serve(ranks)

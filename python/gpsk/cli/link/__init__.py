@@ -7,9 +7,10 @@ For example: gpsk link --code v2:8 --radio sim --rx 2 --packets 50
 import argparse
 from collections.abc import Callable
 
-from . import link_plan, modem_options, radio_options
-from .arguments import SPEC_HELP, add_curve_outputs, number_in
-from .decibels import decibel_list
+from ..common import modem_options, radio_options
+from ..common.arguments import SPEC_HELP, add_curve_outputs, number_in
+from ..common.decibels import decibel_list
+from . import planning
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +46,7 @@ def _add_plan(add: Callable[..., object]) -> None:
         ("sps", "S", "samples per symbol, 2 to 16"),
         ("tx", "M", "transmit antennas; 0 is the least block length of the codes"),
     ):
-        kind, default = link_plan.OPTIONS[name]
+        kind, default = planning.OPTIONS[name]
         option = "--" + name.replace("_", "-")
         add(option, metavar=metavar, type=kind, help=f"{text} (default: {default})")
 
@@ -80,6 +81,6 @@ def _add_output(add: Callable[..., object]) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from . import link_run
+    from . import job
 
-    link_run.run(args)
+    job.run(args)
