@@ -1,42 +1,49 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The table of gpsk link. On a terminal its last row is live, above a progress bar."""
+"""What gpsk link shows: a table with a row for each step."""
 
 import time
-from collections.abc import Callable, Sequence
-from typing import TextIO
+from collections.abc import Callable, Mapping
+from typing import Any, TextIO
 
-from ...files import naming
 from ...link.results import Results
-from ...link.row import Row
-from ..common import errors
-from ..common.live_row import LiveRow, on_terminal
+from ..common.live_table import Column, LiveTable
 
-COLUMNS = {  # after the code: each heading's field, format and width
-    "gain": ("tx_gain_db", "g", 5),
-    "packets": ("packets", ",", 7),
-    "good": ("packets_ok", ",", 7),
-    "PER": ("per", ".1e", 7),
-    "BLER": ("bler", ".1e", 7),
-    "BER": ("ber", ".1e", 7),
-    "CFO/Hz": ("carrier_offset_hz", "+.0f", 7),
-    "kbit/s": ("throughput_bps", ".1f", 7),
-}
-SENDER_COLUMNS = 2
 REFRESH_SECONDS = 0.1
+
+Measures = Mapping[str, Any]  # of one step, from Results.measures()
+
+
+def step_columns(code_width: int, receives: bool) -> list[Column[Measures]]:
+    sender = [
+        Column[Measures]("code", code_width, lambda step: step["code"], align="<"),
+        _number("gain", 5, "tx_gain_db", "g"),
+        _number("packets", 7, "packets", ","),
+    ]
+    receiver = [
+        _number("good", 7, "packets_ok", ","),
+        _number("PER", 7, "per", ".1e"),
+        _number("BLER", 7, "bler", ".1e"),
+        _number("BER", 7, "ber", ".1e"),
+        _number("CFO/Hz", 7, "carrier_offset_hz", "+.0f"),
+        Column("kbit/s", 7, _throughput),
+        Column(" Es/N0 in dB", 1, _snrs, align="<"),
+    ]
+    return sender + receiver if receives else sender
 
 
 class Table:
-    """Prints each step when it ends. Only finished lines go to the file."""
+    """Prints each step when it ends."""
 
     def __init__(
         self, file: TextIO | None, results: Results, status: Callable[[], str]
     ) -> None:
         """status gives the words that follow the step's number on the bar."""
-        self._file, self._results, self._status = file, results, status
+        code_width = max(map(len, ["code", *results.plan.codes]))
+        self._table = LiveTable(file, step_columns(code_width, results.rx_antennas > 0))
+        self._results, self._status = results, status
         self._printed = 0
         self._began = time.time()
         self._shown_at = 0.0
-        self._live: LiveRow | None = None
         self._has_heading = False
 
     def show(self, packets: int) -> None:
@@ -44,59 +51,46 @@ class Table:
         if time.monotonic() - self._shown_at < REFRESH_SECONDS:
             return
         self._shown_at = time.monotonic()
-        rows = self._results.rows
+        results, rows = self._results, self._results.rows
         self._print_rows(sum(row.complete for row in rows))
-        if not on_terminal() or self._printed == len(rows):
-            return
-        if self._live is None:  # it is made anew below each finished row
-            self._live = LiveRow(self._results.plan.total_packets, began=self._began)
-        label = f"step {self._printed + 1} of {len(rows)}{self._status()}"
-        self._live.show(self._row(rows[self._printed]), packets, label)
+        if self._printed < len(rows):
+            self._table.begin_row(results.plan.total_packets, began=self._began)
+            label = f"step {self._printed + 1} of {len(rows)}{self._status()}"
+            self._table.show(results.measures(rows[self._printed]), packets, label)
 
     def close(self) -> None:
         """Print the rows that are left, the last of which may be unfinished."""
         if begun := self._results.begun():
             self._print_rows(len(begun))
-        self._close_live()
-
-    def _close_live(self) -> None:
-        if self._live is not None:
-            self._live.close()
-            self._live = None
+        self._table.end_row()
 
     def _print_rows(self, count: int) -> None:
-        lines = [] if self._has_heading else self._heading()
-        lines += map(self._row, self._results.rows[self._printed:count])
+        lines = [] if self._has_heading else [self._title(), self._table.heading()]
+        steps = map(self._results.measures, self._results.rows[self._printed:count])
+        lines += map(self._table.row, steps)
         self._has_heading, self._printed = True, count
-        if lines and self._file is not None:
-            self._close_live()
-            with naming(errors.STDOUT_NAME):  # or an open recording would take the blame
-                print(*lines, sep="\n", file=self._file, flush=True)
+        self._table.print(*lines)
 
-    def _heading(self) -> list[str]:
+    def _title(self) -> str:
         results, plan = self._results, self._results.plan
         antennas = f"{plan.tx_antennas} x {results.rx_antennas}"
-        return [
+        return (
             f"{antennas if results.rx_antennas else plan.tx_antennas} antenna(s), "
             f"{results.sample_rate / 1e6:g} MS/s, {plan.sps} samples per symbol, "
-            f"packets of {plan.packet_size} bytes, FEC {plan.fec}\n",
-            self._line("code", list(COLUMNS), "Es/N0 in dB"),
-        ]
+            f"packets of {plan.packet_size} bytes, FEC {plan.fec}\n"
+        )
 
-    def _row(self, row: Row) -> str:
-        fields = self._results.measures(row)
-        if fields["throughput_bps"]:
-            fields["throughput_bps"] /= 1e3
-        cells = [_cell(fields[name], form) for name, form, _ in COLUMNS.values()]
-        snrs = " ".join(f"{_cell(snr, '.1f'):>4}" for snr in fields["snr_db"])
-        return self._line(row.code, cells, snrs)
 
-    def _line(self, code: str, cells: Sequence[str], snrs: str) -> str:
-        width = max(map(len, ["code", *self._results.plan.codes]))
-        columns = [f"{cell:>{each[2]}}" for cell, each in zip(cells, COLUMNS.values())]
-        if not self._results.rx_antennas:
-            return " ".join([code.ljust(width), *columns[:SENDER_COLUMNS]])
-        return " ".join([code.ljust(width), *columns, "", snrs])
+def _number(heading: str, width: int, field: str, form: str) -> Column[Measures]:
+    return Column(heading, width, lambda step: _cell(step[field], form))
+
+
+def _throughput(step: Measures) -> str:
+    return _cell(step["throughput_bps"] and step["throughput_bps"] / 1e3, ".1f")
+
+
+def _snrs(step: Measures) -> str:
+    return "".join(f" {_cell(snr, '.1f'):>4}" for snr in step["snr_db"])
 
 
 def _cell(value: float | None, form: str) -> str:

@@ -89,7 +89,7 @@ def _measure(
     for curve, _, engine in jobs:
 
         def watch(growing: Iterator[Point], stop: Stop) -> None:
-            table.follow(curve, guarded(growing), stop)
+            table.follow(guarded(growing), stop)
 
         table.begin(curve)
         study.measure(curve, engine, watch)
