@@ -1,13 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Shared by the packet tests: payloads to samples, and samples to messages."""
 
-import time
-
 import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
-from support import HANG_SECONDS, Capture, finish, random_bytes, source
+from support import Capture, finish, random_bytes, source
 
 COUNTERS = (
     "detections",
@@ -57,14 +55,6 @@ def counts_of(rx):
     """The counters that are not zero."""
     counts = rx.counts()
     return {name: getattr(counts, name) for name in COUNTERS if getattr(counts, name)}
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + HANG_SECONDS
-    while not condition():
-        if time.monotonic() > deadline:
-            raise AssertionError("the flowgraph stalled")
-        time.sleep(0.002)
 
 
 class Inbox:

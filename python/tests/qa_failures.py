@@ -14,7 +14,7 @@ from pathlib import Path
 from gnuradio.gpsk.paper import report
 
 from command import CommandTest
-from packets import wait_until
+from radios import wait_until
 from support import HANG_SECONDS, random_bytes
 
 OUTPUTS = ("old", "old.png", "old.csv", "old.json", "old.sigmf-meta", "old.sigmf-data")

@@ -9,7 +9,8 @@ from pathlib import Path
 import pmt
 from gnuradio import analog, blocks, gpsk, gr
 
-from packets import Inbox, counts_of, pdu, post, wait_until
+from packets import Inbox, counts_of, pdu, post
+from radios import wait_until
 from support import connect_ports, finish
 
 FULL_SIZE = os.environ.get("GPSK_FULL_SIZE") == "1"

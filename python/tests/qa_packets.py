@@ -18,8 +18,8 @@ from packets import (
     receive,
     through_channel,
     transmit,
-    wait_until,
 )
+from radios import wait_until
 from support import connect_ports, finish
 
 CODE = gpsk.constellation("v2:8")

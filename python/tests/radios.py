@@ -93,13 +93,13 @@ def events(log, event=None, **fields):
     return [entry for entry in map(json.loads, lines) if fields.items() <= entry.items()]
 
 
-def wait_until(condition, timeout=60):
+def wait_until(condition, timeout=120):
     """Poll until condition() is true, and return it. The timeout only ends a hang."""
     deadline = time.monotonic() + timeout
     while not (result := condition()):
         if time.monotonic() > deadline:
             raise AssertionError(f"still waiting after {timeout} s")
-        time.sleep(0.01)
+        time.sleep(0.002)
     return result
 
 
