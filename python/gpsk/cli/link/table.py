@@ -3,6 +3,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from operator import itemgetter
 from typing import Any, TextIO
 
 from ...link.results import Results
@@ -15,7 +16,7 @@ Measures = Mapping[str, Any]  # of one step, from Results.measures()
 
 def step_columns(code_width: int, receives: bool) -> list[Column[Measures]]:
     sender = [
-        Column[Measures]("code", code_width, lambda step: step["code"], align="<"),
+        Column[Measures]("code", code_width, itemgetter("code"), align="<"),
         _number("gain", 5, "tx_gain_db", "g"),
         _number("packets", 7, "packets", ","),
     ]
