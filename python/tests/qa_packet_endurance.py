@@ -80,13 +80,12 @@ class Endurance(unittest.TestCase):
         print(f"{rx.detections()} detections in {SAMPLES:.0e} samples")
         self.assertGreaterEqual(rx.nitems_read(0), SAMPLES - 1)
         self.assertEqual(inbox.payloads(), [])
-        self.assertEqual(rx.packets_ok(), 0)
-        self.assertLess(rx.detections(), SAMPLES / 10**5)  # too few to load the CPU
+        self.assertEqual(counts_of(rx), {})  # not even a detection
 
-    def test_noise_delivers_nothing(self):
+    def test_noise_is_never_detected(self):
         self.listen_to(blocks.null_source(gr.sizeof_gr_complex))
 
-    def test_noise_with_a_tone_and_dc_delivers_nothing(self):
+    def test_noise_with_a_tone_and_dc_is_never_detected(self):
         self.listen_to(analog.sig_source_c(1, analog.GR_COS_WAVE, 0.0371, 10, 3 + 1j))
 
 
