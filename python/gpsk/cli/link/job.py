@@ -26,6 +26,7 @@ from ...recordings import (
 )
 from ..common import errors, modem_options, radio_options
 from ..common.console import note, note_diverted, print_json, printable
+from ..common.diagnosis import Remedies, why_nothing_arrived
 from ..common.result_files import STDOUT, save_results
 from ..common.signals import stop_event
 from . import planning
@@ -34,18 +35,15 @@ from .table import Table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# Why no packet was good, from the furthest stage that any reached.
-DIAGNOSES = {
-    "stray_packets": "{} were not of this test (give both ends the same --packets, "
-    "--packet-size, --fec and --sweep-gain)",
-    "crc_failures": "{} failed the CRC, so the SNR is too low or the receiver clips "
-    "(change the gains, or send a smaller code)",
-    "interruptions": "{} were cut short by lost samples (lower --rate)",
-    "code_mismatches": "{} had another code (give both ends the same --code)",
-    "header_failures": "{} preamble(s) had no readable header, so the SNR is too low or "
-    "the code is wrong (raise the gains, and check --code)",
-}
-SILENCE = "nothing was heard (check the cables, the gains, --freq, --rate and --max-cfo)"
+REMEDIES = Remedies(
+    stray_packets="give both ends the same --packets, --packet-size, --fec and "
+    "--sweep-gain",
+    crc_failures="change the gains, or send a smaller code",
+    code_mismatches="give both ends the same --code",
+    interruptions="lower --rate",
+    header_failures="raise the gains, and check --code",
+    silence="check the cables, the gains, --freq, --rate and --max-cfo",
+)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -189,10 +187,8 @@ def _problem(results: Results, interrupted: bool) -> str | None:
     if interrupted and not results.complete:
         return f"interrupted after {done}"
     if results.rx_antennas and not any(row.packets_ok for row in results.rows):
-        for name, text in DIAGNOSES.items():
-            if results.counters[name]:
-                return "no packet was good: " + text.format(results.counters[name])
-        return SILENCE
+        codes, sps = results.plan.codes, results.plan.sps
+        return why_nothing_arrived(results.counters, codes, sps, "this test", REMEDIES)
     return None if results.complete else f"the samples ended after {done}"
 
 

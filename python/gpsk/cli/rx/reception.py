@@ -14,6 +14,7 @@ from ...transfer.output import Destination, Saved
 from ...transfer.packets import VERSION
 from ...transfer.receiver import Quality, receive
 from ..common.console import note, print_json, print_table, printable, reporting
+from ..common.diagnosis import Remedies, why_nothing_arrived
 from ..common.errors import JobFailed
 
 COUNTERS = (
@@ -126,44 +127,23 @@ class Reception:
         ]
 
     def _diagnosis(self) -> str:
-        """Why nothing arrived, from the furthest stage that any packet reached."""
-        counts = self.modem.counts()
         if self.collector.unknown_version:
             return (
                 f"the packets are in {self.collector.unknown_version}, and this gpsk "
                 f"reads format {VERSION} (use the sender's version)"
             )
-        if counts.packets_ok:
-            return (
-                f"{counts.packets_ok} packet(s) arrived, but gpsk tx did not make them "
-                "(read them with the packet_rx block)"
-            )
-        if counts.crc_failures:
-            return (
-                f"no packet arrived: {counts.crc_failures} failed the CRC, so the SNR is "
-                f"too low for {self.code} (send a smaller code or shorter packets)"
-            )
-        if counts.code_mismatches:
-            return (
-                f"code mismatch: {counts.code_mismatches} packet(s) were sent with "
-                f"another code than {self.code}, or by another version (check --code)"
-            )
-        if counts.interruptions:
-            return (
-                f"no packet arrived: {counts.interruptions} were cut short by lost "
-                "samples or the end of the recording (record for longer)"
-            )
-        if counts.header_failures:
-            return (
-                f"no packet arrived: {counts.header_failures} preamble(s) had no "
-                f"readable header, so the SNR is too low or the code is not {self.code} "
-                "(check --code and --sps)"
-            )
         source = "--freq, --rate, gains" if self.args.radio else "--format, --channels"
-        return (
-            f"no packet was found with {self.code} at {self.sps} samples per symbol "
-            f"(check --code, --sps, {source} and --max-cfo)"
+        remedies = Remedies(
+            stray_packets="read them with the packet_rx block",
+            crc_failures="send a smaller code or shorter packets",
+            code_mismatches="check --code",
+            interruptions="lower --rate" if self.args.radio else "record for longer",
+            header_failures="check --code and --sps",
+            silence=f"check --code, --sps, {source} and --max-cfo",
         )
+        counts = self._counts()
+        counts["stray_packets"] = counts["packets_ok"]  # none was part of a file
+        return why_nothing_arrived(counts, [self.code], self.sps, "gpsk tx", remedies)
 
 
 def _shortfall(file: Assembly, saved: Saved, asked: str) -> str:
