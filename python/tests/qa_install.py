@@ -43,6 +43,7 @@ class Install(InstallTest):
         self.assertIn("gpsk.encoder(", (self.home / "file_loopback.py").read_text())
 
         self.assertTrue(any(self.local.rglob("__pycache__")))
+        (self.package(self.local) / "cli/of_an_older_version.py").touch()
         self.call(SOURCE / "run", "uninstall", "--user")
         self.assertEqual([p for p in self.local.rglob("*") if not p.is_dir()], [])
         for folder in self.local, own_block.parent:
