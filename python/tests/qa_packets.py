@@ -179,6 +179,23 @@ class Receiver(unittest.TestCase):
                 self.expect(inbox, THREE)
                 np.testing.assert_equal(inbox.messages(), whole)
 
+    def test_a_packet_is_counted_before_it_is_published(self):
+        counted = []
+        listener = gr.basic_block("listener", None, None)
+        listener.message_port_register_in(pmt.intern("pdus"))
+        listener.count = lambda _: counted.append(self.rx.packets_ok())
+        listener.count.__name__ = "count"
+        listener.set_msg_handler(pmt.intern("pdus"), listener.count)
+        graph = gr.top_block()
+        for port, samples in enumerate(through_channel(sent_by([b""] * 200))):
+            source = blocks.vector_source_c(samples)
+            source.set_min_output_buffer(len(samples))  # so that one call has many
+            graph.connect(source, (self.rx, port))
+        graph.msg_connect(self.rx, "pdus", listener, "pdus")
+        finish(graph)
+        self.assertGreater(len(counted), 100)
+        self.assertTrue(all(count > n for n, count in enumerate(counted)))
+
     def test_a_stream_that_ends_without_the_tail_gives_its_last_packet(self):
         self.expect(receive(self.rx, self.heard[:, : -16 * SPS]), THREE)
 
