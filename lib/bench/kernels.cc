@@ -11,7 +11,10 @@
 
 #include <benchmark/benchmark.h>
 
+#include <cstdint>
 #include <random>
+#include <string>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

@@ -9,6 +9,9 @@
 #include <gnuradio/io_signature.h>
 
 #include <atomic>
+#include <cstdint>
+#include <memory>
+#include <vector>
 
 namespace gr::gpsk {
 

@@ -2,8 +2,11 @@
 #include "blocks/decoding_block.h"
 #include "spacetime/feedback_decoder.h"
 
+#include <cstdint>
 #include <gnuradio/gpsk/coherent_decoder.h>
 #include <gnuradio/gpsk/decoder.h>
+#include <memory>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

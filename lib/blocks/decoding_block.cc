@@ -4,6 +4,7 @@
 #include "spacetime/correlation.h"
 
 #include <algorithm>
+#include <cstdint>
 
 namespace gr::gpsk {
 

@@ -4,6 +4,8 @@
 #include "blocks/block_support.h"
 #include "spacetime/frame_clock.h"
 
+#include <vector>
+
 namespace gr::gpsk {
 
 /*!

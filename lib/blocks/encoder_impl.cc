@@ -4,7 +4,11 @@
 #include "spacetime/stream_encoder.h"
 #include "support/check.h"
 
+#include <algorithm>
+#include <cstdint>
 #include <gnuradio/gpsk/encoder.h>
+#include <memory>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

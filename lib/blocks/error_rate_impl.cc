@@ -4,6 +4,7 @@
 
 #include <gnuradio/gpsk/error_rate.h>
 
+#include <cstdint>
 #include <mutex>
 
 namespace gr::gpsk {

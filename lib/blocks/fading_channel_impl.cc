@@ -2,7 +2,11 @@
 #include "blocks/block_support.h"
 #include "channel/fader.h"
 
+#include <atomic>
+#include <cstdint>
 #include <gnuradio/gpsk/fading_channel.h>
+#include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

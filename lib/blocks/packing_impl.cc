@@ -2,8 +2,11 @@
 #include "blocks/block_support.h"
 #include "code/packing.h"
 
+#include <cstdint>
 #include <gnuradio/gpsk/demapper.h>
 #include <gnuradio/gpsk/mapper.h>
+#include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

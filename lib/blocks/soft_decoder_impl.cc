@@ -2,6 +2,8 @@
 #include "blocks/decoding_block.h"
 #include "spacetime/correlator.h"
 #include "spacetime/soft_detector.h"
+#include <atomic>
+#include <cmath>
 #include <gnuradio/gpsk/soft_decoder.h>
 
 namespace gr::gpsk {

@@ -6,6 +6,7 @@
 #include "support/fir.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace gr::gpsk {
 namespace {

@@ -3,6 +3,8 @@
 
 #include "channel/gain_process.h"
 
+#include <cstdint>
+
 namespace gr::gpsk {
 
 /*!

@@ -4,6 +4,7 @@
 #include "support/numbers.h"
 
 #include <array>
+#include <cmath>
 #include <numeric>
 
 namespace gr::gpsk::doppler_filter {

@@ -6,6 +6,8 @@
 #include "support/split.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 namespace gr::gpsk {
 namespace {

@@ -3,7 +3,9 @@
 
 #include "channel/clarke_gains.h"
 
+#include <cstdint>
 #include <memory>
+#include <vector>
 
 namespace gr::gpsk {
 

@@ -2,6 +2,8 @@
 #include "channel/gain_process.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
 
 namespace gr::gpsk {
 

@@ -3,6 +3,9 @@
 
 #include "channel/random_source.h"
 
+#include <cstdint>
+#include <vector>
+
 namespace gr::gpsk {
 
 //! The samples that a channel draws at once. Tiles lie at fixed places in the stream,

@@ -4,6 +4,7 @@
 #include "support/planes.h"
 
 #include <array>
+#include <cstdint>
 
 namespace gr::gpsk {
 

@@ -3,6 +3,9 @@
 
 #include "support/numbers.h"
 
+#include <algorithm>
+#include <cmath>
+
 namespace gr::gpsk {
 namespace {
 

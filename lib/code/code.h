@@ -5,7 +5,9 @@
 #include "code/labelling.h"
 #include "code/layer_set.h"
 
+#include <complex>
 #include <string>
+#include <vector>
 
 namespace gr::gpsk {
 

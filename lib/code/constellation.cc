@@ -4,7 +4,13 @@
 #include "code/spec.h"
 #include "support/check.h"
 
+#include <cmath>
+#include <complex>
 #include <gnuradio/gpsk/constellation.h>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 

@@ -6,7 +6,10 @@
 
 #include <boost/crc.hpp>
 
+#include <cmath>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <stdexcept>
 
 namespace gr::gpsk {
 namespace {

@@ -5,7 +5,9 @@
 
 #include "code/code.h"
 
+#include <string>
 #include <string_view>
+#include <vector>
 
 namespace gr::gpsk {
 

@@ -8,8 +8,16 @@
 
 #include "support/check.h"
 
+#include <cstdint>
+#include <fmt/format.h>
+#include <istream>
+#include <locale>
 #include <map>
 #include <sstream>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

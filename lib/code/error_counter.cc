@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <bitset>
+#include <cmath>
+#include <utility>
 
 namespace gr::gpsk {
 

@@ -3,6 +3,9 @@
 
 #include "code/packing.h"
 
+#include <array>
+#include <cstdint>
+
 namespace gr::gpsk {
 
 struct error_counts {

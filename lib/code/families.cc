@@ -3,7 +3,10 @@
 
 #include "support/numbers.h"
 
+#include <algorithm>
 #include <boost/math/tools/roots.hpp>
+#include <cmath>
+#include <vector>
 
 namespace gr::gpsk::families {
 namespace {

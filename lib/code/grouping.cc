@@ -4,7 +4,9 @@
 #include "support/numbers.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
+#include <utility>
 
 namespace gr::gpsk {
 

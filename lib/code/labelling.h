@@ -3,6 +3,8 @@
 
 #include "code/layer_set.h"
 
+#include <vector>
+
 namespace gr::gpsk {
 
 /*!

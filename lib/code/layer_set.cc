@@ -5,6 +5,8 @@
 #include "support/numbers.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstdint>
 #include <numeric>
 
 namespace gr::gpsk {

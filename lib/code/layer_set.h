@@ -4,6 +4,7 @@
 #include <gnuradio/gpsk/layer.h>
 
 #include <complex>
+#include <vector>
 
 namespace gr::gpsk {
 

@@ -4,6 +4,8 @@
 #include "code/grouping.h"
 
 #include <array>
+#include <cstdint>
+#include <utility>
 
 namespace gr::gpsk {
 

@@ -8,6 +8,10 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cstdint>
+#include <locale>
+#include <string>
+#include <string_view>
 
 namespace gr::gpsk {
 

@@ -7,6 +7,13 @@
 #include "code/scanner.h"
 #include "support/check.h"
 
+#include <algorithm>
+#include <fmt/format.h>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
 
 namespace gr::gpsk {
 namespace {

@@ -3,7 +3,14 @@
 #include "support/check.h"
 #include <gnuradio/gpsk/codebook.h>
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
 #include <map>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

@@ -8,6 +8,12 @@
 #include "support/check.h"
 #include "support/products.h"
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <utility>
+#include <vector>
+
 namespace gr::gpsk {
 namespace {
 

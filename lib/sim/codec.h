@@ -5,6 +5,7 @@
 #include "spacetime/table_search.h"
 #include <gnuradio/gpsk/codebook.h>
 
+#include <cstdint>
 #include <memory>
 
 namespace gr::gpsk {

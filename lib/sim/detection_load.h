@@ -6,6 +6,8 @@
 #include "spacetime/table_search.h"
 #include "support/streams.h"
 
+#include <array>
+#include <cstdint>
 #include <optional>
 
 namespace gr::gpsk {

@@ -3,9 +3,14 @@
 #include "sim/trials.h"
 #include "support/check.h"
 
+#include <algorithm>
 #include <atomic>
+#include <cstdint>
 #include <future>
+#include <memory>
 #include <thread>
+#include <utility>
+#include <vector>
 
 #ifdef __linux__
 #include <sched.h>

@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <array>
+#include <complex>
+#include <functional>
 
 namespace gr::gpsk {
 

@@ -7,9 +7,15 @@
 
 #include <boost/functional/hash.hpp>
 
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
 #include <cstring>
 #include <numeric>
+#include <string>
 #include <unordered_map>
+#include <utility>
 
 namespace gr::gpsk {
 namespace {

@@ -5,6 +5,7 @@
 
 #include <gnuradio/gpsk/codebook.h>
 #include <gnuradio/gpsk/constellation.h>
+#include <vector>
 
 namespace gr::gpsk {
 

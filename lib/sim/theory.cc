@@ -4,8 +4,11 @@
 #include "support/numbers.h"
 #include <gnuradio/gpsk/theory.h>
 
+#include <boost/math/policies/policy.hpp>
 #include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/special_functions/beta.hpp>
+#include <cmath>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

@@ -8,6 +8,9 @@
 #include "support/split.h"
 #include "support/streams.h"
 
+#include <algorithm>
+#include <vector>
+
 namespace gr::gpsk {
 namespace {
 

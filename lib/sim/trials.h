@@ -2,7 +2,9 @@
 #pragma once
 
 #include "sim/codec.h"
+#include <cstdint>
 #include <gnuradio/gpsk/simulator.h>
+#include <memory>
 
 namespace gr::gpsk {
 

@@ -5,6 +5,7 @@
 #include "support/split.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace gr::gpsk {

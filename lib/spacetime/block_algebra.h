@@ -4,6 +4,10 @@
 #include "spacetime/correlation.h"
 #include "spacetime/point_table.h"
 
+#include <cstdint>
+#include <memory>
+#include <vector>
+
 namespace gr::gpsk {
 
 //! One received block: T samples of each antenna in turn.

@@ -5,6 +5,8 @@
 #include "support/split.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
 
 namespace gr::gpsk {
 

@@ -3,6 +3,9 @@
 
 #include "spacetime/correlation.h"
 
+#include <cstdint>
+#include <vector>
+
 namespace gr::gpsk {
 
 //! split_blocks(), with the block `last` in column -1. Then `last` becomes the final one.

@@ -7,7 +7,9 @@
 #include "spacetime/layer_search.h"
 
 #include <array>
+#include <cstdint>
 #include <variant>
+#include <vector>
 
 namespace gr::gpsk {
 

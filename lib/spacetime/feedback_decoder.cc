@@ -4,6 +4,7 @@
 #include "support/check.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace gr::gpsk {
 namespace {

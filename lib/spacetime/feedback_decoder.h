@@ -5,6 +5,9 @@
 #include "spacetime/correlator.h"
 #include "spacetime/detector.h"
 
+#include <cstdint>
+#include <memory>
+
 namespace gr::gpsk {
 
 //! Refuses a memory that is not from 0 to below 1.

@@ -4,7 +4,10 @@
 #include "spacetime/correlation.h"
 
 
+#include <algorithm>
+#include <cmath>
 #include <numeric>
+#include <vector>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "spacetime/latitude_search.cc"

@@ -3,6 +3,8 @@
 
 #include "spacetime/layer_tables.h"
 
+#include <cstdint>
+
 namespace gr::gpsk {
 
 /*!

@@ -4,6 +4,8 @@
 #include "code/layer_set.h"
 #include "support/planes.h"
 
+#include <vector>
+
 namespace gr::gpsk {
 
 //! A set's layers as columns, from which each lane of a vector can pick its own.

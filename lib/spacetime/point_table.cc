@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "spacetime/point_table.h"
 
+#include <utility>
+
 namespace gr::gpsk {
 
 point_table::point_table(std::shared_ptr<const code> c)

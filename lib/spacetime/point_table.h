@@ -3,7 +3,9 @@
 
 #include "code/code.h"
 
+#include <complex>
 #include <memory>
+#include <vector>
 
 namespace gr::gpsk {
 

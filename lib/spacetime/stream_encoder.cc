@@ -4,6 +4,8 @@
 #include "support/check.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
 
 namespace gr::gpsk {
 namespace {

@@ -5,6 +5,9 @@
 #include "spacetime/point_table.h"
 #include "support/numbers.h"
 
+#include <cstdint>
+#include <memory>
+
 namespace gr::gpsk {
 
 /*!

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "spacetime/table_search.h"
 
+#include <cmath>
+#include <complex>
+#include <utility>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "spacetime/table_search.cc"
 #include <hwy/foreach_target.h>

@@ -4,6 +4,9 @@
 #include "code/code.h"
 #include "support/planes.h"
 
+#include <cstdint>
+#include <vector>
+
 namespace gr::gpsk {
 
 /*!

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
+#include <string>
 #include <string_view>
+#include <utility>
 
 namespace gr::gpsk {
 

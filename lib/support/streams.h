@@ -3,6 +3,7 @@
 
 #include "support/numbers.h"
 
+#include <cstdint>
 #include <vector>
 
 namespace gr::gpsk {

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include <cstdint>
+
 // The vector types that every kernel uses. A kernel's file includes itself through
 // hwy/foreach_target.h, once for each instruction set, so this guard toggles with it.
 #if defined(GPSK_VECTORS_INL_H) == defined(HWY_TARGET_TOGGLE)

@@ -2,7 +2,14 @@
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
 #include <fstream>
+#include <istream>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

@@ -5,9 +5,13 @@
 #include "tests/fixtures.h"
 #include <gnuradio/gpsk/constellation.h>
 
+#include <algorithm>
 #include <fstream>
 #include <random>
+#include <stdexcept>
+#include <string>
 #include <unistd.h>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

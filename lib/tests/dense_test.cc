@@ -4,7 +4,14 @@
 
 #include <boost/crc.hpp>
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <cstdint>
 #include <fstream>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

@@ -6,6 +6,14 @@
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <iterator>
+#include <random>
+#include <string>
+#include <vector>
+
 namespace gr::gpsk {
 namespace {
 

@@ -11,7 +11,11 @@
 #include "waveform/single_carrier/symbol_tracker.h"
 #include "waveform/single_carrier/timing_detector.h"
 
+#include <algorithm>
 #include <cmath>
+#include <complex>
+#include <cstdint>
+#include <optional>
 #include <random>
 #include <vector>
 

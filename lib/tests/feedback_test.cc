@@ -3,7 +3,13 @@
 #include "spacetime/stream_encoder.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
 #include <gnuradio/gpsk/simulator.h>
+#include <random>
+#include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

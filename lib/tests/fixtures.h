@@ -6,6 +6,8 @@
 #include <gmock/gmock.h>
 
 #include <algorithm>
+#include <stdexcept>
+#include <string>
 
 namespace gr::gpsk {
 

@@ -3,7 +3,13 @@
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
 
+#include <algorithm>
+#include <array>
 #include <boost/math/distributions/chi_squared.hpp>
+#include <cmath>
+#include <complex>
+#include <random>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

@@ -2,6 +2,8 @@
 #include "tests/oracle.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 namespace gr::gpsk::oracle {
 

@@ -6,7 +6,10 @@
 #include "support/streams.h"
 #include <gnuradio/gpsk/constellation.h>
 
+#include <complex>
+#include <cstdint>
 #include <random>
+#include <vector>
 
 namespace gr::gpsk::oracle {
 

@@ -3,7 +3,14 @@
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <memory>
 #include <numeric>
+#include <random>
+#include <string>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

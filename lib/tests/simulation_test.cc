@@ -5,6 +5,9 @@
 #include <gnuradio/gpsk/theory.h>
 
 #include <boost/math/special_functions/binomial.hpp>
+#include <cmath>
+#include <complex>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

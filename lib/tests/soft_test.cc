@@ -4,6 +4,13 @@
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
 
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+#include <random>
+#include <vector>
+
 namespace gr::gpsk {
 namespace {
 

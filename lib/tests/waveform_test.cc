@@ -9,6 +9,8 @@
 #include "tests/oracle.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <random>

@@ -6,7 +6,13 @@
 #include "search.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <cstdint>
+#include <numeric>
 #include <tuple>
+#include <utility>
+#include <vector>
 
 namespace gr::gpsk::search {
 namespace {

@@ -6,7 +6,9 @@
 #include "search.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
+#include <vector>
 
 namespace gr::gpsk::search {
 namespace {

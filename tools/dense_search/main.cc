@@ -10,7 +10,11 @@
 
 #include <fmt/os.h>
 
+#include <cstdio>
+#include <cstdlib>
+#include <fmt/format.h>
 #include <fstream>
+#include <string>
 
 namespace gr::gpsk::search {
 namespace {

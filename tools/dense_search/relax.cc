@@ -2,6 +2,10 @@
 #include "search.h"
 
 #include <algorithm>
+#include <cmath>
+#include <complex>
+#include <numeric>
+#include <vector>
 
 namespace gr::gpsk::search {
 namespace {

@@ -6,7 +6,9 @@
 #include "code/layer_set.h"
 #include "support/numbers.h"
 
+#include <cmath>
 #include <random>
+#include <vector>
 
 namespace gr::gpsk::search {
 

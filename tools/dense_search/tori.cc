@@ -6,6 +6,9 @@
 #include "search.h"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <vector>
 
 namespace gr::gpsk::search {
 namespace {

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstdint>
 #include <gnuradio/block.h>
 #include <gnuradio/gpsk/constellation.h>
 #include <gnuradio/gpsk/packet_counts.h>
+#include <memory>
 
 namespace gr::gpsk {
 

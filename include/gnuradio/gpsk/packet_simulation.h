@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstdint>
 #include <gnuradio/gpsk/constellation.h>
 #include <gnuradio/gpsk/packet_counts.h>
+#include <string>
 
 namespace gr::gpsk {
 

@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstdint>
 #include <gnuradio/gpsk/constellation.h>
 #include <gnuradio/sync_block.h>
+#include <memory>
+#include <string>
+#include <vector>
 
 namespace gr::gpsk {
 

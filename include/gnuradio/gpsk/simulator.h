@@ -4,7 +4,10 @@
 #include <gnuradio/gpsk/codebook.h>
 #include <gnuradio/gpsk/constellation.h>
 
+#include <cstdint>
 #include <functional>
+#include <memory>
+#include <vector>
 
 namespace gr::gpsk {
 

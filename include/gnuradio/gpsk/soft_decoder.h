@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/gpsk/constellation.h>
+#include <memory>
 
 namespace gr::gpsk {
 

@@ -4,6 +4,8 @@
 #include "bindings.h"
 
 #include <gnuradio/sync_block.h>
+#include <memory>
+#include <type_traits>
 
 namespace gr::gpsk {
 

@@ -3,7 +3,12 @@
 
 #include <gnuradio/gpsk/constellation.h>
 
+#include <cmath>
+#include <complex>
+#include <filesystem>
+#include <limits>
 #include <pybind11/stl/filesystem.h>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

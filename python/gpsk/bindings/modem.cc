@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 
+#include <cstdint>
 #include <gnuradio/gpsk/packet_rx.h>
 #include <gnuradio/gpsk/packet_tx.h>
+#include <string>
+#include <vector>
 
 namespace gr::gpsk {
 

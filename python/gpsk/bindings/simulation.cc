@@ -1,10 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <complex>
+#include <cstdint>
 #include <gnuradio/gpsk/benchmark.h>
 #include <gnuradio/gpsk/packet_simulation.h>
 #include <gnuradio/gpsk/simulator.h>
 #include <gnuradio/gpsk/theory.h>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {

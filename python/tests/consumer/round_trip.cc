@@ -11,6 +11,7 @@
 
 #include <iostream>
 #include <numeric>
+#include <vector>
 
 int main()
 {

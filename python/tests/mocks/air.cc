@@ -3,10 +3,12 @@
 
 #include <algorithm>
 #include <array>
+#include <cerrno>
 #include <chrono>
 #include <csignal>
 #include <fcntl.h>
 #include <pthread.h>
+#include <stdexcept>
 #include <sys/file.h>
 #include <sys/mman.h>
 #include <system_error>

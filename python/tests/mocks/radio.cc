@@ -2,7 +2,10 @@
 #include "radio.h"
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
+#include <iostream>
+#include <stdexcept>
 #include <thread>
 
 namespace mock {

@@ -7,10 +7,15 @@
 
 #include <array>
 #include <atomic>
-#include <fmt/core.h>
+#include <cstdint>
+#include <fmt/format.h>
 #include <fstream>
 #include <functional>
 #include <mutex>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace mock {
 

@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
+#include <fmt/format.h>
 #include <random>
 #include <utility>
 

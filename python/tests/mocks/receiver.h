@@ -4,8 +4,13 @@
 
 #include "radio.h"
 
+#include <array>
+#include <cstdint>
 #include <deque>
 #include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
 
 namespace mock {
 

@@ -7,7 +7,14 @@
 #include <SoapySDR/Formats.h>
 #include <SoapySDR/Registry.hpp>
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <fmt/format.h>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
 
 namespace mock {
 namespace {

@@ -4,7 +4,12 @@
 
 #include "radio.h"
 
+#include <cstdint>
+#include <map>
 #include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
 
 namespace mock {
 

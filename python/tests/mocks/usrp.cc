@@ -4,6 +4,13 @@
 #include "transmitter.h"
 
 #include <algorithm>
+#include <array>
+#include <fmt/format.h>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
 #include <uhd/device.hpp>
 #include <uhd/exception.hpp>
 #include <uhd/types/ranges.hpp>
@@ -11,6 +18,8 @@
 #include <uhd/usrp/mboard_eeprom.hpp>
 #include <uhd/usrp/subdev_spec.hpp>
 #include <uhd/utils/static.hpp>
+#include <utility>
+#include <vector>
 
 namespace mock {
 namespace {
