@@ -18,6 +18,7 @@
 #include <uhd/usrp/mboard_eeprom.hpp>
 #include <uhd/usrp/subdev_spec.hpp>
 #include <uhd/utils/static.hpp>
+#include <uhd/version.hpp>
 #include <utility>
 #include <vector>
 
@@ -81,6 +82,14 @@ public:
                          endless ? 0 : command.num_samps);
     }
 
+#if UHD_VERSION >= 4080000
+    void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info>&,
+                           size_t) override
+    {
+        throw uhd::not_implemented_error("the fake USRP has no RFNoC actions");
+    }
+#endif
+
 private:
     receiver d_receiver;
 };
@@ -122,6 +131,14 @@ public:
         }
         return report.has_value();
     }
+
+#if UHD_VERSION >= 4080000
+    void post_output_action(const std::shared_ptr<uhd::rfnoc::action_info>&,
+                            size_t) override
+    {
+        throw uhd::not_implemented_error("the fake USRP has no RFNoC actions");
+    }
+#endif
 
 private:
     transmitter d_transmitter;
