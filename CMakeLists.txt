@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.25)
 project(gr-gpsk VERSION 1.0.0 LANGUAGES CXX C)
 
 option(GPSK_TESTS "Build the tests and benchmarks" ON)
@@ -17,20 +17,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra)
 
 include(GNUInstallDirs)
-# This also picks the Python interpreter: GNU Radio's own, not the first on PATH.
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter)
-find_package(fmt REQUIRED)
-find_package(hwy 1.0 REQUIRED)
-find_package(nlohmann_json 3.9 REQUIRED)
-find_package(pybind11 REQUIRED)
-find_package(Threads REQUIRED)
-if(GPSK_SOAPY)
-    find_package(SoapySDR CONFIG QUIET)
-    if(NOT SoapySDR_FOUND)
-        message(WARNING "SoapySDR was not found, so soapy: radios will only receive. "
-                        "Install libsoapysdr-dev, or pass -DGPSK_SOAPY=OFF.")
-    endif()
-endif()
+include(cmake/dependencies.cmake)
 if(GPSK_TESTS)
     enable_testing()
 endif()

@@ -19,7 +19,8 @@ write_basic_package_version_file(${version_file} COMPATIBILITY SameMajorVersion)
 target_compile_features(gnuradio-gpsk INTERFACE cxx_std_17)
 install(TARGETS gnuradio-gpsk EXPORT gpsk LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 install(EXPORT gpsk NAMESPACE gnuradio:: FILE gnuradio-gpskTargets.cmake DESTINATION ${config_dir})
-install(FILES cmake/gnuradio-gpskConfig.cmake ${version_file} DESTINATION ${config_dir})
+install(FILES cmake/gnuradio-gpskConfig.cmake cmake/gnuradio_policies.cmake ${version_file}
+        DESTINATION ${config_dir})
 install(DIRECTORY include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 
 # The Python module. Unless -DGR_PYTHON_DIR names its folder, the install step picks one.

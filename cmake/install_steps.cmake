@@ -2,7 +2,7 @@
 
 # The steps that depend on the final prefix. They run at install time, so that one build
 # serves "cmake --install --prefix", ~/.local and the .deb. install.cmake calls them.
-cmake_policy(VERSION 3.18)
+cmake_policy(VERSION 3.25)
 get_filename_component(gpsk_prefix "${CMAKE_INSTALL_PREFIX}/" ABSOLUTE)
 
 function(gpsk_install_text path type text)
