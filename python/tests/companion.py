@@ -20,6 +20,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 FLOWGRAPHS = ROOT / "apps" / "flowgraphs"
+BLANK = Path(__file__).with_name("data") / "canvas.grc"
 HANG_SECONDS = 120  # only ends a hung test; nothing is judged by its speed
 
 _home = tempfile.mkdtemp(prefix="gpsk-companion-")
@@ -84,18 +85,10 @@ def platform():
 class Canvas:
     """A flowgraph as Companion holds it, checked again after each edit."""
 
-    def __init__(self, path=None):
+    def __init__(self, path=BLANK):
         self.graph = platform().make_flow_graph()
-        if path:
-            self.graph.import_data(platform().parse_flow_graph(str(path)))
-            self._check()
-        else:
-            self.edit(
-                self.graph.options_block,
-                id="canvas",
-                generate_options="no_gui",
-                run_options="run",
-            )
+        self.graph.import_data(platform().parse_flow_graph(str(path)))
+        self._check()
 
     def _check(self):
         self.graph.rewrite()
