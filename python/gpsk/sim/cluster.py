@@ -4,6 +4,12 @@
 Rank 0 makes every decision and does all input and output. The others serve() it.
 """
 
+import fcntl
+import os
+import stat
+import sys
+import termios
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -21,6 +27,22 @@ def world() -> Any:
     except ImportError as error:
         raise ValueError("--mpi needs mpi4py (install python3-mpi4py)") from error
     return MPI.COMM_WORLD
+
+
+def wait_for_launcher() -> None:
+    """Give the launcher up to five seconds to read stderr, before a long print to stdout.
+
+    Open MPI 5 reads 4 kB at a time and holds back an unfinished line. If it reads stderr
+    next, that piece of stdout goes there.
+    """
+    if not stat.S_ISFIFO(os.fstat(sys.stderr.fileno()).st_mode):
+        return
+    sys.stderr.flush()
+    deadline = time.monotonic() + 5
+    while time.monotonic() < deadline:
+        if not any(fcntl.ioctl(sys.stderr, termios.FIONREAD, bytes(4))):
+            return
+        time.sleep(0.001)
 
 
 @contextmanager

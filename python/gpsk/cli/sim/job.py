@@ -14,7 +14,7 @@ from pathlib import Path
 from ... import plots
 from ...files import check_output
 from ...plots.curves import draw_study
-from ...sim import results
+from ...sim import cluster, results
 from ...sim.engine import Code, Engine, Link, Stop
 from ...sim.point import Point
 from ...sim.study import Study
@@ -129,6 +129,8 @@ def _write_outputs(study: Study, args: argparse.Namespace, succeeded: bool) -> N
         if text:
             save_results(args.csv, text, args.plot, partial(draw_study, study), succeeded)
     finally:
+        if args.mpi:
+            cluster.wait_for_launcher()
         if args.json:
             print_json(results.document(study))
         elif args.csv == STDOUT:
