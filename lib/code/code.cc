@@ -7,21 +7,6 @@
 #include <cmath>
 
 namespace gr::gpsk {
-namespace {
-
-//! Maps each factor's digit of a value. Only a code of 2^b codewords has labels.
-int relabel(const code& c, int value, int (labelling::*map)(int) const)
-{
-    if (c.factors.size() == 1)
-        return (c.factors[0].labels.*map)(value);
-    if (!is_power_of_two(c.size()))
-        return value;
-    const int low_size = c.factors[1].points.size();
-    return (c.factors[0].labels.*map)(value / low_size) * low_size +
-           (c.factors[1].labels.*map)(value % low_size);
-}
-
-} // namespace
 
 int code::size() const
 {
@@ -29,6 +14,14 @@ int code::size() const
     for (const factor& f : factors)
         size *= f.points.size();
     return size;
+}
+
+int code::label_count() const
+{
+    int count = 1;
+    for (const factor& f : factors)
+        count *= f.labels.count();
+    return count;
 }
 
 double code::factor_scale() const
@@ -56,11 +49,27 @@ void code::point(int index, std::complex<double>* z) const
         z[k] *= factor_scale();
 }
 
-int code::label(int index) const { return relabel(*this, index, &labelling::label); }
+// A product has labels of its own only if their count is a power of two.
+int code::label(int index) const
+{
+    if (factors.size() == 1)
+        return factors[0].labels.label(index);
+    if (!is_power_of_two(label_count()))
+        return index;
+    const auto& [points, labels] = factors[1];
+    return factors[0].labels.label(index / points.size()) * labels.count() +
+           labels.label(index % points.size());
+}
 
 int code::index_of_label(int label) const
 {
-    return relabel(*this, label, &labelling::index);
+    if (factors.size() == 1)
+        return factors[0].labels.index(label);
+    if (!is_power_of_two(label_count()))
+        return label;
+    const auto& [points, labels] = factors[1];
+    return factors[0].labels.index(label / labels.count()) * points.size() +
+           labels.index(label % labels.count());
 }
 
 } // namespace gr::gpsk

@@ -29,6 +29,8 @@ struct code {
     std::string spec = name; //!< builds it again, with no file
 
     int size() const;
+    //! The codewords that are sent: all of them, unless this is a labelled subset.
+    int label_count() const;
     int block_length() const { return block_length_of(shape); }
     int coordinates() const { return coordinates_of(shape); }
     //! The length of each factor's part of a point.

@@ -11,7 +11,7 @@
 namespace gr::gpsk {
 
 grouping::grouping(std::shared_ptr<const code> c)
-    : d_code(std::move(c)), d_size(d_code->size())
+    : d_code(std::move(c)), d_size(d_code->label_count())
 {
     constexpr double enough = 0.995;
     const uint64_t limit = std::numeric_limits<uint64_t>::max() / d_size;

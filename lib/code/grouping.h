@@ -25,7 +25,7 @@ public:
 
     int length() const { return d_length; }
     int bits() const { return d_bits[d_length]; }
-    int code_size() const { return d_size; }
+    int code_size() const { return d_code->size(); }
 
     //! The bits in a short group: floor(codewords * log2(size)).
     int bits_in(int codewords) const { return d_bits[codewords]; }

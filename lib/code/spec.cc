@@ -4,6 +4,7 @@
 #include "code/custom.h"
 #include "code/dense.h"
 #include "code/families.h"
+#include "code/gray.h"
 #include "code/scanner.h"
 #include "support/check.h"
 
@@ -48,7 +49,8 @@ const family& find_family(const std::string& name)
             return f;
         names += fmt::format("{}{}", names.empty() ? "" : ", ", f.name);
     }
-    refuse("unknown family (try one of {}, dense, as in v3:5, or a .json file)", names);
+    refuse("unknown family (try one of {}, dense, gray, as in v3:5, or a .json file)",
+           names);
 }
 
 factor build(const family& f, int n)
@@ -101,7 +103,8 @@ code on_design(code c, int block_length)
 code read_family_term(scanner& text)
 {
     const std::string name = text.name();
-    const family* const f = name == "dense" ? nullptr : &find_family(name);
+    const family* const f =
+        name == "dense" || name == "gray" ? nullptr : &find_family(name);
     const bool bracketed = text.accept('(');
     if (!bracketed && !text.accept(':'))
         refuse("n is missing (try {}:4)", name);
@@ -111,6 +114,8 @@ code read_family_term(scanner& text)
 
     const std::string spec = fmt::format("{}:{}", name, n);
     const int block_length = read_design(text);
+    if (name == "gray")
+        return on_design(code_of(spec, gray_factor(n)), block_length);
     if (!f && block_length == block_length_of(design::real8))
         return code_of(spec + "@8", dense_factor(n, 4));
     return on_design(code_of(spec, f ? build(*f, n) : dense_factor(n, 2)), block_length);

@@ -42,11 +42,6 @@ HWY_INLINE floats chord_squared_of_turns(floats t)
                             39.47841724F }));
 }
 
-HWY_INLINE floats chord_squared(floats radians)
-{
-    return chord_squared_of_turns(Mul(radians, splat(static_cast<float>(1 / two_pi))));
-}
-
 //! A ring of this order or more rounds an angle by at most pi / 8.
 constexpr float least_fine_order = 8;
 

@@ -2,6 +2,11 @@
 #include "spacetime/soft_detector.h"
 
 #include "support/check.h"
+#include "support/split.h"
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "spacetime/soft_detector.cc"
@@ -48,13 +53,14 @@ HWY_INLINE void offer_layer(const soft_detector::gray_layer& l,
             Sub(load(polar[2 * k]), splat(static_cast<float>(r.offset / two_pi)));
         place[k] = Mul(turns, splat(static_cast<float>(r.order)));
         weight[k] = Mul(radius, load(polar[2 * k + 1]));
-        nearest[k] = chord_squared(Mul(Sub(place[k], Round(place[k])),
-                                       splat(static_cast<float>(two_pi / r.order))));
+        nearest[k] = chord_squared_of_turns(
+            Mul(Sub(place[k], Round(place[k])), splat(1.0F / r.order)));
         metric = NegMulAdd(gap, gap, NegMulAdd(weight[k], nearest[k], metric));
     }
     int bit = 0;
     for (int k = K - 1; k >= 0; --k) {
         const int order = l.rings[k].order;
+        const bool is_reversed = k == K - 1 && l.last_ring_is_reversed;
         for (int half = 1; half < order; half *= 2, ++bit) {
             // The bit holds for runs of digits, and its first run of ones starts at
             // `half`.
@@ -64,12 +70,12 @@ HWY_INLINE void offer_layer(const soft_detector::gray_layer& l,
             const floats phase = Sub(cycles, Round(cycles)); // positive on the ones
             const floats to_change = Min(Abs(phase), Sub(splat(0.5F), Abs(phase)));
             const floats steps = MulAdd(to_change, splat(2 * run), splat(0.5F));
-            const floats chord =
-                chord_squared(Mul(steps, splat(static_cast<float>(two_pi / order))));
+            const floats chord = chord_squared_of_turns(Mul(steps, splat(1.0F / order)));
             const floats other = NegMulAdd(weight[k], Sub(chord, nearest[k]), metric);
             const auto is_one = Gt(phase, splat(0));
-            best.offer(bit, 0, IfThenElse(is_one, other, metric));
-            best.offer(bit, 1, IfThenElse(is_one, metric, other));
+            const int at = is_reversed ? floor_log2(order) - 1 - bit : bit;
+            best.offer(at, 0, IfThenElse(is_one, other, metric));
+            best.offer(at, 1, IfThenElse(is_one, metric, other));
         }
     }
     for (; bit < bits; ++bit)
@@ -153,18 +159,19 @@ namespace {
 soft_detector::part part_of(const factor& f)
 {
     const layer_set& set = f.points;
-    soft_detector::part part{ floor_log2(set.size()), set.coordinates(), {}, {} };
+    soft_detector::part part{ floor_log2(f.labels.count()), set.coordinates(), {}, {} };
     if (f.labels.is_gray()) {
         for (int l = 0; l < set.layer_count(); ++l)
-            part.layers.push_back(
-                { set.layers()[l], f.labels.label(set.first_index(l)) });
+            part.layers.push_back({ set.layers()[l],
+                                    f.labels.label(set.first_index(l)),
+                                    f.labels.reverses_last_ring() });
         return part;
     }
     constexpr int most_searched = 1 << 20;
     if (set.size() > most_searched)
         refuse("soft decisions on more than 2^20 codewords need rings of 2^b points");
     std::complex<double> z[max_coordinates];
-    for (int label = 0; label < set.size(); ++label) {
+    for (int label = 0; label < f.labels.count(); ++label) {
         set.point(f.labels.index(label), z);
         for (int k = 0; k < set.coordinates(); ++k)
             part.table.insert(
@@ -179,15 +186,14 @@ soft_detector::part part_of(const factor& f)
 HWY_EXPORT(llrs_of_part);
 
 soft_detector::soft_detector(const code& c)
-    : d_bits(floor_log2(c.size())),
+    : d_bits(floor_log2(c.label_count())),
       d_factor_scale(static_cast<float>(c.factor_scale())),
       d_llrs(d_bits, batch_size)
 {
-    if (!is_power_of_two(c.size()))
-        refuse(
-            "{} has {} codewords: soft decisions need a power of two (try v2:8 or o:4)",
-            c.name,
-            c.size());
+    if (!is_power_of_two(c.label_count()))
+        refuse("{} has {} codewords: soft decisions need a power of two (try gray:8)",
+               c.name,
+               c.size());
     for (const factor& f : c.factors)
         d_parts.push_back(part_of(f));
 }
@@ -200,11 +206,7 @@ void soft_detector::llrs(const_rows u, int count, float scale, float* out)
         u = u.from(2 * p.coordinates);
         llrs = llrs.from(p.bits);
     }
-    for (int bit = 0; bit < d_bits; ++bit) {
-        const float* const row = d_llrs.row(bit);
-        for (int i = 0; i < count; ++i)
-            out[i * d_bits + bit] = row[i];
-    }
+    interleave_rows(rows_of(d_llrs), d_bits, count, out);
 }
 
 } // namespace gr::gpsk

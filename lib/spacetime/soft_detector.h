@@ -5,6 +5,7 @@
 #include "spacetime/correlation.h"
 
 #include <memory>
+#include <vector>
 
 namespace gr::gpsk {
 
@@ -23,6 +24,7 @@ public:
     struct gray_layer {
         layer rings;
         int first_label;
+        bool last_ring_is_reversed;
     };
     //! One factor of the code. It has either layers or a table.
     struct part {

@@ -56,23 +56,11 @@ SUITE_ON_EACH_TARGET(soft_decisions);
 TEST_P(soft_decisions, equal_exhaustive_max_log)
 {
     std::mt19937 random(12);
-    for (const char* spec : { "o:2",
-                              "o:4",
-                              "o:64",
-                              "v1:4",
-                              "v1:32",
-                              "v2:4",
-                              "v2:8",
-                              "v2:64",
-                              "v3:1",
-                              "v2:16@4",
-                              "v4:1",
-                              "o:4+v2:8",
-                              "dense:3",
-                              "dense:10",
-                              "dense:7@4",
-                              "dense:9@8",
-                              "dense:5+o:4" })
+    for (const char* spec :
+         { "o:2",       "o:4",       "o:64",       "v1:4",          "v1:32",   "v2:4",
+           "v2:8",      "v2:64",     "v3:1",       "v2:16@4",       "v4:1",    "o:4+v2:8",
+           "gray:5",    "gray:10",   "gray:11@4",  "gray:4+gray:7", "dense:3", "dense:10",
+           "dense:7@4", "dense:9@8", "dense:5+o:4" })
         for (const double level : { 1e-9, 1.0, 1e9 })
             expect_max_log(*constellation::make(spec), level, random);
 }

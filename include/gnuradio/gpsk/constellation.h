@@ -21,12 +21,12 @@ struct code;
  * design turns each point into a T x T unitary matrix, whose rows are time slots and
  * whose columns are antennas. It never changes, so blocks and threads can share one.
  *
- * Specs: o:n, v1:n, v2:n, v3:n, dense:B (2x2); v4:n, v4-strict:n, dense:B@8 (8x8); A@4,
- * a 2x2 code on the real 4x4 design; A+B, the 8x8 product of two 2x2 codes. Letter case,
- * spaces and the paper's spelling, V3(5), are accepted. A JSON list of layers is a spec
- * too, and so is the path of a .json file of one, unless allow_files is false: pass that
- * for a spec that comes from a stranger. A bad spec, or a code of more than 2^30
- * codewords, is an error that names the cause.
+ * Specs: o:n, v1:n, v2:n, v3:n, dense:B, gray:B (2x2); v4:n, v4-strict:n, dense:B@8
+ * (8x8); A@4, a 2x2 code on the real 4x4 design; A+B, the 8x8 product of two 2x2 codes.
+ * Letter case, spaces and the paper's spelling, V3(5), are accepted. A JSON list of
+ * layers is a spec too, and so is the path of a .json file of one, unless allow_files is
+ * false: pass that for a spec that comes from a stranger. A bad spec, or a code of more
+ * than 2^30 codewords, is an error that names the cause.
  */
 class GPSK_API constellation
 {
