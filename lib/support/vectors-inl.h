@@ -34,6 +34,32 @@ HWY_INLINE floats splat(float value) { return hn::Set(float_tag(), value); }
 HWY_INLINE floats load(const float* from) { return hn::LoadU(float_tag(), from); }
 HWY_INLINE void store(floats v, float* to) { hn::StoreU(v, float_tag(), to); }
 
+HWY_INLINE float sum_of(floats v) { return GetLane(SumOfLanes(float_tag(), v)); }
+HWY_INLINE floats within(floats v, floats limit)
+{
+    return Min(Max(v, Neg(limit)), limit);
+}
+
+/*!
+ * e^x within 1 part in 10,000, for x from -87 to 87, at a third of the cost of Highway's.
+ * The whole part of x / ln 2 goes into the exponent, and a minimax cubic gives 2^f for
+ * the rest. Adding 1.5 * 2^23 rounds, and leaves the whole part in the low bits.
+ */
+HWY_INLINE floats rough_exp(floats x)
+{
+    const floats log2_e = splat(1.44269504F);
+    const floats rounder = splat(0x1.8p23F);
+    const floats whole = MulAdd(x, log2_e, rounder);
+    const floats f = MulAdd(x, log2_e, Sub(rounder, whole));
+    const floats power = MulAdd(
+        MulAdd(MulAdd(f, splat(0.05517167F), splat(0.24261112F)), f, splat(0.69326099F)),
+        f,
+        splat(0.99992807F));
+    return BitCast(
+        float_tag(),
+        Add(BitCast(int_tag(), power), hn::ShiftLeft<23>(BitCast(int_tag(), whole))));
+}
+
 //! Stores at most `count` lanes, for buffers that have no margin.
 HWY_INLINE void store_first(ints v, int count, int32_t* to)
 {

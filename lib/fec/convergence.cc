@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/convergence.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "fec/convergence.cc"
+#include <hwy/foreach_target.h>
+
+#include "support/vectors-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::gpsk::HWY_NAMESPACE {
+
+// The entropy of a bit with the LLR L is within 0.003 of exp(-L^2 / (a + b |L| + c L^2)).
+double mutual_information(const float* llrs, int count)
+{
+    floats entropy = splat(0);
+    const int whole = count - count % max_lanes; // the same on every instruction set
+    for (int i = 0; i < whole; i += lanes) {
+        const floats size = Min(Abs(load(llrs + i)), splat(12));
+        const floats spread =
+            MulAdd(MulAdd(size, splat(0.054F), splat(0.446F)), size, splat(5.161F));
+        entropy = Add(entropy, rough_exp(Neg(Div(Mul(size, size), spread))));
+    }
+    return 1 - sum_of(entropy) / static_cast<float>(whole);
+}
+
+} // namespace gr::gpsk::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::gpsk {
+
+HWY_EXPORT(mutual_information);
+
+double mutual_information(const float* llrs, int count)
+{
+    return HWY_DYNAMIC_DISPATCH(mutual_information)(llrs, count);
+}
+
+// The thresholds are from the traces of packets at and below the edge of their range.
+// Some that came through began at half the rate, and some crept by a 60th of what they
+// lacked. A fall is no stall: it comes of LLRs that were too sure, and are being
+// corrected.
+bool convergence_monitor::is_hopeless(double information)
+{
+    const double lack = d_rate - information;
+    const bool has_stalled = std::abs(information - d_last) < std::max(0.001, lack / 60);
+    d_last = information;
+    const bool had_stalled = std::exchange(d_had_stalled, has_stalled);
+    return information < d_rate / 4 ||
+           (has_stalled && (had_stalled || lack > d_rate / 3));
+}
+
+
+} // namespace gr::gpsk
+#endif

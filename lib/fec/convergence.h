@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+namespace gr::gpsk {
+
+//! The mean information in a bit, from 0 to 1, if its LLRs can be believed. It takes
+//! at least 16, and may leave out the last 15.
+double mutual_information(const float* llrs, int count);
+
+//! Tells a hopeless block from one that is still converging, by the information that each
+//! round gives the decoder. It has to reach about the code's rate.
+class convergence_monitor
+{
+public:
+    explicit convergence_monitor(double code_rate) : d_rate(code_rate) {}
+
+    //! Takes the information before the first round, and then after each.
+    bool is_hopeless(double information);
+
+private:
+    double d_rate;
+    double d_last = 0;
+    bool d_had_stalled = false;
+};
+
+} // namespace gr::gpsk

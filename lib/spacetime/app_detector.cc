@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "spacetime/app_detector.h"
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "spacetime/app_detector.cc"
+#include <hwy/foreach_target.h>
+
+#include "support/vectors-inl.h"
+
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::gpsk::HWY_NAMESPACE {
+
+void extrinsic_llrs(const const_rows& sums,
+                    const const_rows& priors,
+                    int bits,
+                    int count,
+                    const rows& out)
+{
+    const floats least = splat(1e-30F); // for a value that no point in a list has
+    for (int i = 0; i < count; i += lanes)
+        for (int r = 0; r < bits; ++r) {
+            const floats odds = Div(Add(load(sums[2 * r + 1] + i), least),
+                                    Add(load(sums[2 * r] + i), least));
+            const floats llr = Sub(hn::Log(float_tag(), odds), load(priors[r] + i));
+            store(within(llr, load(sums[2 * bits] + i)), out[r] + i);
+        }
+}
+
+} // namespace gr::gpsk::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::gpsk {
+
+HWY_EXPORT(extrinsic_llrs);
+
+bool app_detector::suits(const code& c)
+{
+    return std::all_of(c.factors.begin(), c.factors.end(), [](const factor& f) {
+        return is_power_of_two(f.labels.count()) &&
+               f.labels.count() <= 1 << most_posterior_bits;
+    });
+}
+
+app_detector::app_detector(const code& c)
+    : d_bits(floor_log2(c.label_count())), d_sums(bit_sum_rows(d_bits), batch_size)
+{
+    for (const factor& f : c.factors) {
+        const int bits = floor_log2(f.labels.count());
+        const int axes = 2 * f.points.coordinates();
+        if (ring_sums::suits(f))
+            d_parts.push_back({ bits, axes, ring_sums(f, c.factor_scale()) });
+        else
+            d_parts.push_back({ bits, axes, list_sums(f, c.factor_scale()) });
+    }
+}
+
+void app_detector::mean(const_rows u, const_rows priors, int count, rows out)
+{
+    for (part& p : d_parts) {
+        std::visit([&](auto& sums) { sums.mean(u, priors, count, out); }, p.sums);
+        u = u.from(p.axes);
+        priors = priors.from(p.bits);
+        out = out.from(p.axes);
+    }
+}
+
+void app_detector::extrinsic(const_rows u, const_rows priors, int count, rows out)
+{
+    for (part& p : d_parts) {
+        std::visit([&](auto& sums) { sums.bit_sums(u, priors, count, rows_of(d_sums)); },
+                   p.sums);
+        HWY_DYNAMIC_DISPATCH(extrinsic_llrs)(rows_of(d_sums), priors, p.bits, count, out);
+        u = u.from(p.axes);
+        priors = priors.from(p.bits);
+        out = out.from(p.bits);
+    }
+}
+
+} // namespace gr::gpsk
+#endif

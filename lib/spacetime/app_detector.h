@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "spacetime/correlation.h"
+#include "spacetime/list_sums.h"
+#include "spacetime/ring_sums.h"
+
+#include <variant>
+#include <vector>
+
+namespace gr::gpsk {
+
+/*!
+ * A-posteriori probabilities of a codeword, from its decision statistic u and prior LLRs
+ * of its bits, for a code with 2^b labels. It never visits every codeword of a large
+ * code.
+ *
+ * Each method takes up to batch_size codewords, one in each column. Re <z, u> must be the
+ * log-likelihood of the point z. Row r of `priors` is for bit r of the label, from the
+ * most significant on, and its values lie within most_llr of 0.
+ */
+class app_detector
+{
+public:
+    //! Whether each factor has few enough labels.
+    static bool suits(const code& c);
+    explicit app_detector(const code& c);
+
+    int bits() const { return d_bits; }
+
+    //! The posterior mean of the point, with a row for each real coordinate.
+    void mean(const_rows u, const_rows priors, int count, rows out);
+    //! Each bit's posterior LLR less its prior, in rows as the priors are.
+    void extrinsic(const_rows u, const_rows priors, int count, rows out);
+
+private:
+    struct part {
+        int bits;
+        int axes;
+        std::variant<ring_sums, list_sums> sums;
+    };
+
+    int d_bits;
+    std::vector<part> d_parts;
+    planes d_sums;
+};
+
+} // namespace gr::gpsk

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/code.h"
+#include "support/planes.h"
+
+#include <cstdint>
+#include <vector>
+
+namespace gr::gpsk {
+
+//! A factor's labelled points, sorted into nested boxes: a tree of 16 children to a node
+//! and 16 points to a leaf, so that a vector unit measures all of either at once.
+struct point_tree {
+    static constexpr int fan = max_lanes;
+
+    //! The factor needs 2^b labels, and more than `fan` of them.
+    explicit point_tree(const factor& f);
+
+    //! For each axis, the centres of a node's boxes and then their half widths. Box i is
+    //! node fan * number + i of the next level, or that leaf after the last.
+    const float* node(int level, int number) const
+    {
+        return &levels[level][number * 2 * axes * fan];
+    }
+    //! For each axis, that coordinate of the leaf's points.
+    const float* leaf(int number) const { return &coordinates[number * axes * fan]; }
+
+    int bits;
+    int axes;                               // real coordinates
+    std::vector<std::vector<float>> levels; // from the root down
+    std::vector<float> coordinates;
+    std::vector<int32_t> labels; // `fan` for each leaf
+};
+
+} // namespace gr::gpsk

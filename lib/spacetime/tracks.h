@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/planes.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+namespace gr::gpsk {
+
+/*!
+ * A filter must take a chain's blocks in order. To fill a vector all the same, each chain
+ * is cut into segments that are filtered side by side. Each such track is a column:
+ * `segment * chains + chain`. Only the last segment may be shorter than the others.
+ */
+struct track_layout {
+    track_layout(int chain_count, int codewords)
+        : chains(chain_count), chain_steps(static_cast<int>(divide_up(codewords, chains)))
+    {
+        // A shorter segment would end before the filter has settled.
+        constexpr int least_steps = 16;
+        steps = static_cast<int>(divide_up(
+            chain_steps,
+            std::clamp(chain_steps / least_steps, 1, std::max(1, max_lanes / chains))));
+        segments = static_cast<int>(divide_up(chain_steps, steps));
+    }
+
+    int columns() const { return segments * chains; }
+    //! The columns, rounded up to whole vectors.
+    int width() const
+    {
+        return static_cast<int>(divide_up(columns(), max_lanes)) * max_lanes;
+    }
+    //! The columns that have a codeword at this step.
+    int columns_at(int step) const
+    {
+        return columns() - ((segments - 1) * steps + step < chain_steps ? 0 : chains);
+    }
+    //! The number of a column's codeword, or of the block before it, at a step.
+    int number(int column, int step) const
+    {
+        return (column / chains * steps + step) * chains + column % chains;
+    }
+
+    int chains;
+    int chain_steps; // the codewords in a chain
+    int steps;       // and in a segment
+    int segments;
+};
+
+//! Some rows for each step of some tracks.
+class track_rows
+{
+public:
+    void reserve(size_t steps, int row_count, int width)
+    {
+        d_data.reserve(steps * row_count * width);
+    }
+    //! Every value becomes 0.
+    void reset(size_t steps, int row_count, int width)
+    {
+        d_rows = row_count;
+        d_width = width;
+        d_data.assign(steps * row_count * width, 0);
+    }
+
+    rows operator[](size_t step) { return { &d_data[step * d_rows * d_width], d_width }; }
+
+private:
+    std::vector<float> d_data;
+    int d_rows = 0;
+    int d_width = 0;
+};
+
+} // namespace gr::gpsk
