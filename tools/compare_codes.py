@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measure the figures of docs/choosing-a-code.md. The tables are printed as Markdown.
 
-Usage: compare_codes.py codes | dense | twelve | packets | feedback | speed PAGE
+Usage: compare_codes.py codes | dense | twelve | feedback | speed PAGE
 
 speed times the codes of the page's first table, and rewrites its last column.
 """
@@ -16,7 +16,6 @@ from typing import Any
 
 from gnuradio import blocks, gpsk, gr
 from gnuradio.gpsk.sim import required_snr, simulate
-from gnuradio.gpsk.sim.packets import snr_for_packets
 from modem_figures import print_row
 
 # The diversity products that a plain search of staggered latitudes reaches, by bits.
@@ -91,22 +90,6 @@ def twelve() -> None:
         print_row(f"`{spec}`", *shape, f"{snr_db:.1f}", f"{snr_db - snrs[0]:.1f}")
 
 
-def packets() -> None:
-    """The SNR for a PER of 10% in a fixed 2x2 channel, with and without feedback."""
-    link = {"rx_antennas": 2, "k_factor": math.inf}
-
-    def needed(spec: str, start_db: float, feedback: bool) -> float:
-        code, options = gpsk.constellation(spec), link | {"feedback": feedback}
-        rough = snr_for_packets(code, 0.1, start_db, 1, 5, **options)
-        return float(snr_for_packets(code, 0.1, round(2 * rough) / 2, 0.5, 50, **options))
-
-    for bits, start_db in (4, 1.5), (6, 4.5), (8, 7), (10, 10), (12, 13):
-        specs = candidates(2, bits)
-        snrs = [needed(spec, start_db, True) for spec in specs]
-        snrs += [needed(spec, start_db + 3, False) for spec in specs]
-        print_row(str(bits), *(f"{snr_db:.1f}" for snr_db in snrs))
-
-
 def _at_frame_error_rate(spec: str, target: float, memory: float) -> tuple[float, float]:
     """The SNR at which the FER is target, and the errors in a bad frame near it."""
 
@@ -166,7 +149,7 @@ def speed(page: Path) -> None:
 
 
 if __name__ == "__main__":
-    steps = {step.__name__: step for step in (codes, dense, twelve, packets, feedback)}
+    steps = {step.__name__: step for step in (codes, dense, twelve, feedback)}
     match sys.argv[1:]:
         case [name] if name in steps:
             steps[name]()

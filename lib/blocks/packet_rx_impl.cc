@@ -5,7 +5,13 @@
 #include "waveform/single_carrier/preamble_synchroniser.h"
 #include <gnuradio/gpsk/packet_rx.h>
 
+#include <algorithm>
+#include <functional>
+#include <memory>
 #include <mutex>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {
@@ -19,6 +25,9 @@ pmt::pmt_t metadata_of(const received_packet& packet)
 {
     pmt::pmt_t meta =
         with(pmt::make_dict(), "sequence", pmt::from_long(packet.header.sequence));
+    meta = with(meta, "code", pmt::intern(packet.payload_code->name));
+    meta = with(meta, "fec", pmt::intern(std::string(packet.header.fec->name)));
+    meta = with(meta, "rounds", pmt::from_long(packet.rounds));
     meta = with(meta, "sample_offset", pmt::from_long(packet.burst.sample_offset));
     meta = with(meta, "carrier_offset", pmt::from_double(packet.burst.carrier_offset));
     const std::vector<float>& snr_db = packet.burst.snr_db;
@@ -138,7 +147,6 @@ private:
             return;
         meta = with(meta, "crc_ok", pmt::from_bool(packet.crc_ok));
         meta = with(meta, "length", pmt::from_long(packet.header.length));
-        meta = with(meta, "fec", pmt::intern(std::string(packet.header.fec->name)));
         const auto& decisions = packet.decisions;
         const auto& statistics = packet.statistics;
         message_port_pub(
@@ -170,16 +178,22 @@ packet_rx::sptr packet_rx::make(const constellation::sptr& constellation,
                                 int rx_antennas,
                                 int tx_antennas,
                                 int sps,
-                                double max_carrier_offset)
+                                double max_carrier_offset,
+                                int max_rounds,
+                                const std::vector<constellation::sptr>& known_codes)
 {
-    const std::shared_ptr<const code>& c = code_of(constellation);
-    checked_tx_antennas(tx_antennas, c->block_length());
+    receiver_settings settings{ {}, !constellation, max_rounds };
+    if (constellation) {
+        checked_tx_antennas(tx_antennas, constellation->block_length());
+        settings.codes.push_back(code_of(constellation));
+    }
+    for (const constellation::sptr& known : known_codes)
+        settings.codes.push_back(code_of(known));
     const auto waveform = [=] {
         return std::make_unique<preamble_synchroniser>(
             rx_antennas, tx_antennas, sps, max_carrier_offset);
     };
-    return gnuradio::make_block_sptr<packet_rx_impl>(
-        rx_antennas, waveform, receiver_settings{ c });
+    return gnuradio::make_block_sptr<packet_rx_impl>(rx_antennas, waveform, settings);
 }
 
 } // namespace gr::gpsk

@@ -5,20 +5,47 @@
 #include "waveform/single_carrier/pulse_shaper.h"
 #include <gnuradio/gpsk/packet_tx.h>
 
+#include <atomic>
+#include <cstdint>
 #include <deque>
+#include <memory>
+#include <mutex>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {
 
+using mode_ptr = std::shared_ptr<const transmission_mode>;
+
+//! The symbol under a key of a PDU's metadata, or "" if there is none.
+std::string choice_in(const pmt::pmt_t& metadata, const pmt::pmt_t& key)
+{
+    for (pmt::pmt_t rest = metadata; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+        const pmt::pmt_t item = pmt::car(rest);
+        if (!pmt::is_pair(item) || !pmt::eq(pmt::car(item), key))
+            continue;
+        if (!pmt::is_symbol(pmt::cdr(item)))
+            refuse("{} must be a symbol, such as pmt.intern() gives",
+                   pmt::symbol_to_string(key));
+        return pmt::symbol_to_string(pmt::cdr(item));
+    }
+    return "";
+}
+
 class packet_tx_impl : public packet_tx
 {
 public:
-    packet_tx_impl(std::unique_ptr<modulator> waveform, const transmission_mode& mode)
+    packet_tx_impl(std::unique_ptr<modulator> waveform,
+                   const constellation::sptr& constellation,
+                   const std::string& fec)
         : gr::sync_block(
               "gpsk_packet_tx", ports<sample>(0), ports<sample>(waveform->antennas())),
-          d_mode(mode),
-          d_transmitter(std::move(waveform), mode)
+          d_transmitter(std::move(waveform))
     {
+        set_mode(constellation, fec);
         d_length_tag.key = pmt::intern("packet_len");
         d_length_tag.srcid = alias_pmt();
         message_port_register_in(d_port);
@@ -29,7 +56,7 @@ public:
     {
         // A burst that stop() or lock() cut off goes again from its start, with its tag.
         if (d_transmitter.remaining() > 0) {
-            d_queue.push_front(d_payload);
+            d_queue.push_front(d_latest);
             load_next(0);
         }
         return true;
@@ -54,11 +81,27 @@ public:
         return WORK_DONE;
     }
 
+    constellation::sptr code() const override
+    {
+        return std::make_shared<constellation>(mode()->payload_code());
+    }
+    std::string fec() const override { return std::string(mode()->fec().name); }
+    void set_code(const constellation::sptr& constellation) override
+    {
+        const std::lock_guard lock(d_setters);
+        set_mode(constellation, fec());
+    }
+    void set_fec(const std::string& name) override
+    {
+        const std::lock_guard lock(d_setters);
+        set_mode(code(), name);
+    }
+
     int64_t burst_length(int bytes) const override
     {
-        return d_transmitter.burst_length(bytes);
+        return d_transmitter.burst_length(*mode(), bytes);
     }
-    double mean_power() const override { return d_transmitter.mean_power(); }
+    double mean_power() const override { return d_transmitter.mean_power(*mode()); }
     uint64_t packets_sent() const override { return d_sent; }
     uint64_t refused_messages() const override { return d_refused; }
 
@@ -66,11 +109,46 @@ public:
                                    int sequence) const override
     {
         framer own; // the transmitter's belongs to the scheduler's thread
+        const mode_ptr now = mode();
         return own.payload_indices(
-            d_mode, d_mode.header_for(payload.size(), sequence), payload.data());
+            *now, now->header_for(payload.size(), sequence), payload.data());
     }
 
 private:
+    mode_ptr mode() const { return std::atomic_load(&d_mode); }
+
+    mode_ptr make_mode(const std::shared_ptr<const gpsk::code>& c, const fec_scheme& fec)
+    {
+        const auto made = std::make_shared<const transmission_mode>(c, fec);
+        d_transmitter.check(*made);
+        if (fec.is_coded() && fec.format == 1 && !is_power_of_two(c->size()) &&
+            !d_has_hinted.exchange(true))
+            d_logger->warn("{} has {} codewords, no power of two, so fec \"cc\" gets "
+                           "only hard decisions; \"cc1/2\" needs several dB less SNR",
+                           c->name,
+                           c->size());
+        return made;
+    }
+
+    void set_mode(const constellation::sptr& constellation, const std::string& fec)
+    {
+        std::atomic_store(&d_mode, make_mode(code_of(constellation), fec_named(fec)));
+    }
+
+    //! The block's mode, with what a PDU's metadata chooses in its place.
+    mode_ptr mode_for(const pmt::pmt_t& metadata)
+    {
+        const mode_ptr usual = mode();
+        const std::string spec = choice_in(metadata, d_code_key);
+        const std::string fec = choice_in(metadata, d_fec_key);
+        if (spec.empty() && fec.empty())
+            return usual;
+        const auto parse = [&] { return constellation::make(spec, false)->definition(); };
+        return make_mode(spec.empty() ? usual->payload_code()
+                                      : d_chosen_codes.get(spec, parse),
+                         fec.empty() ? usual->fec() : fec_named(fec));
+    }
+
     void enqueue(const pmt::pmt_t& message)
     {
         if (pmt::is_eof_object(message)) {
@@ -85,30 +163,45 @@ private:
                            length,
                            format::max_payload_bytes);
         } else {
-            d_queue.push_back(pmt::cdr(message));
+            d_queue.push_back(message);
         }
     }
 
     bool load_next(int position)
     {
-        if (d_queue.empty() || pmt::is_eof_object(d_queue.front()))
-            return false;
-        d_payload = d_queue.front();
+        mode_ptr chosen;
+        for (; !chosen; d_queue.pop_front()) {
+            if (d_queue.empty() || pmt::is_eof_object(d_queue.front()))
+                return false;
+            d_latest = d_queue.front();
+            try {
+                chosen = mode_for(pmt::car(d_latest));
+            } catch (const std::invalid_argument& error) {
+                ++d_refused;
+                d_logger->warn("skipping a PDU for its metadata: {}", error.what());
+            }
+        }
         size_t length = 0;
-        const uint8_t* const payload = pmt::u8vector_elements(d_payload, length);
-        d_transmitter.load(
-            payload, length, static_cast<int>(d_sent % format::sequence_modulus));
-        d_queue.pop_front();
+        const uint8_t* const payload = pmt::u8vector_elements(pmt::cdr(d_latest), length);
+        d_transmitter.load(*chosen,
+                           payload,
+                           length,
+                           static_cast<int>(d_sent % format::sequence_modulus));
         d_length_tag.value = pmt::from_long(d_transmitter.remaining());
         write_tag(*this, d_length_tag, nitems_written(0) + position);
         return true;
     }
 
     const pmt::pmt_t d_port = pmt::intern("pdus");
-    transmission_mode d_mode;
+    const pmt::pmt_t d_code_key = pmt::intern("tx_code");
+    const pmt::pmt_t d_fec_key = pmt::intern("tx_fec");
     transmitter d_transmitter;
+    mode_ptr d_mode; // read and written atomically
+    std::mutex d_setters;
+    recent<std::string, std::shared_ptr<const gpsk::code>> d_chosen_codes{ 8 };
+    std::atomic<bool> d_has_hinted{ false };
     std::deque<pmt::pmt_t> d_queue;
-    pmt::pmt_t d_payload; // of the latest burst
+    pmt::pmt_t d_latest; // the PDU of the latest burst
     tag_t d_length_tag;
     std::atomic<uint64_t> d_sent{ 0 };
     std::atomic<uint64_t> d_refused{ 0 };
@@ -121,11 +214,12 @@ packet_tx::sptr packet_tx::make(const constellation::sptr& constellation,
                                 int sps,
                                 const std::string& fec)
 {
-    const std::shared_ptr<const code>& c = code_of(constellation);
+    const std::shared_ptr<const gpsk::code>& c = code_of(constellation);
     return gnuradio::make_block_sptr<packet_tx_impl>(
         std::make_unique<pulse_shaper>(
             checked_tx_antennas(tx_antennas, c->block_length()), sps),
-        transmission_mode(c, fec_named(fec)));
+        constellation,
+        fec);
 }
 
 } // namespace gr::gpsk

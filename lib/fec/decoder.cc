@@ -43,6 +43,8 @@ fec_decoder::fec_decoder(int most_bytes)
                                                 0,
                                                 0,
                                                 CC_TERMINATED)),
+      d_bcjr(mother_bits(most_bytes) / 2),
+      d_trellis_llrs(2, mother_bits(most_bytes) / 2),
       d_interleaver(most_bytes),
       d_rounded(mother_bits(most_bytes)),
       d_soft(d_rounded.size()),
@@ -71,6 +73,25 @@ void fec_decoder::decode(const float* llrs,
         std::transform(
             llrs, llrs + count, d_plain.begin(), [](float llr) { return llr > 0; });
     }
+    pack_bits(byte_count, data);
+}
+
+void fec_decoder::decode_softly(const float* llrs,
+                                int byte_count,
+                                const fec_scheme& fec,
+                                uint8_t* data,
+                                float* extrinsic)
+{
+    const std::vector<int32_t>& sources = d_interleaver.sources(fec, byte_count);
+    const int steps = mother_bits(byte_count) / 2;
+    const rows trellis_llrs = rows_of(d_trellis_llrs);
+    for (int g = 0; g < 2; ++g)
+        std::fill_n(trellis_llrs[g], steps, 0);
+    for (const int32_t bit : sources)
+        trellis_llrs[bit & 1][bit >> 1] = *llrs++;
+    d_bcjr.decode(trellis_llrs, steps, d_plain.data());
+    for (const int32_t bit : sources)
+        *extrinsic++ = trellis_llrs[bit & 1][bit >> 1];
     pack_bits(byte_count, data);
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "fec/bcjr.h"
 #include "fec/interleaver.h"
 
 #include <gnuradio/fec/generic_decoder.h>
@@ -24,10 +25,24 @@ public:
      */
     void decode(const float* llrs, int byte_count, const fec_scheme& fec, uint8_t* data);
 
+    /*!
+     * The same by the BCJR decoder, for a scheme that is coded.
+     *
+     * \param extrinsic receives, in the order of `llrs`, what the code and all the other
+     *                  bits say of each
+     */
+    void decode_softly(const float* llrs,
+                       int byte_count,
+                       const fec_scheme& fec,
+                       uint8_t* data,
+                       float* extrinsic);
+
 private:
     void pack_bits(int byte_count, uint8_t* data) const;
 
     gr::fec::generic_decoder::sptr d_viterbi;
+    bcjr_decoder d_bcjr;
+    planes d_trellis_llrs;
     interleaver d_interleaver;
     std::vector<int8_t> d_rounded;
     bytes d_soft;

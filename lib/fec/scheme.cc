@@ -4,6 +4,7 @@
 #include "support/check.h"
 
 #include <algorithm>
+#include <fmt/format.h>
 #include <string>
 
 namespace gr::gpsk {
@@ -20,11 +21,21 @@ int fec_scheme::sent_bits(int byte_count) const
     return count / period * ones(period) + ones(count % period);
 }
 
+double fec_scheme::rate() const
+{
+    return is_coded() ? kept.size() / 2.0 / std::count(kept.begin(), kept.end(), '1') : 1;
+}
+
 const std::vector<fec_scheme>& fec_schemes()
 {
     static const std::vector<fec_scheme> table{
-        { "none", 1, 0, "" },
         { "cc", 1, 1, "11" },
+        { "none", 1, 0, "" },
+        // Punctured as in IEEE 802.11.
+        { "cc1/2", 2, 0, "11" },
+        { "cc2/3", 2, 1, "1110" },
+        { "cc3/4", 2, 2, "111001" },
+        { "cc5/6", 2, 3, "1110011001" },
     };
     return table;
 }

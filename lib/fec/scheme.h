@@ -24,6 +24,7 @@ struct fec_scheme {
     std::string_view kept;
 
     bool is_coded() const { return !kept.empty(); }
+    double rate() const;
     //! The bits on the air for so many bytes.
     int sent_bits(int byte_count) const;
 };

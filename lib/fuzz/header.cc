@@ -1,10 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fuzz/link.h"
 #include "fuzz/targets.h"
+#include "packet/code_id.h"
 #include "waveform/single_carrier/preamble.h"
 #include "waveform/single_carrier/pulse.h"
 
+#include <algorithm>
 #include <boost/crc.hpp>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string_view>
+#include <vector>
 
 namespace gr::gpsk::fuzz {
 namespace {
@@ -29,8 +36,13 @@ struct raw_header {
     header_block block() const
     {
         const uint64_t fields =
-            (((uint64_t{ 16 } * version + fec) << 16 | length) << 24 | sequence) << 16 |
-            code_id;
+            version == 2
+                ? (((uint64_t{ 4 } * version + fec) << 14 | length) << 24 | sequence)
+                          << 20 |
+                      code_id
+                : (((uint64_t{ 16 } * version + fec) << 16 | length) << 24 | sequence)
+                          << 16 |
+                      code_id;
         header_block block{};
         for (int i = 0; i < 8; ++i)
             block[i] = static_cast<uint8_t>(fields >> (56 - 8 * i));
@@ -48,11 +60,18 @@ raw_header choose_header(choices& choose, const code& c)
     const auto any_or = [&](int usual, int most) {
         return choose.between(0, 3) == 3 ? choose.between(0, most) : usual;
     };
-    return { any_or(1, 15),
-             any_or(choose.between(0, 1), 15),
-             any_or(choose.between(0, 40), choose.flag() ? 0xffff : 8200),
-             choose.between(0, format::sequence_modulus - 1),
-             any_or(id_of(c), 0xffff) };
+    const int version = any_or(choose.between(1, 2), 15);
+    const int length = any_or(choose.between(0, 40), choose.flag() ? 0xffff : 8200);
+    const int sequence = choose.between(0, format::sequence_modulus - 1);
+    if (version != 2)
+        return { version,
+                 any_or(choose.between(0, 1), 15),
+                 length,
+                 sequence,
+                 any_or(id_of(c, 1), 0xffff) };
+    // Any id at all is mostly a product, so single codes get a turn of their own.
+    const int id = any_or(any_or(id_of(c, 2), 0x27ff), 0xfffff);
+    return { version, choose.between(0, 3), length % (1 << 14), sequence, id };
 }
 
 //! One antenna's burst. The transmitter would refuse most of these headers.
@@ -95,11 +114,14 @@ void header(std::string_view input)
     link path(choose);
     const code& c = *path.definition();
     const raw_header fields = choose_header(choose, c);
-    const bool in_range = fields.fec <= 1 && fields.length <= format::max_payload_bytes;
-    const bool is_valid = in_range || fields.version != 1;
+    const bool is_known = fields.version == 1 || fields.version == 2;
+    const bool in_range = (fields.version == 2 || fields.fec <= 1) &&
+                          fields.length <= format::max_payload_bytes;
+    const bool is_valid = in_range || !is_known;
     const std::optional<packet_header> parsed = unpack(fields.block());
     require(parsed.has_value() == is_valid, "unpack checks every field");
-    const bool is_ours = in_range && fields.version == 1 && fields.code_id == id_of(c);
+    const bool is_ours =
+        in_range && is_known && fields.code_id == id_of(c, fields.version);
 
     // The payload that the header announces, or any codewords. Long ones are slow to
     // send.
@@ -121,7 +143,8 @@ void header(std::string_view input)
     const packet_counts& counts = path.listener().counts();
     require(counts.packets_ok == (is_honest ? 1 : 0),
             "only an honest packet is delivered");
-    require(counts.code_mismatches == (is_valid && !is_ours ? 1 : 0),
+    const bool may_be_followed = path.follows() && in_range && is_known && !is_ours;
+    require(may_be_followed || counts.code_mismatches == (is_valid && !is_ours ? 1 : 0),
             "another code or version is reported");
     require(path.carries_a_packet(), "no header costs a later packet");
 }

@@ -4,6 +4,12 @@
 #include "code/spec.h"
 #include "support/check.h"
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <cstdint>
+#include <functional>
+
 namespace gr::gpsk::fuzz {
 namespace {
 
@@ -14,9 +20,10 @@ std::shared_ptr<const code> choose_code(choices& choose)
         return std::make_shared<const code>(parse_spec(spec));
     };
     static const std::shared_ptr<const code> codes[] = {
-        make("o:4"),   make("o:2"),     make("v2:8"),     make("v3:5"),
-        make("v3:12"), make("dense:6"), make("v1:6@4"),   make("v2:8@4"),
-        make("v4:1"),  make("v4:2"),    make("o:4+v3:2"), make("o:4+v2:4"),
+        make("o:4"),    make("o:2"),       make("v2:8"),     make("v3:5"),
+        make("v3:12"),  make("dense:6"),   make("v1:6@4"),   make("v2:8@4"),
+        make("v4:1"),   make("v4:2"),      make("o:4+v3:2"), make("o:4+v2:4"),
+        make("gray:7"), make("dense:9@8"),
     };
     return choose.one_of(codes);
 }
@@ -38,10 +45,11 @@ modem_settings choose_settings(choices& choose, const code& c)
 link::link(choices& choose)
     : d_code(choose_code(choose)),
       d_settings(choose_settings(choose, *d_code)),
-      d_transmitter(d_settings.make_transmitter(
-          { d_code, fec_schemes()[choose.between(0, fec_schemes().size() - 1)] })),
+      d_mode(d_code, fec_schemes()[choose.between(0, fec_schemes().size() - 1)]),
+      d_follows(choose.flag()),
+      d_transmitter(d_settings.make_transmitter(*d_code)),
       d_receiver(d_settings.make_synchroniser(),
-                 { d_code, !choose.flag() },
+                 { { d_code }, d_follows, choose.one_of({ 0, 3 }) },
                  [this](const received_packet& packet) { check(packet); })
 {
     d_receiver.set_reporting(choose.flag());
@@ -57,7 +65,7 @@ bytes link::payload(int length, int sequence)
 
 link::signal link::burst(int length, int sequence)
 {
-    d_transmitter.load(payload(length, sequence).data(), length, sequence);
+    d_transmitter.load(d_mode, payload(length, sequence).data(), length, sequence);
     streams sent(d_transmitter.tx_antennas(), d_transmitter.remaining());
     d_transmitter.read(sent.data(), 0, static_cast<int>(sent.length()));
     signal sum(sent.length());
@@ -100,7 +108,8 @@ void link::check(const received_packet& packet)
     for (const sample u : packet.statistics)
         require(std::norm(u) < 1.1F, "the statistics for display have unit length");
     for (const int32_t index : packet.decisions)
-        require(index >= 0 && index < d_code->size(), "a decision is a codeword");
+        require(index >= 0 && index < packet.payload_code->size(),
+                "a decision is a codeword");
     if (!packet.crc_ok)
         return;
     require(packet.payload == payload(packet.header.length, packet.header.sequence),

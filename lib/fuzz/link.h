@@ -4,6 +4,9 @@
 #include "fuzz/choices.h"
 #include "sim/packets/modem_settings.h"
 
+#include <memory>
+#include <vector>
+
 namespace gr::gpsk::fuzz {
 
 //! A transmitter and a receiver with chosen settings, which checks what is delivered.
@@ -16,6 +19,8 @@ public:
 
     const std::shared_ptr<const code>& definition() const { return d_code; }
     const modem_settings& settings() const { return d_settings; }
+    //! Whether the receiver reads any code that a header names.
+    bool follows() const { return d_follows; }
     receiver& listener() { return d_receiver; }
 
     //! The only payload that a packet of this length and sequence number may have.
@@ -34,6 +39,8 @@ private:
 
     std::shared_ptr<const code> d_code;
     modem_settings d_settings;
+    transmission_mode d_mode;
+    bool d_follows;
     transmitter d_transmitter;
     receiver d_receiver;
     int d_last_sequence = -1;

@@ -2,22 +2,36 @@
 #include "packet/demapper.h"
 
 #include "packet/section.h"
+#include "support/split.h"
 
 #include <algorithm>
 
 namespace gr::gpsk {
 
-chain_demapper::chain_demapper(const std::shared_ptr<const code>& c,
-                               int antennas,
-                               int chains)
+namespace {
+
+//! Whether max-log LLRs cost less than a list of near points. Other than Gray labels make
+//! them visit every codeword.
+bool has_quick_max_log(const factor& f)
+{
+    return f.labels.is_gray() || f.labels.count() <= 1024;
+}
+
+} // namespace
+
+chain_demapper::chain_demapper(const std::shared_ptr<const code>& c, int antennas)
     : d_code(c),
       d_groups(c),
       d_detector(*c),
-      d_feedback(c, antennas),
-      d_smoother(c, antennas, longest_section().codewords(d_groups) + chains)
+      d_no_priors(d_groups.bits(), batch_size),
+      d_llrs(d_no_priors),
+      d_feedback(c, antennas)
 {
-    if (is_power_of_two(c->size()))
-        d_soft.emplace(*c);
+    if (app_detector::suits(*c))
+        d_app.emplace(*c);
+    if (is_power_of_two(c->label_count()) &&
+        (!d_app || std::all_of(c->factors.begin(), c->factors.end(), has_quick_max_log)))
+        d_max_log.emplace(*c);
     d_indices.reserve(longest_section().codewords(d_groups));
 }
 
@@ -31,7 +45,7 @@ void chain_demapper::decide(received_chains& chains, int codewords, int32_t* ind
 
 void chain_demapper::demap(received_chains& chains, int codewords, float* llrs)
 {
-    if (!d_soft) {
+    if (!d_max_log && !d_app) {
         d_indices.resize(codewords);
         decide(chains, codewords, d_indices.data());
         spread(llrs);
@@ -39,8 +53,14 @@ void chain_demapper::demap(received_chains& chains, int codewords, float* llrs)
     }
     for (int first = 0; first < codewords; first += batch_size) {
         const int count = std::min(batch_size, codewords - first);
-        d_soft->llrs(
-            chains.statistics(first, count), count, 1, llrs + first * d_soft->bits());
+        const const_rows u = chains.statistics(first, count);
+        const int bits = d_groups.bits();
+        if (d_max_log) {
+            d_max_log->llrs(u, count, 1, llrs + first * bits);
+            continue;
+        }
+        d_app->extrinsic(u, rows_of(d_no_priors), count, rows_of(d_llrs));
+        interleave_rows(rows_of(d_llrs), bits, count, llrs + first * bits);
     }
 }
 
@@ -51,28 +71,6 @@ void chain_demapper::demap_with_feedback(const received_chains& chains,
     d_indices.resize(codewords);
     d_feedback.decide(chains, codewords, d_indices.data());
     spread(llrs);
-}
-
-void chain_demapper::demap_along(received_chains& chains,
-                                 const bytes& bits,
-                                 float memory,
-                                 float* llrs)
-{
-    map_bits(bits, d_groups, d_indices);
-    const int codewords = static_cast<int>(d_indices.size());
-    d_smoother.smooth(chains,
-                      d_indices,
-                      d_feedback.residual_carrier(chains, codewords, d_indices.data()),
-                      memory);
-    // The references have so much less noise than a block.
-    const float scale = (1 + memory) / (1 - memory);
-    for (int first = 0; first < codewords; first += batch_size) {
-        const int count = std::min(batch_size, codewords - first);
-        d_soft->llrs(d_smoother.statistics(first, count),
-                     count,
-                     scale,
-                     llrs + first * d_soft->bits());
-    }
 }
 
 void chain_demapper::spread(float* llrs) const

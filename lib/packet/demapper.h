@@ -2,10 +2,9 @@
 #pragma once
 
 #include "code/grouping.h"
-#include "fec/scheme.h"
+#include "spacetime/app_detector.h"
 #include "spacetime/chain_feedback.h"
 #include "spacetime/detector.h"
-#include "spacetime/reference_smoother.h"
 #include "spacetime/soft_detector.h"
 
 #include <cstdint>
@@ -24,12 +23,12 @@ namespace gr::gpsk {
 class chain_demapper
 {
 public:
-    chain_demapper(const std::shared_ptr<const code>& c, int antennas, int chains);
+    chain_demapper(const std::shared_ptr<const code>& c, int antennas);
 
     const code& definition() const { return *d_code; }
     const grouping& groups() const { return d_groups; }
-    //! Whether each codeword has whole bits, and so LLRs of its own.
-    bool is_soft() const { return d_soft.has_value(); }
+    //! For the iterative receiver; null if the codewords have no whole bits, or too many.
+    app_detector* posteriors() { return d_app ? &*d_app : nullptr; }
 
     //! The paper's decisions, each from two blocks.
     void decide(received_chains& chains, int codewords, int32_t* indices);
@@ -37,9 +36,6 @@ public:
     void demap(received_chains& chains, int codewords, float* llrs);
     //! LLRs of hard decisions that were fed back.
     void demap_with_feedback(const received_chains& chains, int codewords, float* llrs);
-    //! Soft LLRs, with references filtered along the bits that the FEC takes to be sent.
-    void
-    demap_along(received_chains& chains, const bytes& bits, float memory, float* llrs);
 
 private:
     void spread(float* llrs) const;
@@ -47,9 +43,11 @@ private:
     std::shared_ptr<const code> d_code;
     grouping d_groups;
     detector d_detector;
-    std::optional<soft_detector> d_soft;
+    std::optional<soft_detector> d_max_log; // where that is quick, or the only way
+    std::optional<app_detector> d_app;
+    planes d_no_priors;
+    planes d_llrs;
     chain_feedback d_feedback;
-    reference_smoother d_smoother;
     std::vector<int32_t> d_indices;
 };
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet/framer.h"
 
+#include "packet/code_id.h"
 #include "support/check.h"
 
 #include <utility>
@@ -10,10 +11,16 @@ namespace gr::gpsk {
 transmission_mode::transmission_mode(std::shared_ptr<const code> c, const fec_scheme& fec)
     : d_code(std::move(c)),
       d_fec(&fec),
-      d_code_id(id_of(*d_code)),
+      d_code_id(id_of(*d_code, fec.format)),
       d_header_groups(header_code(d_code->shape)),
-      d_payload_groups(d_code)
+      d_payload_groups(labelled_for(d_code, fec))
 {
+}
+
+double transmission_mode::bits_per_slot() const
+{
+    return d_fec->rate() * d_payload_groups.bits() / d_payload_groups.length() /
+           d_code->block_length();
 }
 
 packet_header transmission_mode::header_for(int64_t byte_count, int sequence) const

@@ -15,6 +15,7 @@ namespace gr::gpsk {
 class transmission_mode
 {
 public:
+    //! Refuses a code that the scheme's format cannot send.
     transmission_mode(std::shared_ptr<const code> c, const fec_scheme& fec);
 
     const std::shared_ptr<const code>& payload_code() const { return d_code; }
@@ -22,6 +23,8 @@ public:
     const grouping& header_groups() const { return d_header_groups; }
     const grouping& payload_groups() const { return d_payload_groups; }
 
+    //! Of a long payload.
+    double bits_per_slot() const;
     //! The header that a payload gets. Refuses one that is too long.
     packet_header header_for(int64_t byte_count, int sequence) const;
 

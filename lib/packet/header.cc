@@ -2,13 +2,29 @@
 #include "packet/header.h"
 
 #include "code/spec.h"
+#include "code/subset.h"
 
 #include <boost/crc.hpp>
+#include <boost/endian/conversion.hpp>
+#include <iterator>
+#include <utility>
 
 namespace gr::gpsk {
 namespace {
 
 constexpr int header_fields_bytes = 8;
+constexpr int version_bits = 4;
+constexpr int sequence_bits = 24;
+
+//! The widths of the fields that differ between versions, from version 1 on.
+struct header_layout {
+    int fec_bits;
+    int length_bits;
+    int code_bits;
+};
+constexpr header_layout header_layouts[] = { { 4, 16, 16 }, { 2, 14, 20 } };
+
+} // namespace
 
 int crc16(const void* data, size_t count)
 {
@@ -17,49 +33,50 @@ int crc16(const void* data, size_t count)
     return static_cast<int>(crc.checksum());
 }
 
-void put(header_block& block, int first, int count, int value)
-{
-    for (int i = 0; i < count; ++i)
-        block[first + i] = static_cast<uint8_t>(value >> 8 * (count - 1 - i));
-}
-
-int get(const header_block& block, int first, int count)
-{
-    int value = 0;
-    for (int i = 0; i < count; ++i)
-        value = value << 8 | block[first + i];
-    return value;
-}
-
-} // namespace
-
 header_block pack(const packet_header& header)
 {
+    const header_layout& layout = header_layouts[header.fec->format - 1];
+    uint64_t fields = header.fec->format;
+    fields = fields << layout.fec_bits | header.fec->field;
+    fields = fields << layout.length_bits | header.length;
+    fields = fields << sequence_bits | header.sequence;
+    fields = fields << layout.code_bits | header.code_id;
     header_block block{};
-    put(block, 0, 1, header.fec->format << 4 | header.fec->field);
-    put(block, 1, 2, header.length);
-    put(block, 3, 3, header.sequence);
-    put(block, 6, 2, header.code_id);
-    put(block, header_fields_bytes, 2, crc16(block.data(), header_fields_bytes));
+    boost::endian::store_big_u64(block.data(), fields);
+    boost::endian::store_big_u16(&block[header_fields_bytes],
+                                 crc16(block.data(), header_fields_bytes));
     return block;
 }
 
 std::optional<packet_header> unpack(const header_block& block)
 {
-    if (get(block, header_fields_bytes, 2) != crc16(block.data(), header_fields_bytes))
+    if (boost::endian::load_big_u16(&block[header_fields_bytes]) !=
+        crc16(block.data(), header_fields_bytes))
         return std::nullopt;
-    if (block[0] >> 4 != 1)
+    auto take = [fields = boost::endian::load_big_u64(block.data())](int bits) mutable {
+        return static_cast<int>(std::exchange(fields, fields << bits) >> (64 - bits));
+    };
+    const int version = take(version_bits);
+    if (version < 1 || version > static_cast<int>(std::size(header_layouts)))
         return packet_header{};
+    const header_layout& layout = header_layouts[version - 1];
+    const int field = take(layout.fec_bits);
+    packet_header header{
+        nullptr, take(layout.length_bits), take(sequence_bits), take(layout.code_bits)
+    };
     for (const fec_scheme& fec : fec_schemes())
-        if (fec.field == (block[0] & 0xf) &&
-            get(block, 1, 2) <= format::max_payload_bytes)
-            return packet_header{
-                &fec, get(block, 1, 2), get(block, 3, 3), get(block, 6, 2)
-            };
-    return std::nullopt;
+        if (fec.format == version && fec.field == field)
+            header.fec = &fec;
+    if (!header.fec || header.length > format::max_payload_bytes)
+        return std::nullopt;
+    return header;
 }
 
-int id_of(const code& c) { return crc16(c.name.data(), c.name.size()); }
+std::shared_ptr<const code> labelled_for(const std::shared_ptr<const code>& c,
+                                         const fec_scheme& fec)
+{
+    return fec.format == 1 ? c : labelled_subset(c);
+}
 
 const std::shared_ptr<const code>& header_code(design shape)
 {

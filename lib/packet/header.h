@@ -26,7 +26,7 @@ struct packet_header {
         nullptr;    //!< with the format's version; null for a foreign one
     int length = 0; //!< of the payload in bytes, without its CRC
     int sequence = 0;
-    int code_id = 0;
+    int code_id = 0; //!< see code_id.h
 };
 
 using header_block = std::array<uint8_t, format::header_bytes>;
@@ -36,9 +36,13 @@ header_block pack(const packet_header& header);
 //! The header of an unknown version has no fields.
 std::optional<packet_header> unpack(const header_block& block);
 
-//! What a header calls a code.
-int id_of(const code& c);
+//! CRC-16/CCITT-FALSE.
+int crc16(const void* data, size_t count);
 //! The code that carries the header of a packet with this design.
 const std::shared_ptr<const code>& header_code(design shape);
+
+//! A code as a scheme labels it. Format 2 puts whole bits in each codeword.
+std::shared_ptr<const code> labelled_for(const std::shared_ptr<const code>& c,
+                                         const fec_scheme& fec);
 
 } // namespace gr::gpsk

@@ -3,12 +3,12 @@
 
 namespace gr::gpsk {
 
-header_reader::header_reader(const synchroniser& waveform, design likely, bool feedback)
-    : d_section(waveform, format::header_bytes, feedback)
+header_reader::header_reader(const synchroniser& waveform, design likely, int max_rounds)
+    : d_section(waveform, format::header_bytes, max_rounds)
 {
     const auto add = [&](design shape) {
-        d_section.reserve(d_demappers.emplace_back(
-            header_code(shape), waveform.antennas(), waveform.chains()));
+        d_section.reserve(
+            d_demappers.emplace_back(header_code(shape), waveform.antennas()));
     };
     add(likely);
     for (const design other : all_designs)

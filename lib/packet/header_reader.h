@@ -16,7 +16,7 @@ class header_reader
 {
 public:
     //! `likely` is the design to try first.
-    header_reader(const synchroniser& waveform, design likely, bool feedback);
+    header_reader(const synchroniser& waveform, design likely, int max_rounds);
 
     void start(demodulator& source);
     //! Reads as far as it can. Returns whether it has finished.

@@ -2,11 +2,12 @@
 #include "packet/payload_reader.h"
 
 #include <algorithm>
+#include <memory>
 
 namespace gr::gpsk {
 
-payload_reader::payload_reader(const synchroniser& waveform, bool feedback)
-    : d_section(waveform, format::max_section_bytes, feedback),
+payload_reader::payload_reader(const synchroniser& waveform, int max_rounds)
+    : d_section(waveform, format::max_section_bytes, max_rounds),
       d_unit_statistics(max_coordinates, batch_size)
 {
     d_packet.payload.reserve(format::max_section_bytes);
@@ -16,38 +17,46 @@ payload_reader::payload_reader(const synchroniser& waveform, bool feedback)
 
 void payload_reader::start(demodulator& source,
                            const packet_header& header,
-                           chain_demapper& demapper)
+                           const demapper_list& codes)
 {
-    d_demapper = &demapper;
+    d_codes = codes;
+    d_tried = 0;
     d_packet.header = header;
     d_packet.burst = source.report();
-    d_section.reserve(demapper);
-    d_section.start(source, demapper.definition().shape);
+    for (const std::shared_ptr<chain_demapper>& demapper : codes)
+        d_section.reserve(*demapper);
+    d_section.start(source, codes[0]->definition().shape);
 }
 
 const received_packet* payload_reader::read(const history& samples, int64_t end)
 {
     const section part = payload_section(d_packet.header);
-    if (!d_section.collect(part, *d_demapper, samples, end))
-        return nullptr;
-    d_packet.payload.resize(part.byte_count);
-    d_packet.crc_ok =
-        d_section.decode(part, *d_demapper, d_packet.payload.data(), [this] {
-            const auto crc = payload_crc(d_packet.header, d_packet.payload.data());
-            return std::equal(crc.rbegin(), crc.rend(), d_packet.payload.rbegin());
-        });
-    d_packet.payload.resize(d_packet.header.length);
-    report(d_reporting ? part.codewords(d_demapper->groups()) : 0);
-    return &d_packet;
+    for (; d_section.collect(part, *d_codes[d_tried], samples, end); ++d_tried) {
+        chain_demapper& demapper = *d_codes[d_tried];
+        d_packet.payload.resize(part.byte_count);
+        d_packet.crc_ok =
+            d_section.decode(part, demapper, d_packet.payload.data(), [this] {
+                const auto crc = payload_crc(d_packet.header, d_packet.payload.data());
+                return std::equal(crc.rbegin(), crc.rend(), d_packet.payload.rbegin());
+            });
+        if (!d_packet.crc_ok && d_tried + 1 < d_codes.size())
+            continue;
+        d_packet.payload.resize(d_packet.header.length);
+        d_packet.payload_code = &demapper.definition();
+        d_packet.rounds = d_section.rounds();
+        report(demapper, d_reporting ? part.codewords(demapper.groups()) : 0);
+        return &d_packet;
+    }
+    return nullptr;
 }
 
-void payload_reader::report(int codewords)
+void payload_reader::report(chain_demapper& demapper, int codewords)
 {
     received_chains& chains = d_section.chains();
     d_packet.decisions.resize(codewords);
-    d_demapper->decide(chains, codewords, d_packet.decisions.data());
+    demapper.decide(chains, codewords, d_packet.decisions.data());
 
-    const int coordinates = d_demapper->definition().coordinates();
+    const int coordinates = demapper.definition().coordinates();
     const int shown = std::min(codewords, shown_codewords);
     d_packet.statistics.clear();
     for (int first = 0; first < shown; first += batch_size) {

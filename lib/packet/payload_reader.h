@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "packet/code_directory.h"
 #include "packet/section_reader.h"
 
 #include <cstdint>
@@ -14,7 +15,9 @@ constexpr int shown_codewords = 1024;
 //! A packet that was demodulated to its end.
 struct received_packet {
     packet_header header;
+    const code* payload_code = nullptr;
     bool crc_ok = false;
+    int rounds = 0; //!< of feedback
     bytes payload;
     burst_report burst;
     //! These two are empty unless they were asked for. The first has the paper's decision
@@ -28,23 +31,25 @@ struct received_packet {
 class payload_reader
 {
 public:
-    payload_reader(const synchroniser& waveform, bool feedback);
+    payload_reader(const synchroniser& waveform, int max_rounds);
 
     //! Whether packets come with their decisions and statistics.
     void set_reporting(bool reporting) { d_reporting = reporting; }
 
-    //! `source` is at the end of the header. It and `demapper` must outlast the reading.
+    //! `source` is at the end of the header, and must outlast the reading. Each code is
+    //! tried as its length is reached, until one gives a right CRC.
     void
-    start(demodulator& source, const packet_header& header, chain_demapper& demapper);
+    start(demodulator& source, const packet_header& header, const demapper_list& codes);
     //! Reads as far as it can with the samples before `end`. Gives the packet once it is
     //! whole, which holds until the next start().
     const received_packet* read(const history& samples, int64_t end);
 
 private:
-    void report(int codewords);
+    void report(chain_demapper& demapper, int codewords);
 
     section_reader d_section;
-    chain_demapper* d_demapper = nullptr;
+    demapper_list d_codes;
+    size_t d_tried = 0;
     bool d_reporting = false;
     streams d_unit_statistics;
     received_packet d_packet;

@@ -13,10 +13,12 @@ receiver::receiver(std::unique_ptr<synchroniser> waveform,
     : d_synchroniser(std::move(waveform)),
       d_handler(std::move(handler)),
       d_front_end(d_synchroniser->antennas(), d_synchroniser->oversampling()),
-      d_demapper(
-          settings.payload_code, d_synchroniser->antennas(), d_synchroniser->chains()),
-      d_header_reader(*d_synchroniser, settings.payload_code->shape, settings.feedback),
-      d_payload_reader(*d_synchroniser, settings.feedback)
+      d_codes(settings.codes, settings.follow, d_synchroniser->antennas()),
+      // A receiver that follows starts with the shortest header, which waits the least.
+      d_header_reader(*d_synchroniser,
+                      settings.follow ? design::alamouti : settings.codes.at(0)->shape,
+                      settings.max_rounds),
+      d_payload_reader(*d_synchroniser, settings.max_rounds)
 {
 }
 
@@ -138,10 +140,9 @@ void receiver::conclude_header()
     interrupt_payload();
     if (!d_header_is_counted)
         d_tally.detect();
-    const code& c = d_demapper.definition();
-    if (header->fec && d_header_reader.shape() == c.shape &&
-        header->code_id == id_of(c)) {
-        d_payload_reader.start(burst, *header, d_demapper);
+    if (const demapper_list& codes = d_codes.find(*header, d_header_reader.shape());
+        !codes.empty()) {
+        d_payload_reader.start(burst, *header, codes);
         d_in_payload = &burst;
     } else {
         d_tally.conclude(&packet_counts::code_mismatches, burst.preamble());

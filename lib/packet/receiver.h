@@ -5,16 +5,19 @@
 #include "packet/burst_tally.h"
 #include "packet/header_reader.h"
 #include "packet/payload_reader.h"
+#include <gnuradio/gpsk/packet_mode.h>
 
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <vector>
 
 namespace gr::gpsk {
 
 struct receiver_settings {
-    std::shared_ptr<const code> payload_code;
-    bool feedback = true; //!< see section_reader
+    std::vector<std::shared_ptr<const code>> codes;
+    bool follow = false; //!< also read any built-in code that a header names
+    int max_rounds = default_max_rounds; //!< see section_reader
 };
 
 /*!
@@ -58,7 +61,7 @@ private:
     std::unique_ptr<synchroniser> d_synchroniser;
     packet_handler d_handler;
     front_end d_front_end;
-    chain_demapper d_demapper;
+    code_directory d_codes;
     header_reader d_header_reader;
     payload_reader d_payload_reader;
     burst_tally d_tally;

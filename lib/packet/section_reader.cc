@@ -1,21 +1,24 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet/section_reader.h"
 
+#include "fec/convergence.h"
+#include "support/check.h"
+
 #include <algorithm>
 
 namespace gr::gpsk {
 
 section_reader::section_reader(const synchroniser& waveform,
                                int most_bytes,
-                               bool feedback)
+                               int max_rounds)
     : d_most_bytes(most_bytes),
-      d_feedback(feedback),
+      d_max_rounds(in_range("max_rounds", max_rounds, 0, 100)),
       d_chains(waveform.antennas(), waveform.chains()),
       d_decoder(most_bytes),
-      d_encoder(most_bytes),
+      d_smoother(waveform.antennas(), waveform.chains()),
       d_llrs(mother_bits(most_bytes) +
              grouping::max_length), // a group's bits, for padding
-      d_scrambled(most_bytes)
+      d_priors(d_llrs.size())
 {
 }
 
@@ -23,6 +26,7 @@ void section_reader::reserve(const chain_demapper& demapper)
 {
     const auto codewords =
         static_cast<int>(demapper.groups().codewords_for(mother_bits(d_most_bytes)));
+    d_smoother.reserve(demapper.definition(), codewords);
     d_chains.reserve(
         slots_for(codewords, d_chains.chains(), demapper.definition().block_length()));
 }
@@ -56,32 +60,52 @@ bool section_reader::decode(const section& part,
 {
     const int codewords = part.codewords(demapper.groups());
     const auto attempt = [&] {
-        d_decoder.decode(d_llrs.data(), part.byte_count, *part.fec, d_scrambled.data());
-        std::copy_n(d_scrambled.begin(), part.byte_count, data);
+        d_decoder.decode(d_llrs.data(), part.byte_count, *part.fec, data);
         scramble(part, data);
         return is_right();
     };
+    d_rounds = 0;
     demapper.demap(d_chains, codewords, d_llrs.data());
     if (attempt())
         return true;
-    if (!d_feedback)
+    if (d_max_rounds == 0)
         return false;
-    if (!part.fec->is_coded() || !demapper.is_soft()) {
-        demapper.demap_with_feedback(d_chains, codewords, d_llrs.data());
-        return attempt();
-    }
-    // The first guess has many errors, which a short memory forgets. Each round has
-    // fewer.
-    for (const float memory : { 0.25F, 0.3F, 0.4F, 0.5F, 0.65F }) {
-        demapper.demap_along(
-            d_chains,
-            d_encoder.encode(d_scrambled.data(), part.byte_count, *part.fec),
-            memory,
-            d_llrs.data());
-        if (attempt())
+    if (part.fec->is_coded() && demapper.posteriors())
+        return iterate(part, demapper, data, is_right);
+    d_rounds = 1;
+    demapper.demap_with_feedback(d_chains, codewords, d_llrs.data());
+    return attempt();
+}
+
+bool section_reader::iterate(const section& part,
+                             chain_demapper& demapper,
+                             uint8_t* data,
+                             const std::function<bool()>& is_right)
+{
+    const int bits = part.sent_bits();
+    const int codewords = part.codewords(demapper.groups());
+    std::fill(&d_priors[bits],
+              &d_priors[codewords * demapper.groups().bits()],
+              -most_llr); // the padding
+    d_smoother.start(d_chains, demapper.definition(), codewords);
+    // In a short block the priors soon depend on what they are fed back to, and so are
+    // too sure. Any scale from 0.8 to 1 does within 0.05 dB of this.
+    constexpr float prior_scale = 0.9F;
+    convergence_monitor monitor(part.fec->rate());
+    for (;; ++d_rounds) {
+        if (monitor.is_hopeless(mutual_information(d_llrs.data(), bits)))
+            return false;
+        d_decoder.decode_softly(
+            d_llrs.data(), part.byte_count, *part.fec, data, d_priors.data());
+        scramble(part, data);
+        if (is_right())
             return true;
+        if (d_rounds == d_max_rounds)
+            return false;
+        for (int i = 0; i < bits; ++i)
+            d_priors[i] *= prior_scale;
+        d_smoother.refine(*demapper.posteriors(), d_priors.data(), d_llrs.data());
     }
-    return false;
 }
 
 } // namespace gr::gpsk

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "fec/decoder.h"
-#include "fec/encoder.h"
 #include "packet/demapper.h"
 #include "packet/section.h"
+#include "spacetime/reference_smoother.h"
 #include "waveform/waveform.h"
 
 #include <cstdint>
@@ -18,12 +18,14 @@ namespace gr::gpsk {
  * space-time code and the error correction. It is bound to no code.
  *
  * A section that the plain decoder gets right costs nothing more. Only one that fails its
- * check is read again with feedback, so none is lost to feedback that went wrong.
+ * check goes on, so none is lost to feedback that went wrong. With soft decisions and
+ * error correction, the two decoders then take turns. Otherwise there is one round, of
+ * hard decision feedback.
  */
 class section_reader
 {
 public:
-    section_reader(const synchroniser& waveform, int most_bytes, bool feedback);
+    section_reader(const synchroniser& waveform, int most_bytes, int max_rounds);
 
     //! Makes room for the longest section in this code.
     void reserve(const chain_demapper& demapper);
@@ -47,17 +49,25 @@ public:
                 uint8_t* data,
                 const std::function<bool()>& is_right);
 
+    //! The rounds of feedback that the last decode() took.
+    int rounds() const { return d_rounds; }
     received_chains& chains() { return d_chains; }
 
 private:
+    bool iterate(const section& part,
+                 chain_demapper& demapper,
+                 uint8_t* data,
+                 const std::function<bool()>& is_right);
+
     int d_most_bytes;
-    bool d_feedback;
+    int d_max_rounds;
+    int d_rounds = 0;
     demodulator* d_source = nullptr;
     received_chains d_chains;
     fec_decoder d_decoder;
-    fec_encoder d_encoder;
+    reference_smoother d_smoother;
     std::vector<float> d_llrs;
-    bytes d_scrambled; // as last decoded
+    std::vector<float> d_priors;
 };
 
 } // namespace gr::gpsk

@@ -2,52 +2,64 @@
 #include "packet/transmitter.h"
 
 #include "spacetime/received_chains.h"
+#include "support/check.h"
 
 #include <cmath>
 #include <utility>
 
 namespace gr::gpsk {
 
-transmitter::transmitter(std::unique_ptr<modulator> waveform,
-                         const transmission_mode& mode)
-    : d_modulator(std::move(waveform)),
-      d_mode(mode),
-      d_header_encoder(header_code(mode.payload_code()->shape), tx_antennas()),
-      d_encoder(mode.payload_code(), tx_antennas())
+transmitter::transmitter(std::unique_ptr<modulator> waveform)
+    : d_modulator(std::move(waveform))
 {
-    const int most_slots = slots_of(format::max_payload_bytes);
-    d_modulator->reserve(most_slots);
-    d_chain.reserve(most_slots / d_encoder.block_length());
+    d_chain.reserve(longest_section().sent_bits());
+}
+
+void transmitter::check(const transmission_mode& mode) const
+{
+    const code& c = *mode.payload_code();
+    if (c.block_length() < tx_antennas())
+        refuse("{} takes at most {} transmit antennas, and there are {} (try a code with "
+               "@4, or a product)",
+               c.name,
+               c.block_length(),
+               tx_antennas());
 }
 
 //! A row of a unitary matrix may have all its power in one entry.
-double transmitter::peak() const
+double transmitter::peak(const transmission_mode& mode) const
 {
-    return std::sqrt(static_cast<double>(d_encoder.block_length()) / tx_antennas());
+    return std::sqrt(static_cast<double>(mode.payload_code()->block_length()) /
+                     tx_antennas());
 }
 
-double transmitter::mean_power() const { return d_modulator->mean_power(peak()); }
-
-int transmitter::slots_of(int byte_count) const
+double transmitter::mean_power(const transmission_mode& mode) const
 {
-    const auto slots = [this](const section& part, const grouping& groups) {
-        return slots_for(
-            part.codewords(groups), d_modulator->chains(), d_encoder.block_length());
+    return d_modulator->mean_power(peak(mode));
+}
+
+int transmitter::slots_of(const transmission_mode& mode, int byte_count) const
+{
+    const auto slots = [&](const section& part, const grouping& groups) {
+        return slots_for(part.codewords(groups),
+                         d_modulator->chains(),
+                         mode.payload_code()->block_length());
     };
-    return slots(header_section(), d_mode.header_groups()) +
-           slots(payload_section(d_mode.header_for(byte_count, 0)),
-                 d_mode.payload_groups());
+    return slots(header_section(), mode.header_groups()) +
+           slots(payload_section(mode.header_for(byte_count, 0)), mode.payload_groups());
 }
 
-int64_t transmitter::burst_length(int byte_count) const
+int64_t transmitter::burst_length(const transmission_mode& mode, int byte_count) const
 {
-    return d_modulator->burst_length(slots_of(byte_count));
+    return d_modulator->burst_length(slots_of(mode, byte_count));
 }
 
-int transmitter::encode(stream_encoder& encoder,
+int transmitter::encode(const std::shared_ptr<const code>& c,
                         const std::vector<int32_t>& indices,
                         int at)
 {
+    stream_encoder& encoder =
+        d_encoders.get(c.get(), [&] { return stream_encoder(c, tx_antennas()); });
     const size_t chains = d_modulator->chains();
     const auto steps = static_cast<int>(divide_up(indices.size(), chains));
     for (size_t chain = 0; chain < chains; ++chain) {
@@ -61,13 +73,19 @@ int transmitter::encode(stream_encoder& encoder,
     return at + (1 + steps) * encoder.block_length();
 }
 
-void transmitter::load(const uint8_t* payload, int64_t byte_count, int sequence)
+void transmitter::load(const transmission_mode& mode,
+                       const uint8_t* payload,
+                       int64_t byte_count,
+                       int sequence)
 {
-    const packet_header header = d_mode.header_for(byte_count, sequence);
-    d_modulator->start(slots_of(header.length), peak());
+    check(mode);
+    const packet_header header = mode.header_for(byte_count, sequence);
+    const std::shared_ptr<const code>& c = mode.payload_code();
+    d_modulator->reserve(slots_of(mode, format::max_payload_bytes));
+    d_modulator->start(slots_of(mode, header.length), peak(mode));
     const int at =
-        encode(d_header_encoder, d_framer.header_indices(d_mode, pack(header)), 0);
-    encode(d_encoder, d_framer.payload_indices(d_mode, header, payload), at);
+        encode(header_code(c->shape), d_framer.header_indices(mode, pack(header)), 0);
+    encode(c, d_framer.payload_indices(mode, header, payload), at);
 }
 
 } // namespace gr::gpsk

@@ -3,6 +3,7 @@
 
 #include "packet/framer.h"
 #include "spacetime/stream_encoder.h"
+#include "support/recent.h"
 #include "waveform/waveform.h"
 
 #include <cstdint>
@@ -15,17 +16,22 @@ namespace gr::gpsk {
 class transmitter
 {
 public:
-    //! Refuses a code whose block length is below the modulator's antenna count.
-    transmitter(std::unique_ptr<modulator> waveform, const transmission_mode& mode);
+    explicit transmitter(std::unique_ptr<modulator> waveform);
 
+    // Any thread may call these four.
     int tx_antennas() const { return d_modulator->antennas(); }
-
+    //! Refuses a code whose block length is below the antenna count.
+    void check(const transmission_mode& mode) const;
     //! A sample's mean power within a burst, summed over the antennas.
-    double mean_power() const;
-    int64_t burst_length(int byte_count) const;
+    double mean_power(const transmission_mode& mode) const;
+    int64_t burst_length(const transmission_mode& mode, int byte_count) const;
 
-    //! Starts a burst, in place of any that is not finished.
-    void load(const uint8_t* payload, int64_t byte_count, int sequence);
+    //! Starts a burst, in place of any that is not finished. Only a code's first burst
+    //! allocates.
+    void load(const transmission_mode& mode,
+              const uint8_t* payload,
+              int64_t byte_count,
+              int sequence);
 
     //! The samples of the burst that are still to be read.
     int64_t remaining() const { return d_modulator->remaining(); }
@@ -36,16 +42,16 @@ public:
     }
 
 private:
-    int slots_of(int byte_count) const;
-    double peak() const;
+    int slots_of(const transmission_mode& mode, int byte_count) const;
+    double peak(const transmission_mode& mode) const;
     //! Deals a section's codewords to the chains, from slot `at`. Returns the next slot.
-    int encode(stream_encoder& encoder, const std::vector<int32_t>& indices, int at);
+    int encode(const std::shared_ptr<const code>& c,
+               const std::vector<int32_t>& indices,
+               int at);
 
     std::unique_ptr<modulator> d_modulator;
-    transmission_mode d_mode;
     framer d_framer;
-    stream_encoder d_header_encoder;
-    stream_encoder d_encoder;
+    recent<const code*, stream_encoder> d_encoders{ 8 }; // each keeps its code alive
     std::vector<int32_t> d_chain;
 };
 

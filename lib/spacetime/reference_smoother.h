@@ -1,42 +1,80 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "spacetime/block_algebra.h"
+#include "spacetime/app_detector.h"
 #include "spacetime/received_chains.h"
+#include "spacetime/reference_filter.h"
+#include "spacetime/tracks.h"
 
-#include <cstdint>
-#include <memory>
-#include <vector>
+#include <array>
 
 namespace gr::gpsk {
 
 /*!
- * Takes indices that are mostly right, such as those of the FEC's best guess. For each
- * codeword, statistics() then correlates a reference filtered from the blocks before it
- * with one from the blocks after it. Its own index has no part in that.
+ * The inner decoder of the iterative receiver. The differential encoder is an
+ * accumulator, so with the convolutional code before it, it makes a turbo code.
+ *
+ * Given priors of the bits, one filter carries a reference F forward along each chain and
+ * another a reference G backward. A codeword's new LLRs come from the statistic of the F
+ * before it and the G after it, which have far less noise than two single blocks.
+ *
+ * Each round also measures the residual carrier offset, the noise and how fast the
+ * channel moves, for the next. In fast fading the filters forget at once, which leaves
+ * the paper's decoder. A segment starts where its neighbour ended in the round before.
  */
 class reference_smoother
 {
 public:
-    reference_smoother(const std::shared_ptr<const code>& c,
-                       int antennas,
-                       int most_blocks);
+    reference_smoother(int antennas, int chains);
 
-    //! `carrier` is the chains' residual carrier offset, in cycles per slot.
-    void smooth(const received_chains& chains,
-                const std::vector<int32_t>& indices,
-                double carrier,
-                float memory);
-    //! After smooth(), for up to batch_size codewords.
-    const_rows statistics(int first, int count);
+    //! Makes room for so many codewords of a code.
+    void reserve(const code& c, int codewords);
+    //! Takes up a section. The chains must stay as they are while it is refined.
+    void start(const received_chains& chains, const code& c, int codewords);
+
+    /*!
+     * Runs one round. Both arrays have detector.bits() LLRs for each codeword.
+     *
+     * \param priors what is known from outside; they must lie within most_llr of 0
+     * \param llrs receives what the chains add to that
+     */
+    void refine(app_detector& detector, const float* priors, float* llrs);
+
+    //! The estimates after the last round. The carrier is in cycles per slot.
+    const filter_model& model() const { return d_model; }
+    double residual_carrier() const { return d_carrier; }
 
 private:
-    block_algebra d_algebra;
-    std::vector<sample> d_earlier; // the reference from the blocks up to each
-    std::vector<sample> d_later;   // and from each on
-    received_block d_predicted;
-    int d_chains = 1;
-    planes d_statistics;
+    int values() const { return d_model.antennas * block_length_of(d_model.shape); }
+    void load_blocks();
+    void begin(const_rows block, const_rows neighbours, int shift, int step, rows state);
+    const_rows statistic(const_rows before,
+                         const_rows after,
+                         const float* variance,
+                         const float* other);
+    void run_forward(app_detector& detector);
+    void run_backward(app_detector& detector, float* llrs);
+    void collect_sums(int first, int last);
+    void adapt();
+
+    filter_model d_model;
+    const received_chains* d_chains = nullptr;
+    int d_codewords = 0;
+    track_layout d_layout;
+    bool d_is_first_round = true;
+    double d_carrier = 0;
+    double d_carrier_change = 0; // since the states were made
+    track_rows d_blocks;
+    track_rows d_priors;
+    track_rows d_forward; // the state before each codeword, and after the last
+    planes d_backward;
+    planes d_carried; // d_backward, as the last round left it
+    planes d_correlation;
+    planes d_statistic; // the same, as a log-likelihood
+    planes d_mean;
+    planes d_llrs;
+    planes d_sums;
+    std::array<double, innovation_rows> d_totals{};
 };
 
 } // namespace gr::gpsk

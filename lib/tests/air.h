@@ -6,7 +6,15 @@
 #include "sim/packets/modem_settings.h"
 #include "tests/oracle.h"
 
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <cstdint>
+#include <memory>
 #include <numeric>
+#include <random>
+#include <string>
+#include <vector>
 
 namespace gr::gpsk {
 
@@ -28,7 +36,8 @@ public:
         : d_code(constellation::make(spec)->definition()),
           d_settings(settings),
           d_payload_bytes(payload_bytes),
-          d_sender(settings.make_transmitter({ d_code, fec_named(fec) })),
+          d_mode(d_code, fec_named(fec)),
+          d_sender(settings.make_transmitter(*d_code)),
           d_sent(d_sender.tx_antennas(), packets * burst_length()),
           d_received(settings.rx_antennas, d_sent.length())
     {
@@ -46,9 +55,9 @@ public:
 
     int burst_length() const
     {
-        return static_cast<int>(d_sender.burst_length(d_payload_bytes));
+        return static_cast<int>(d_sender.burst_length(d_mode, d_payload_bytes));
     }
-    double signal_level() const { return std::sqrt(d_sender.mean_power()); }
+    double signal_level() const { return std::sqrt(d_sender.mean_power(d_mode)); }
     streams& received() { return d_received; }
 
     template <typename Gain>
@@ -100,7 +109,7 @@ public:
         outcome result;
         receiver listener(
             d_settings.make_synchroniser(),
-            { spec.empty() ? d_code : constellation::make(spec)->definition() },
+            { { spec.empty() ? d_code : constellation::make(spec)->definition() } },
             [&](const received_packet& packet) {
                 if (packet.crc_ok)
                     result.delivered.push_back(packet.payload ==
@@ -133,7 +142,7 @@ private:
 
     void send(int sequence, const bytes& data)
     {
-        d_sender.load(data.data(), d_payload_bytes, sequence);
+        d_sender.load(d_mode, data.data(), d_payload_bytes, sequence);
         d_sender.read(
             d_sent.data(), int64_t{ sequence } * burst_length(), burst_length());
     }
@@ -148,6 +157,7 @@ private:
     std::shared_ptr<const code> d_code;
     modem_settings d_settings;
     int d_payload_bytes;
+    transmission_mode d_mode;
     transmitter d_sender;
     streams d_sent;
     streams d_received;

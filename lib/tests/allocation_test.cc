@@ -6,6 +6,15 @@
 #include "tests/air.h"
 #include "tests/fixtures.h"
 
+#include <algorithm>
+#include <cstdint>
+#include <cstdlib>
+#include <new>
+#include <random>
+#include <string>
+#include <tuple>
+#include <vector>
+
 namespace {
 thread_local uint64_t allocations = 0;
 } // namespace
@@ -103,16 +112,18 @@ TEST_F(steady_state, of_the_stream_classes_allocates_nothing)
 
 TEST_F(steady_state, of_the_modem_allocates_nothing_for_a_packet_of_any_length)
 {
-    for (const auto& [spec, fec, bad_snr_db] :
-         { std::tuple("v2:8", "cc", 3.0), { "v3:5", "none", 12.0 } }) {
+    for (const auto& [spec, fec, bad_snr_db] : { std::tuple("v2:8", "cc", 3.0),
+                                                 { "v3:5", "cc5/6", 13.0 },
+                                                 { "v3:5", "none", 12.0 } }) {
         const auto c = constellation::make(spec)->definition();
         const modem_settings modem{ 2 };
         receiver listener(
-            modem.make_synchroniser(), { c }, [](const received_packet&) {});
+            modem.make_synchroniser(), { { c } }, [](const received_packet&) {});
         listener.set_reporting(true);
-        transmitter sender = modem.make_transmitter({ c, fec_named(fec) });
+        const transmission_mode mode(c, fec_named(fec));
+        transmitter sender = modem.make_transmitter(*c);
         const bytes payload(format::max_payload_bytes);
-        streams burst(2, sender.burst_length(format::max_payload_bytes));
+        streams burst(2, sender.burst_length(mode, format::max_payload_bytes));
         bool is_warm = false; // after the first packets, which fill tables
         for (const int length : { 40, 0, 1000, format::max_payload_bytes }) {
             for (const double snr_db : { 25.0, bad_snr_db - 2 }) {
@@ -121,7 +132,7 @@ TEST_F(steady_state, of_the_modem_allocates_nothing_for_a_packet_of_any_length)
                     [](int, int64_t i, sample x) { return x + air::tone(0.05, i); });
                 link.add_noise(snr_db);
                 const uint64_t count = allocations_in([&] {
-                    sender.load(payload.data(), length, 1);
+                    sender.load(mode, payload.data(), length, 1);
                     sender.read(burst.data(), 0, static_cast<int>(burst.length()));
                     listener.push(link.received().data(),
                                   0,

@@ -92,12 +92,13 @@ int delivered_on(
 {
     const auto c = constellation::make(spec)->definition();
     std::mt19937 random(50);
-    transmitter sender(std::make_unique<bare_modulator>(chains), { c, fec_named(fec) });
+    const transmission_mode mode(c, fec_named(fec));
+    transmitter sender(std::make_unique<bare_modulator>(chains));
     int delivered = 0;
     for (int sequence = 0; sequence < 20; ++sequence) {
         const auto values = oracle::indices(256, 200, random);
         const bytes payload(values.begin(), values.end());
-        sender.load(payload.data(), 200, sequence);
+        sender.load(mode, payload.data(), 200, sequence);
         const auto length = static_cast<int>(sender.remaining());
         streams sent(1, length);
         sender.read(sent.data(), 0, length);
@@ -105,7 +106,7 @@ int delivered_on(
         for (int i = 0; i < length; ++i)
             heard[0][i] += static_cast<float>(std::pow(10, snr_db / 20)) * sent[0][i];
         receiver listener(std::make_unique<bare_receiver>(chains),
-                          { c, feedback },
+                          { { c }, false, feedback ? default_max_rounds : 0 },
                           [&](const received_packet& packet) {
                               delivered +=
                                   packet.crc_ok && packet.payload == payload ? 1 : 0;
@@ -123,9 +124,16 @@ TEST(packet_layer, carries_every_design_on_any_number_of_chains)
                 << spec << ", " << chains;
 }
 
+TEST(packet_layer, iterates_along_many_short_chains)
+{
+    EXPECT_GE(delivered_on(52, "gray:6", "cc2/3", 9, true),
+              delivered_on(52, "gray:6", "cc2/3", 9, false) + 10);
+}
+
 TEST(packet_layer, gains_from_feedback_along_each_chain)
 {
-    for (const auto& [fec, snr_db] : { std::pair("cc", 8.8), { "none", 16.0 } })
+    for (const auto& [fec, snr_db] :
+         { std::pair("cc", 8.8), { "cc3/4", 11.0 }, { "none", 16.0 } })
         EXPECT_GE(delivered_on(5, "v2:8", fec, snr_db, true),
                   delivered_on(5, "v2:8", fec, snr_db, false) + 6)
             << fec;

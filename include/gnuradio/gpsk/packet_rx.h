@@ -5,26 +5,33 @@
 #include <gnuradio/block.h>
 #include <gnuradio/gpsk/constellation.h>
 #include <gnuradio/gpsk/packet_counts.h>
+#include <gnuradio/gpsk/packet_mode.h>
 #include <memory>
+#include <vector>
 
 namespace gr::gpsk {
 
 /*!
  * \brief One stream for each receive antenna (1 to 64) to PDUs: the inverse of packet_tx.
  *
- * It needs no gain control or threshold, and it cancels DC and steady tones. The code and
- * sps must be the sender's; tx_antennas only refines the SNR that is reported.
+ * It needs no gain control or threshold, and it cancels DC and steady tones. sps must be
+ * the sender's; tx_antennas only refines the SNR that is reported.
  * max_carrier_offset is the range that it searches to each side, as a share of the symbol
  * rate; the search costs more for each further 0.1. An "rx_time" tag says that samples
  * were lost. The packet that holds such a tag, or a sample that is not finite, is
  * dropped.
  *
+ * With no code (null, or None) it follows each header, to any built-in code of up to 2^18
+ * codewords or one of known_codes, which is how it gets your own layers. With a code, it
+ * reads that and known_codes alone. A packet that fails its CRC gets up to max_rounds (0
+ * to 100) of iterative decoding.
+ *
  * Packets whose CRC is right leave on the port "pdus", with this metadata: "sequence",
- * "sample_offset" (of the burst's first sample), "carrier_offset" (over the symbol rate)
- * and "snr_db" (Es/N0 at each antenna).
+ * "code", "fec", "rounds", "sample_offset" (of the burst's first sample),
+ * "carrier_offset" (over the symbol rate) and "snr_db" (Es/N0 at each antenna).
  *
  * Two optional ports report on every packet that was demodulated to its end, with the
- * same metadata and also "crc_ok", "length" and "fec". "decisions" has the codeword
+ * same metadata and also "crc_ok" and "length". "decisions" has the codeword
  * indices before error correction, and "statistics" the decision statistics of the first
  * 1,024 codewords at unit length, K complex numbers each.
  */
@@ -32,11 +39,13 @@ class GPSK_API packet_rx : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<packet_rx>;
-    static sptr make(const constellation::sptr& constellation,
+    static sptr make(const constellation::sptr& constellation = nullptr,
                      int rx_antennas = 1,
                      int tx_antennas = 0,
                      int sps = 4,
-                     double max_carrier_offset = 0.05);
+                     double max_carrier_offset = 0.05,
+                     int max_rounds = default_max_rounds,
+                     const std::vector<constellation::sptr>& known_codes = {});
 
     //! All the counters, as they stood at one moment.
     virtual packet_counts counts() const = 0;
@@ -44,7 +53,7 @@ public:
     uint64_t detections() const { return counts().detections; }
     //! The preambles that no good header followed.
     uint64_t header_failures() const { return counts().header_failures; }
-    //! The good headers that named another code or format version.
+    //! The good headers that named a code or format version that it does not read.
     uint64_t code_mismatches() const { return counts().code_mismatches; }
     //! The packets cut short by lost samples, NaN, a new packet or the stream's end.
     uint64_t interruptions() const { return counts().interruptions; }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <gnuradio/gpsk/constellation.h>
 #include <gnuradio/gpsk/packet_counts.h>
+#include <gnuradio/gpsk/packet_mode.h>
 #include <string>
 
 namespace gr::gpsk {
@@ -32,6 +33,7 @@ struct packet_link {
     bool perfect_sync = false; //!< tell the receiver the true timing, clock and carrier
     bool feedback = true; //!< read a payload again, with decision feedback, if it fails
     uint64_t seed = 0;
+    int max_rounds = default_max_rounds; //!< of that feedback
 };
 
 //! Sends packets through the transmitter and the receiver that the blocks use, at this

@@ -16,12 +16,16 @@ namespace gr::gpsk {
  * A burst has a preamble, a header and the payload, in root-raised-cosine pulses of sps
  * samples (2 to 16), with the whole tail. No sample's magnitude exceeds 1. Its first
  * sample has a "packet_len" tag on every output. Between bursts there is no output.
- * fec is "cc" or "none". tx_antennas is 1 to T, or 0 for T.
+ * tx_antennas is 1 to T, or 0 for T. fec is "cc1/2", "cc2/3", "cc3/4" or "cc5/6", which
+ * send packet format 2 and suit the gray codes best; or "cc" or "none", for format 1.
  *
  * PDUs arrive on the port "pdus" and wait in a queue, which drops none. Packets are
  * numbered from 0, modulo 2^24. A message that is no PDU of bytes, or is too long, is
  * logged, counted and skipped. The message pmt.PMT_EOF ends the streams after the bursts
  * that came before it.
+ *
+ * The symbols "tx_code" (a spec, but no file) and "tx_fec" in a PDU's metadata choose for
+ * that packet alone. A PDU with a bad one is skipped too.
  */
 class GPSK_API packet_tx : virtual public gr::sync_block
 {
@@ -31,6 +35,15 @@ public:
                      int tx_antennas = 0,
                      int sps = 4,
                      const std::string& fec = "cc");
+
+    //! The code of the packets whose metadata names none.
+    virtual constellation::sptr code() const = 0;
+    //! Change it, from the next burst that starts. T must be at least the antenna count.
+    virtual void set_code(const constellation::sptr& constellation) = 0;
+    //! The error correction of the packets whose metadata names none.
+    virtual std::string fec() const = 0;
+    //! Change it, from the next burst that starts.
+    virtual void set_fec(const std::string& fec) = 0;
 
     //! The samples in the burst for a payload of so many bytes.
     virtual int64_t burst_length(int bytes) const = 0;

@@ -19,11 +19,10 @@ struct modem_settings {
     int sps = 4;
     double max_carrier_offset = 0.05;
 
-    transmitter make_transmitter(const transmission_mode& mode) const
+    transmitter make_transmitter(const code& c) const
     {
-        const int antennas =
-            checked_tx_antennas(tx_antennas, mode.payload_code()->block_length());
-        return { std::make_unique<pulse_shaper>(antennas, sps), mode };
+        return transmitter(std::make_unique<pulse_shaper>(
+            checked_tx_antennas(tx_antennas, c.block_length()), sps));
     }
 
     std::unique_ptr<preamble_synchroniser> make_synchroniser() const

@@ -4,7 +4,11 @@
 #include "sim/packets/packet_channel.h"
 #include "support/check.h"
 
+#include <algorithm>
+#include <cstdint>
+#include <memory>
 #include <random>
+#include <utility>
 
 namespace gr::gpsk {
 
@@ -17,14 +21,17 @@ packet_counts simulate_packets(const constellation::sptr& constellation,
     const modem_settings modem{
         link.rx_antennas, link.tx_antennas, link.sps, link.carrier_offset
     };
-    transmitter sender = modem.make_transmitter({ c, fec_named(link.fec) });
-    packet_channel channel(link, sender.mean_power() * link.sps * noise_variance(snr_db));
+    const transmission_mode mode(c, fec_named(link.fec));
+    transmitter sender = modem.make_transmitter(*c);
+    packet_channel channel(link,
+                           sender.mean_power(mode) * link.sps * noise_variance(snr_db));
     auto waveform = modem.make_synchroniser();
     preamble_synchroniser& sync = *waveform;
-    receiver listener(
-        std::move(waveform), { c, link.feedback }, [](const received_packet&) {});
+    receiver listener(std::move(waveform),
+                      { { c }, false, link.feedback ? link.max_rounds : 0 },
+                      [](const received_packet&) {});
 
-    streams burst(sender.tx_antennas(), sender.burst_length(link.payload_bytes));
+    streams burst(sender.tx_antennas(), sender.burst_length(mode, link.payload_bytes));
     bytes payload(link.payload_bytes);
     std::mt19937_64 random(link.seed);
     int64_t offset = 0;
@@ -32,7 +39,7 @@ packet_counts simulate_packets(const constellation::sptr& constellation,
         std::generate(payload.begin(), payload.end(), [&] {
             return static_cast<uint8_t>(random());
         });
-        sender.load(payload.data(), link.payload_bytes, sequence);
+        sender.load(mode, payload.data(), link.payload_bytes, sequence);
         sender.read(burst.data(), 0, static_cast<int>(burst.length()));
         packet_channel::arrival arrived = channel.pass(burst);
         arrived.truth.first_symbol.whole += offset;

@@ -107,21 +107,29 @@ def generic_demod(bench: Bench) -> None:
     bench.wire(bench.source(noise(1)[0]), demod, blocks.null_sink(1))
 
 
-def packet_rx(samples: Samples, bench: Bench) -> None:
-    bench.feed(gpsk.packet_rx(gpsk.constellation("v2:8"), 2, sps=SPS), samples)
+def packet_rx(samples: Samples, bench: Bench, spec: str = "v2:8") -> None:
+    bench.feed(gpsk.packet_rx(gpsk.constellation(spec), 2, sps=SPS), samples)
 
 
-def packets(count: int = 16, size: int = 256, snr_db: float = 20) -> Samples:
-    """Back-to-back v2:8 packets with cc at two antennas, 3% off the carrier."""
-    modem = gpsk.packet_tx(gpsk.constellation("v2:8"), sps=SPS)
+def packets(
+    count: int = 16,
+    size: int = 256,
+    snr_db: float = 20,
+    spec: str = "v2:8",
+    fec: str = "cc",
+) -> Samples:
+    """Back-to-back packets at two antennas, 3% off the carrier."""
+    modem = gpsk.packet_tx(gpsk.constellation(spec), sps=SPS, fec=fec)
     for payload in np.random.default_rng(0).integers(256, size=(count, size)).tolist():
         post_packet(modem, bytes(payload))
     post_end(modem)
-    graph, sinks = gr.top_block(), [blocks.vector_sink_c(), blocks.vector_sink_c()]
+    antennas = range(modem.output_signature().max_streams())
+    graph, sinks = gr.top_block(), [blocks.vector_sink_c() for _ in antennas]
     for antenna, sink in enumerate(sinks):
         graph.connect((modem, antenna), sink)
     run_flowgraph(graph)
-    clean = np.array([[1, 1j], [1, -1j]]) @ np.array([sink.data() for sink in sinks])
+    gains = np.power.outer([1j, -1j], antennas)
+    clean = gains @ np.array([sink.data() for sink in sinks])
     length = clean.shape[1]
     carrier = np.exp(2j * np.pi * 0.03 / SPS * np.arange(length))
     level = np.sqrt(modem.mean_power() * SPS * 10 ** (-snr_db / 10))

@@ -17,6 +17,8 @@ from . import flowgraphs as graphs
 # It takes a share of its full length of work, and returns a rate.
 Measure = Callable[[float], float]
 
+THRESHOLD_DB = 8.8  # where gray:8 with cc3/4 loses a tenth of its packets
+
 
 @dataclass(frozen=True)
 class Row:
@@ -105,6 +107,12 @@ def all_rows() -> list[Row]:
         ours, baseline = _kernel(spec, False), _kernel(spec, True)
         return Row(f"kernel {spec}", ours, "exhaustive search", baseline, goal)
 
+    def gray_packets(name: str, snr_db: float, items: float, goal: float) -> Row:
+        # Enough packets for the share that fails, and the rounds, to be the usual.
+        samples = cache(partial(graphs.packets, 128, 256, snr_db, "gray:8", "cc3/4"))
+        ours = _graph(items, lambda bench: graphs.packet_rx(samples(), bench, "gray:8"))
+        return Row(f"gray:8 rx {name}", ours, *demod, goal)
+
     return [
         decoder("o:8", 1.3),
         decoder("v3:10", 0.75),
@@ -114,6 +122,8 @@ def all_rows() -> list[Row]:
         Row("fading channel", fading, *stock_fading, 30),
         Row("packet_rx searching", searching, *demod, 4),
         Row("packet_rx decoding", receiving, *demod, 3),
+        gray_packets("20 dB", 20, 1e7, 4),
+        gray_packets("threshold", THRESHOLD_DB, 2.1e6, 1),
         Row("sim 1 job", one_job, "NumPy's normals", _numpy_trials, 4),
         Row("sim 2 jobs", two_jobs, "1 job", one_job_by_clock, 1.8, cores=2),
     ]

@@ -11,12 +11,26 @@ namespace gr::gpsk {
 
 void bind_modem(py::module& m)
 {
+    m.def("fec_names", &fec_names, doc::fec_names);
+    m.def("packet_rate", &packet_rate, "constellation"_a, "fec"_a, doc::packet_rate);
+    m.def("coded_bit_errors",
+          &coded_bit_errors,
+          "constellation"_a,
+          "fec"_a,
+          "sent"_a,
+          "decided"_a,
+          doc::coded_bit_errors);
+
     BLOCK(packet_tx)
         .def(py::init(&packet_tx::make),
              "constellation"_a,
              "tx_antennas"_a = 0,
              "sps"_a = 4,
              "fec"_a = "cc")
+        .def(METHOD(packet_tx, code))
+        .def(METHOD(packet_tx, set_code), "constellation"_a)
+        .def(METHOD(packet_tx, fec))
+        .def(METHOD(packet_tx, set_fec), "fec"_a)
         .def(METHOD(packet_tx, burst_length), "bytes"_a)
         .def(METHOD(packet_tx, mean_power))
         .def(
@@ -43,11 +57,13 @@ void bind_modem(py::module& m)
 
     BLOCK(packet_rx)
         .def(py::init(&packet_rx::make),
-             "constellation"_a,
+             "constellation"_a = py::none(),
              "rx_antennas"_a = 1,
              "tx_antennas"_a = 0,
              "sps"_a = 4,
-             "max_carrier_offset"_a = 0.05)
+             "max_carrier_offset"_a = 0.05,
+             "max_rounds"_a = default_max_rounds,
+             "known_codes"_a = py::list())
         .def(METHOD(packet_rx, counts))
         .def(METHOD(packet_rx, detections))
         .def(METHOD(packet_rx, header_failures))

@@ -107,6 +107,7 @@ void bind_packet_simulation(py::module& m)
         .def_readwrite("rx_skew", &packet_link::rx_skew)
         .def_readwrite("perfect_sync", &packet_link::perfect_sync)
         .def_readwrite("feedback", &packet_link::feedback)
+        .def_readwrite("max_rounds", &packet_link::max_rounds)
         .def_readwrite("seed", &packet_link::seed);
     m.def("simulate_packets",
           &simulate_packets,

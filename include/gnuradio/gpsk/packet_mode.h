@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gpsk/constellation.h>
+
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace gr::gpsk {
+
+//! The rounds that the iterative receiver may spend on a packet, unless it is told.
+constexpr int default_max_rounds = 16;
+
+//! The choices of error correction for packets.
+GPSK_API std::vector<std::string> fec_names();
+
+//! The payload bits in each time slot of a long packet. Refuses a code that the error
+//! correction does not take.
+GPSK_API double packet_rate(const constellation::sptr& constellation,
+                            const std::string& fec);
+
+//! The wrong bits and all the bits in a payload before error correction, from the
+//! codeword indices that were sent and those that were decided. A short last group of
+//! codewords is left out.
+GPSK_API std::pair<int64_t, int64_t>
+coded_bit_errors(const constellation::sptr& constellation,
+                 const std::string& fec,
+                 const std::vector<int32_t>& sent,
+                 const std::vector<int32_t>& decided);
+
+} // namespace gr::gpsk

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "code/error_counter.h"
+#include "packet/framer.h"
+#include "support/check.h"
+#include <gnuradio/gpsk/packet_mode.h>
+
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace gr::gpsk {
+
+std::vector<std::string> fec_names()
+{
+    std::vector<std::string> names;
+    for (const fec_scheme& fec : fec_schemes())
+        names.emplace_back(fec.name);
+    return names;
+}
+
+double packet_rate(const constellation::sptr& constellation, const std::string& fec)
+{
+    return transmission_mode(present(constellation)->definition(), fec_named(fec))
+        .bits_per_slot();
+}
+
+std::pair<int64_t, int64_t> coded_bit_errors(const constellation::sptr& constellation,
+                                             const std::string& fec,
+                                             const std::vector<int32_t>& sent,
+                                             const std::vector<int32_t>& decided)
+{
+    const transmission_mode mode(present(constellation)->definition(), fec_named(fec));
+    if (sent.size() != decided.size())
+        refuse("sent has {} indices and decided has {}: they must match",
+               sent.size(),
+               decided.size());
+    for (const std::vector<int32_t>* indices : { &sent, &decided })
+        for (const int32_t index : *indices)
+            in_range("an index", index, 0, constellation->size() - 1);
+    const grouping& groups = mode.payload_groups();
+    std::pair<int64_t, int64_t> counts;
+    const size_t length = groups.length();
+    for (size_t first = 0; first + length <= sent.size(); first += length) {
+        counts.first += bit_errors_in_group(groups, &sent[first], &decided[first]);
+        counts.second += groups.bits();
+    }
+    return counts;
+}
+
+} // namespace gr::gpsk

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/convergence.h"
+#include "fec/decoder.h"
+#include "fec/encoder.h"
+#include "tests/fixtures.h"
+#include "tests/oracle.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <random>
+#include <utility>
+#include <vector>
+
+namespace gr::gpsk {
+namespace {
+
+struct plain_posteriors {
+    std::vector<std::array<double, 2>> extrinsic; // of each step's coded bits
+    std::vector<double> input;
+};
+
+//! The BCJR algorithm as a textbook has it, branch by branch and in logarithms.
+plain_posteriors plain_bcjr(const_rows llrs, int steps)
+{
+    constexpr double never = -1e30;
+    const auto add = [](double& sum, double term) {
+        sum = std::max(sum, term) + std::log1p(std::exp(-std::abs(sum - term)));
+    };
+    // A branch is the last seven inputs, the newest lowest.
+    const auto sends = [](int branch, int g) {
+        return __builtin_parity(branch & (g == 0 ? 109 : 79));
+    };
+    const auto metric = [&](int step, int branch) {
+        return double{ llrs[0][step] } * sends(branch, 0) +
+               llrs[1][step] * sends(branch, 1);
+    };
+    std::vector<std::vector<double>> alpha(steps + 1, std::vector(64, never));
+    std::vector<std::vector<double>> beta = alpha;
+    alpha[0][0] = beta[steps][0] = 0;
+    for (int i = 0, j = steps - 1; i < steps; ++i, --j)
+        for (int branch = 0; branch < 128; ++branch) {
+            add(alpha[i + 1][branch % 64], alpha[i][branch / 2] + metric(i, branch));
+            add(beta[j][branch / 2], beta[j + 1][branch % 64] + metric(j, branch));
+        }
+    plain_posteriors result;
+    for (int i = 0; i < steps; ++i) {
+        double sums[3][2] = { { never, never }, { never, never }, { never, never } };
+        for (int branch = 0; branch < 128; ++branch) {
+            const double weight =
+                alpha[i][branch / 2] + metric(i, branch) + beta[i + 1][branch % 64];
+            add(sums[0][sends(branch, 0)], weight);
+            add(sums[1][sends(branch, 1)], weight);
+            add(sums[2][branch % 2], weight);
+        }
+        result.extrinsic.push_back({ sums[0][1] - sums[0][0] - llrs[0][i],
+                                     sums[1][1] - sums[1][0] - llrs[1][i] });
+        result.input.push_back(sums[2][1] - sums[2][0]);
+    }
+    return result;
+}
+
+//! The LLR of a bit after white noise, with this mean size.
+float noisy_llr(int bit, float mean, std::mt19937& random)
+{
+    return std::normal_distribution<float>(bit != 0 ? mean : -mean,
+                                           std::sqrt(2 * mean))(random);
+}
+
+SUITE_ON_EACH_TARGET(error_correction);
+
+TEST_P(error_correction, by_the_bcjr_kernel_equals_the_plain_algorithm)
+{
+    std::mt19937 random(60);
+    bcjr_decoder decoder(8300);
+    for (const auto& [steps, mean] : { std::pair(7, 1.0F),
+                                       { 86, 0.3F },
+                                       { 333, 5.0F },
+                                       { 4096, 1.5F },
+                                       { 8300, 1.5F } }) {
+        planes llrs(2, steps);
+        for (int i = 0, last = 0; i < steps; ++i) {
+            last =
+                (last << 1 | (i < steps - 6 ? static_cast<int>(random() % 2) : 0)) % 128;
+            for (int g = 0; g < 2; ++g) // some are punctured
+                llrs.row(g)[i] =
+                    (i + g) % 5 == 0
+                        ? 0
+                        : std::clamp(noisy_llr(__builtin_parity(last & generators[g]),
+                                               mean,
+                                               random),
+                                     -15.0F,
+                                     15.0F);
+        }
+        const plain_posteriors plain = plain_bcjr(rows_of(llrs), steps);
+        std::vector<uint8_t> bits(steps);
+        decoder.decode(rows_of(llrs), steps, bits.data());
+        for (int i = 0; i < steps; ++i) {
+            for (int g = 0; g < 2; ++g)
+                ASSERT_NEAR(
+                    llrs.row(g)[i], std::clamp(plain.extrinsic[i][g], -15.0, 15.0), 0.003)
+                    << i << " of " << steps;
+            ASSERT_TRUE(std::abs(plain.input[i]) < 0.003 ||
+                        bits[i] == (plain.input[i] > 0))
+                << i;
+        }
+    }
+}
+
+TEST_P(error_correction, gives_finite_llrs_for_input_that_is_sure_and_wrong)
+{
+    constexpr int steps = 500;
+    std::mt19937 random(61);
+    planes llrs(2, steps);
+    for (int i = 0; i < 2 * steps; ++i)
+        llrs.row(i % 2)[i / 2] = random() % 2 != 0 ? 1e20F : -1e20F;
+    uint8_t bits[steps];
+    bcjr_decoder(steps).decode(rows_of(llrs), steps, bits);
+    for (int i = 0; i < 2 * steps; ++i)
+        ASSERT_LE(std::abs(llrs.row(i % 2)[i / 2]), bcjr_decoder::most_llr);
+}
+
+TEST_P(error_correction, mends_noise_at_every_rate_and_length)
+{
+    std::mt19937 random(62);
+    fec_encoder encoder(600);
+    fec_decoder decoder(600);
+    for (const fec_scheme& fec : fec_schemes())
+        for (const int count : { 4, 5, 6, 7, 8, 600 }) {
+            const auto values = oracle::indices(256, count, random);
+            const bytes data(values.begin(), values.end());
+            std::vector<float> llrs;
+            for (const uint8_t bit : encoder.encode(data.data(), count, fec))
+                llrs.push_back(noisy_llr(bit, fec.is_coded() ? 14 : 60, random));
+            ASSERT_NEAR(
+                llrs.size(), (8 * count + (fec.is_coded() ? 6 : 0)) / fec.rate(), 1);
+            bytes decoded(count);
+            decoder.decode(llrs.data(), count, fec, decoded.data());
+            EXPECT_EQ(decoded, data) << fec.name;
+            if (!fec.is_coded())
+                continue;
+            decoded.assign(count, 0);
+            std::vector<float> extrinsic(llrs.size());
+            decoder.decode_softly(
+                llrs.data(), count, fec, decoded.data(), extrinsic.data());
+            EXPECT_EQ(decoded, data) << fec.name;
+        }
+}
+
+TEST_P(error_correction, measures_the_information_in_llrs)
+{
+    for (const float llr : { 0.0F, -0.7F, 2.0F, -5.0F, 40.0F }) {
+        const double p = 1 / (1 + std::exp(double{ std::abs(llr) }));
+        EXPECT_NEAR(mutual_information(std::vector(100, llr).data(), 100),
+                    1 + p * std::log2(p) + (1 - p) * std::log2(1 - p),
+                    0.003);
+    }
+}
+
+} // namespace
+} // namespace gr::gpsk

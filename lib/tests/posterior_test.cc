@@ -1,0 +1,350 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The iterative receiver's inner decoder, against plain versions.
+
+#include "code/subset.h"
+#include "spacetime/reference_smoother.h"
+#include "spacetime/stream_encoder.h"
+#include "support/phasors.h"
+#include "tests/fixtures.h"
+#include "tests/oracle.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <complex>
+#include <memory>
+#include <numeric>
+#include <random>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+namespace gr::gpsk {
+namespace {
+
+//! Noisy statistics of random codewords with priors to match, and what a sum over every
+//! codeword makes of them.
+struct posterior_case {
+    static constexpr int count = 37;
+
+    //! The statistic is `sharpness` times the point, plus noise of that variance.
+    posterior_case(const char* spec,
+                   double sharpness,
+                   double prior_mean,
+                   std::mt19937& random)
+        : c(labelled_subset(constellation::make(spec)->definition())),
+          bits(floor_log2(c->label_count())),
+          axes(2 * c->coordinates()),
+          u(axes, count),
+          priors(bits, count),
+          mean(u),
+          extrinsic(priors)
+    {
+        std::vector<std::array<double, 8>> points(c->label_count());
+        for (int label = 0; label < c->label_count(); ++label)
+            c->point(c->index_of_label(label),
+                     reinterpret_cast<oracle::number*>(points[label].data()));
+        std::normal_distribution<double> normal;
+        for (int i = 0; i < count; ++i) {
+            const auto sent = static_cast<int>(random() % points.size());
+            for (int a = 0; a < axes; ++a)
+                u.row(a)[i] = static_cast<float>(sharpness * points[sent][a] +
+                                                 std::sqrt(sharpness) * normal(random));
+            for (int r = 0; r < bits; ++r)
+                priors.row(r)[i] =
+                    static_cast<float>((bit(sent, r) != 0 ? prior_mean : -prior_mean) +
+                                       std::sqrt(2 * prior_mean) * normal(random));
+            sum_over(points, i);
+        }
+    }
+
+    int bit(int label, int row) const { return label >> (bits - 1 - row) & 1; }
+
+    void sum_over(const std::vector<std::array<double, 8>>& points, int i)
+    {
+        std::vector<double> metrics(points.size());
+        for (int label = 0; label < c->label_count(); ++label) {
+            for (int a = 0; a < axes; ++a)
+                metrics[label] += points[label][a] * u.row(a)[i];
+            for (int r = 0; r < bits; ++r)
+                metrics[label] += double{ priors.row(r)[i] } * bit(label, r);
+        }
+        const double best = *std::max_element(metrics.begin(), metrics.end());
+        std::vector<std::array<double, 2>> sums(bits);
+        std::array<double, 8> moments{};
+        for (int label = 0; label < c->label_count(); ++label) {
+            const double weight = std::exp(metrics[label] - best);
+            for (int a = 0; a < axes; ++a)
+                moments[a] += weight * points[label][a];
+            for (int r = 0; r < bits; ++r)
+                sums[r][bit(label, r)] += weight;
+        }
+        for (int a = 0; a < axes; ++a)
+            mean.row(a)[i] = static_cast<float>(moments[a] / (sums[0][0] + sums[0][1]));
+        for (int r = 0; r < bits; ++r)
+            extrinsic.row(r)[i] = static_cast<float>(std::clamp(
+                std::log(sums[r][1] / sums[r][0]) - priors.row(r)[i], -15.0, 15.0));
+    }
+
+    //! The detector's greatest errors in the mean, and in an LLR once cut to `limit`.
+    std::pair<float, float> errors(float limit) const
+    {
+        app_detector detector(*c);
+        planes found(std::max(axes, bits), count);
+        const auto worst = [&](const planes& expected, int row_count) {
+            float error = 0;
+            for (int r = 0; r < row_count; ++r)
+                for (int i = 0; i < count; ++i) {
+                    const float gap = std::clamp(found.row(r)[i], -limit, limit) -
+                                      std::clamp(expected.row(r)[i], -limit, limit);
+                    error = std::isnan(gap) ? HUGE_VALF : std::max(error, std::abs(gap));
+                }
+            return error;
+        };
+        detector.mean(rows_of(u), rows_of(priors), count, rows_of(found));
+        const float mean_error = worst(mean, axes);
+        detector.extrinsic(rows_of(u), rows_of(priors), count, rows_of(found));
+        return { mean_error, worst(extrinsic, bits) };
+    }
+
+    std::shared_ptr<const code> c;
+    int bits;
+    int axes;
+    planes u;
+    planes priors;
+    planes mean;
+    planes extrinsic;
+};
+
+SUITE_ON_EACH_TARGET(posteriors);
+
+TEST_P(posteriors, of_gray_and_small_codes_equal_the_sum_over_all_codewords)
+{
+    std::mt19937 random(63);
+    for (const char* spec : { "o:2",
+                              "v1:8",
+                              "v2:8",
+                              "v4:1",
+                              "gray:4",
+                              "gray:7",
+                              "gray:11",
+                              "dense:3",
+                              "dense:8",
+                              "dense:6@8",
+                              "v3:3",
+                              "v4:2",
+                              "o:3+gray:5" })
+        for (const auto& [sharpness, prior] :
+             { std::pair(3.0, 0.0), { 30.0, 1.0 }, { 500.0, 3.0 } }) {
+            const auto [mean, llr] =
+                posterior_case(spec, sharpness, prior, random).errors(15);
+            EXPECT_LT(mean, 3e-4) << spec << ", " << sharpness;
+            EXPECT_LT(llr, 3e-3) << spec << ", " << sharpness;
+        }
+}
+
+// Each sharpness is about that at which the code can carry rate 3/4. The list leaves out
+// points that are e^10 less likely than the best, which tells on an LLR of 4 by a tenth.
+TEST_P(posteriors, from_a_list_are_near_the_sum_over_all_codewords)
+{
+    std::mt19937 random(64);
+    for (const auto& [spec, sharpness] : { std::pair("dense:9", 70.0),
+                                           { "v3:10", 250.0 },
+                                           { "dense:14", 600.0 },
+                                           { "v4:3", 45.0 },
+                                           { "v3:5+o:2", 160.0 } })
+        for (const double prior : { 0.0, 0.5 }) {
+            const auto [mean, llr] =
+                posterior_case(spec, sharpness, prior, random).errors(4);
+            EXPECT_LT(mean, 0.01) << spec << ", " << prior;
+            EXPECT_LT(llr, prior > 0 ? 0.5 : 0.1) << spec << ", " << prior;
+        }
+}
+
+TEST_P(posteriors, are_finite_and_small_for_statistics_that_say_nothing)
+{
+    for (const char* spec : { "gray:8", "dense:12", "v4:3" })
+        for (const float bad : { NAN, HUGE_VALF, 0.0F, 1e-6F }) {
+            app_detector detector(
+                *labelled_subset(constellation::make(spec)->definition()));
+            planes u(8, 1);
+            *u.row(0) = bad;
+            const planes priors(detector.bits(), 1);
+            planes llrs = priors;
+            detector.extrinsic(rows_of(u), rows_of(priors), 1, rows_of(llrs));
+            for (int r = 0; r < detector.bits(); ++r)
+                EXPECT_LE(std::abs(*llrs.row(r)), bad > 0 && bad < 1 ? 10 : 1e-3)
+                    << spec << ", " << bad;
+        }
+}
+
+//! One step of reference_filter.h's formulas, on matrices.
+struct plain_filter_step {
+    plain_filter_step(const filter_model& model,
+                      const oracle::matrix& f,
+                      const oracle::matrix& y,
+                      const std::vector<double>& m,
+                      double v,
+                      double u,
+                      bool backward)
+        : next(f)
+    {
+        const int axes = static_cast<int>(m.size());
+        const auto turned = [&](const std::vector<double>& s) {
+            const oracle::matrix point{
+                f.rows,
+                f.rows,
+                matrix_of(model.shape, reinterpret_cast<const oracle::number*>(s.data()))
+            };
+            return (backward ? adjoint(point) : point) * f;
+        };
+        const double energy = std::pow(oracle::norm(f), 2);
+        const double g = (v + model.motion) / (v + model.motion + model.noise);
+        const double k = (u + model.motion) / (u + model.motion + model.noise);
+        std::vector<double> c(axes);
+        std::vector<double> d(axes);
+        for (int a = 0; a < axes; ++a) {
+            std::vector<double> unit(axes);
+            unit[a] = 1;
+            const oracle::matrix along = turned(unit);
+            for (size_t i = 0; i < y.values.size(); ++i)
+                c[a] += (std::conj(along.values[i]) * y.values[i]).real() / energy;
+            d[a] = (1 - g) * m[a] + g * c[a];
+            correlation.push_back(c[a] * energy);
+        }
+        const auto dot = [](const std::vector<double>& a, const std::vector<double>& b) {
+            return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+        };
+        const double length = std::sqrt(dot(d, d));
+        for (double& part : d)
+            part /= length;
+        const oracle::matrix kept = turned(d);
+        const oracle::matrix unexplained = y - turned(c);
+        for (size_t i = 0; i < y.values.size(); ++i)
+            next.values[i] =
+                kept.values[i] * (1 + k * (dot(c, d) - 1)) + k * unexplained.values[i];
+        turn_variance =
+            std::min<double>(model.noise,
+                             g * model.noise + std::pow(1 - g, 2) * (1 - dot(m, m)) * 2 *
+                                                   energy / (axes - 1));
+        shape_variance = k * model.noise;
+    }
+
+    oracle::matrix next;
+    std::vector<double> correlation;
+    double turn_variance;
+    double shape_variance;
+};
+
+TEST_P(posteriors, carry_a_reference_as_the_plain_filter_does)
+{
+    constexpr int count = 19;
+    constexpr int antennas = 3;
+    std::mt19937 random(65);
+    std::uniform_real_distribution<double> uniform(0, 0.35);
+    for (const design shape : all_designs)
+        for (const bool backward : { false, true }) {
+            const int slots = block_length_of(shape);
+            const int values = antennas * slots;
+            const filter_model model{ shape, antennas, 1.3F, 0.02F };
+            const streams blocks =
+                oracle::noise(antennas, 2 * count * slots, 0.3, random);
+            planes state(filter_rows(values), count);
+            planes block = state, next = state, mean = state, correlation = state,
+                   sums = state;
+            std::vector<plain_filter_step> plain;
+            for (int i = 0; i < count; ++i) {
+                const oracle::matrix f = oracle::block_of(blocks, slots, 2 * i);
+                const oracle::matrix y = oracle::block_of(blocks, slots, 2 * i + 1);
+                for (int r = 0; r < 2 * values; ++r) {
+                    const auto part = [&](const oracle::matrix& x) {
+                        const oracle::number value = x(r / 2 % slots, r / 2 / slots);
+                        return static_cast<float>(r % 2 == 0 ? value.real()
+                                                             : value.imag());
+                    };
+                    state.row(r)[i] = part(f);
+                    block.row(r)[i] = part(y);
+                }
+                std::vector<double> m(2 * coordinates_of(shape));
+                std::generate(m.begin(), m.end(), [&] { return uniform(random); });
+                const float v = state.row(turn_variance_row(values))[i] =
+                    static_cast<float>(uniform(random));
+                const float u = state.row(shape_variance_row(values))[i] =
+                    static_cast<float>(uniform(random));
+                plain.emplace_back(model, f, y, m, v, u, backward);
+                for (size_t a = 0; a < m.size(); ++a) {
+                    mean.row(a)[i] = static_cast<float>(m[a]);
+                    correlation.row(a)[i] = static_cast<float>(plain[i].correlation[a]);
+                }
+            }
+            const filter_input in{
+                rows_of(state), rows_of(block), rows_of(correlation), rows_of(mean)
+            };
+            if (backward)
+                filter_backward(model, in, count, rows_of(next));
+            else
+                filter_forward(model, in, in.block, count, rows_of(next), rows_of(sums));
+            for (int i = 0; i < count; ++i) {
+                for (int k = 0; k < values; ++k)
+                    ASSERT_LT(std::abs(oracle::number(next.row(2 * k)[i],
+                                                      next.row(2 * k + 1)[i]) -
+                                       plain[i].next(k % slots, k / slots)),
+                              1e-5)
+                        << slots;
+                EXPECT_NEAR(
+                    next.row(turn_variance_row(values))[i], plain[i].turn_variance, 1e-5);
+                EXPECT_NEAR(next.row(shape_variance_row(values))[i],
+                            plain[i].shape_variance,
+                            1e-5);
+            }
+        }
+}
+
+TEST(reference_smoother, measures_the_carrier_the_noise_and_the_channels_motion)
+{
+    constexpr int codewords = 6001;
+    constexpr double carrier = 0.001;
+    std::mt19937 random(66);
+    for (const auto& [spec, motion, noise] : { std::tuple("gray:6", 0.05, 1.0),
+                                               { "gray:6@4", 0.4, 2.0 },
+                                               { "v4:1", 0.1, 1.5 } }) {
+        const auto c = constellation::make(spec)->definition();
+        const int length = c->block_length();
+        const int slots = slots_for(codewords, 1, length);
+        streams sent(length, slots);
+        stream_encoder encoder(c, 0);
+        encoder.reference(sent.data(), 0);
+        encoder.differential(oracle::indices(c->size(), codewords, random).data(),
+                             codewords,
+                             sent.data(),
+                             length);
+        // Each gain takes a random step with each block, and is pulled gently back.
+        streams heard = oracle::noise(2, slots, std::sqrt(noise), random);
+        const streams walk = oracle::noise(2, slots, std::sqrt(motion), random);
+        streams gains = oracle::noise(2, length, 20, random);
+        for (int n = 0; n < 2; ++n)
+            for (int i = 0; i < slots; ++i)
+                for (int m = 0; m < length; ++m) {
+                    if (i % length == 0)
+                        gains[n][m] += walk[n][i + m] -
+                                       gains[n][m] * static_cast<float>(motion / 800);
+                    heard[n][i] += gains[n][m] * sent[m][i] * sample(phasor(carrier * i));
+                }
+        received_chains chains(2, 1);
+        chains.start(c->shape);
+        chains.append(heard, slots);
+        app_detector detector(*c);
+        reference_smoother smoother(2, 1);
+        smoother.start(chains, *c, codewords);
+        const std::vector<float> priors(codewords * detector.bits());
+        std::vector<float> llrs = priors;
+        for (int round = 0; round < 12; ++round)
+            smoother.refine(detector, priors.data(), llrs.data());
+        EXPECT_NEAR(smoother.residual_carrier(), carrier, 0.1 * carrier) << spec;
+        EXPECT_NEAR(smoother.model().noise, noise, 0.1 * noise) << spec;
+        EXPECT_NEAR(smoother.model().motion, motion, 0.2 * motion) << spec;
+    }
+}
+
+} // namespace
+} // namespace gr::gpsk

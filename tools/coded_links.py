@@ -1,0 +1,153 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measure the packet tables of docs/choosing-a-code.md, and print them as Markdown.
+
+Usage: coded_links.py rates [TX_ANTENNAS...] | families | cost
+"""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from gnuradio import gpsk
+from gnuradio.gpsk.bench import flowgraphs
+from gnuradio.gpsk.sim.packets import packet_error_rate, snr_for_packets
+from modem_figures import print_row
+
+RATES: dict[int, list[float]] = {  # in bits per slot, by transmit antennas
+    1: [1, 2, 3, 4, 5, 6],
+    2: [1, 2, 3, 4, 5, 6],
+    4: [0.5, 1, 2, 3],
+    8: [0.5, 1, 2, 3],
+}
+CODE_RATES = {"cc1/2": 1 / 2, "cc2/3": 2 / 3, "cc3/4": 3 / 4, "cc5/6": 5 / 6}
+FIXED = {"k_factor": math.inf}
+Family = Callable[[int], str | None]  # the 2x2 code of so many bits, if there is one
+
+
+def gray(bits: int) -> str | None:
+    return f"gray:{bits}" if 4 <= bits <= 16 else alamouti(bits) if bits < 4 else None
+
+
+def alamouti(bits: int) -> str | None:
+    """An odd count of bits takes a labelled subset."""
+    return f"o:{math.ceil(2 ** (bits / 2))}" if 2 <= bits <= 18 else None
+
+
+@dataclass(frozen=True)
+class Link:
+    spec: str
+    fec: str
+    tx_antennas: int = 2
+
+    def options(self) -> dict[str, Any]:
+        return {"fec": self.fec, "tx_antennas": self.tx_antennas, "rx_antennas": 2}
+
+    def may_work_at(self, snr_db: float) -> bool:
+        code, options = gpsk.constellation(self.spec), self.options() | FIXED
+        return bool(packet_error_rate(code, snr_db, max_packets=50, **options).bler < 0.5)
+
+    def fixed_snr(self, start_db: float, **more: Any) -> float:
+        """For a PER of 10%, from a start that works."""
+        code, options = gpsk.constellation(self.spec), self.options() | FIXED | more
+        rough = snr_for_packets(code, 0.1, start_db, 0.5, 5, **options)
+        return float(snr_for_packets(code, 0.1, round(rough, 1), 0.2, 40, **options))
+
+    def rayleigh_snr(self, fixed_db: float) -> float:
+        code, start_db = gpsk.constellation(self.spec), round(fixed_db) + 3
+        return float(snr_for_packets(code, 0.1, start_db, 1, 200, **self.options()))
+
+
+def candidates(family: Family, rate: float, tx_antennas: int) -> Iterator[Link]:
+    """At each code rate, the family's smallest code that carries at least `rate`."""
+    slots = max(tx_antennas, 2)
+    for fec, code_rate in CODE_RATES.items():
+        bits = math.ceil(rate * slots / code_rate - 1e-9)
+        halves = [bits] if slots < 8 else [(bits + 1) // 2, bits // 2]
+        specs = [spec for half in halves if (spec := family(half))]
+        if len(specs) == len(halves):
+            yield Link("+".join(specs) + "@4" * (slots == 4), fec, tx_antennas)
+
+
+def best_of(links: list[Link], snr_db: float) -> tuple[Link, float]:
+    """The link that needs the least SNR in a fixed channel, which is above snr_db."""
+    while not (working := [link for link in links if link.may_work_at(snr_db)]):
+        snr_db += 0.5
+    found = [(link, link.fixed_snr(snr_db)) for link in working]
+    return min(found, key=lambda each: each[1])
+
+
+def rates(*antenna_counts: str) -> None:
+    """For each rate, the best gray code and the best Alamouti PSK."""
+    for tx in map(int, antenna_counts) if antenna_counts else RATES:
+        for rate in RATES[tx]:
+            cells = []
+            snr_db = 4 * rate * (2 if tx > 2 else 1) - 8
+            for family in gray, alamouti:
+                link, snr_db = best_of(list(candidates(family, rate, tx)), snr_db)
+                cells += [f"`{link.spec}` `{link.fec}`", f"{snr_db:.1f}"]
+                cells.append(f"{link.rayleigh_snr(snr_db):.1f}")
+                snr_db -= 0.5
+            print_row(str(tx), f"{rate:g}", *cells)
+
+
+def families() -> None:
+    """The codes of 12 bits with two FECs, and what iterating gains."""
+    for spec in "gray:12", "dense:12", "v3:10", "v2:64", "o:64":
+        cells = []
+        for fec, start_db in ("cc1/2", 11), ("cc5/6", 20):
+            link = Link(spec, fec)
+            snr_db = link.fixed_snr(start_db)
+            cells += [f"{snr_db:.1f}", f"{link.fixed_snr(snr_db + 4, max_rounds=0):.1f}"]
+        print_row(f"`{spec}`", *cells)
+
+
+def seconds_per_packet(link: Link, snr_db: float) -> float:
+    """Of packet_rx alone, as the least of three runs."""
+    count = 24
+    samples = flowgraphs.packets(count, 256, snr_db, link.spec, link.fec)
+    times = []
+    for _ in range(3):
+        bench = flowgraphs.Bench(4 * samples.shape[1])
+        flowgraphs.packet_rx(samples, bench, link.spec)
+        start = time.process_time()
+        bench.graph.run()
+        times.append((time.process_time() - start) / (4 * count))
+    return min(times)
+
+
+def cost() -> None:
+    """A packet's time over that of gray's of its size, each near its own threshold."""
+    for spec, rival in [
+        ("dense:8", "gray:8"),
+        ("v1:44", "gray:11"),
+        ("v3:10", "gray:12"),
+        ("dense:16", "gray:16"),
+        ("v4:4", "gray:7+gray:6"),
+        ("dense:16@8", "gray:8+gray:8"),
+    ]:
+        cells = []
+        for fec in "cc1/2", "cc5/6":
+            links = [Link(each, fec, 0) for each in (spec, rival)]
+            edges = [best_of([link], 0)[1] for link in links]
+            for margin_db in 10, 0:
+                ours, theirs = (
+                    seconds_per_packet(link, edge + margin_db)
+                    for link, edge in zip(links, edges)
+                )
+                cells.append(f"{ours / theirs:.1f}")
+        print_row(f"`{spec}`", f"`{rival}`", *cells)
+
+
+if __name__ == "__main__":
+    match sys.argv[1:]:
+        case ["rates", *antennas]:
+            rates(*antennas)
+        case ["families"]:
+            families()
+        case ["cost"]:
+            cost()
+        case _:
+            sys.exit(__doc__)
