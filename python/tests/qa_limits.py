@@ -250,7 +250,8 @@ class Text(LimitTest):
         ):
             for key in keys:
                 self.put("r.sigmf-meta", metadata(**{key: ESCAPE}))
-                out, err = self.call(command, status=2)
+                # Without its dataset, r.sigmf-data is read, and holds no packet.
+                out, err = self.call(command, status=1 if key == "core:dataset" else 2)
                 self.assertTrue((out + err).removesuffix("\n").isprintable(), ascii(err))
 
     def test_a_recordings_name_is_no_formula_in_csv(self):

@@ -13,8 +13,10 @@ import numpy as np
 from command import CommandTest
 from gnuradio import gpsk
 from gnuradio.gpsk.link.plan import payload
+from gnuradio.gpsk.link.reports import LastReadings, Report
 from gnuradio.gpsk.link.row import Arrival, raw_errors
 from gnuradio.gpsk.sim.point import Counts
+from packets import receive
 
 SHORT = ("--packets", 20, "--packet-size", 64)
 STEADY = "k=inf,doppler=0"
@@ -82,6 +84,44 @@ class LinkTest(CommandTest):
             again = [r[key] for r in replayed["results"]]
             self.assertEqual(again, [r[key] for r in rows])
 
+    def test_one_receiver_counts_a_sweep_in_format_2_with_own_layers(self):
+        (self.folder / "mine.json").write_text("[[[0.6, 4], [0.8, 8]]]")
+        live = self.link(
+            *("--code", "gray:8", "v3:5", "mine.json", "--fec", "cc3/4", *SHORT),
+            *("--radio", f"sim:{STEADY}", "--rx", 2, "--record", "a"),
+        )
+        for result in live, self.link("--replay", "a"):
+            counters = {name: n for name, n in result["counters"].items() if n}
+            self.assertEqual((counters, result["packets_ok"]), ({"detections": 60}, 60))
+            for row, bits in zip(result["results"], (8, 9, 5), strict=True):
+                self.assertEqual(row["bits_per_slot"], bits * 3 / 4 / 2)
+                self.assertEqual(row["bits"], bits * row["codewords"])
+                symbols = 128 + 174 + 2 * (1 + row["codewords"] / 20) + 8 + 16
+                self.assertAlmostEqual(row["throughput_bps"], 128e6 / symbols, delta=50)
+
+    def test_rounds_mend_packets_but_leave_the_raw_errors(self):
+        test = ("--code", "gray:8", "--fec", "cc3/4", "--packets", 40, "--rx", 2)
+        live = self.link(*test, "--radio", f"sim:snr=10,{STEADY}", "--record", "a")
+        (many,) = live["results"]
+        (one,) = self.link("--replay", "a", "--max-rounds", 0, status=1)["results"]
+        self.assertGreater(many["packets_ok"], one["packets_ok"] + 10)
+        self.assertEqual(many["bit_errors"], one["bit_errors"])
+        # Gray labels: most wrong codewords are a neighbour, one bit away.
+        self.assertTrue(1 <= many["bit_errors"] / many["codeword_errors"] < 2)
+
+    def test_a_packet_that_is_read_again_without_a_tone_counts_once(self):
+        _, samples = self.record("--packets", 30, "--packet-size", 16)
+        samples += 0.5 * np.exp(2j * np.pi * 0.05 * np.arange(len(samples)))[:, None]
+        samples.tofile(self.folder / "a.sigmf-data")
+        receiver = gpsk.packet_rx(gpsk.constellation("v2:8"), 2, 2)
+        inbox = receive(receiver, samples.T, ports=("decisions",))
+        reports = [(m["sequence"], m["crc_ok"]) for m, _ in inbox.messages("decisions")]
+        self.assertGreater(len(reports), len(dict(reports)), "none was read again")
+        result = self.link("--replay", "a")
+        self.assertEqual(result["counters"]["stray_packets"], 0)
+        self.assertEqual(result["packets_ok"], sum(dict(reports).values()))
+        self.assertEqual(result["results"][0]["packets_demodulated"], len(dict(reports)))
+
     def test_packets_that_are_wiped_out_count_as_lost_even_the_first_and_last(self):
         _, samples = self.record(*SHORT)
         samples.reshape(20, -1)[[0, 7, 19]] = 0
@@ -138,6 +178,7 @@ class LinkTest(CommandTest):
             (("--code", "v2:8", "V2(8)", "--radio", "sim"), "twice"),
             (("--code", "v2:8", "--radio", "sim:snr=high"), "snr must be"),
             ((*sim, "--role", "rx"), "both ends"),
+            ((*sim, "--fec", "cc7/8"), "cc5/6"),
             ((*sim, "--sweep-gain", "0,150", "--record", "a"), "150 dB"),
             ((*sim, "--sweep-gain", "0,1", "--packets", 2**24), "at most 8388608"),
             ((*sim, "--csv", "a.png", "--plot", "a.png"), "two outputs"),
@@ -172,6 +213,21 @@ class PartsTest(unittest.TestCase):
     def test_payloads_never_change(self):
         # printf 'gpsk link 1\000\001\002' | openssl dgst -shake128
         self.assertEqual(payload(0x102, 16).hex(), "d4399d3b184a3eb5e089be537067bd71")
+
+    def test_a_burst_is_final_once_it_cannot_be_read_again(self):
+        def report(sequence, offset, payload=None):
+            return Report(offset, "o:4", "cc", sequence, 0, payload, [0], 0, None)
+
+        readings = LastReadings(sps=4)
+        for failed in report(1, 1500), report(2, 3000), report(3, 4500):
+            self.assertEqual(readings.add(failed), [])
+        missed, mended, failed_again = report(0, 0), report(2, 3001, b""), report(3, 4499)
+        self.assertEqual(readings.add(missed), [])
+        self.assertEqual(readings.add(mended), [missed, report(1, 1500), mended])
+        self.assertEqual(readings.add(failed_again), [])
+        self.assertEqual(readings.reach(4500 + 4 * 1020), [])
+        self.assertEqual(readings.add(report(3, 20000)), [failed_again])
+        self.assertEqual(readings.reach(10**6), [report(3, 20000)])
 
     def test_bit_errors_are_those_of_the_documented_groups(self):
         code = gpsk.constellation("v3:2")  # 16 bits in 3 digits of base 41

@@ -2,6 +2,7 @@
 """gpsk tx, channel and rx, as a user runs them."""
 
 import json
+import os
 import random
 import subprocess
 import unittest
@@ -126,7 +127,10 @@ class Transfer(CommandTest):
             ("tx file --code o:4 --out x --tx 3", "tx_antennas"),
             ("tx sent.sigmf-data --code o:4 --out sent", "also the input"),
             ("rx sent.sigmf-meta --out sent.sigmf-data", "also the input"),
-            ("rx raw.cf32 --out x", "--code"),
+            ("tx file --code o:4 --out x --fec cc7/8", "cc5/6"),
+            ("tx file --code o:1024 --out x --fec cc1/2", "o:1024"),
+            ("rx raw.cf32 --out x --code o:4 --known-code o:8", "not allowed with"),
+            ("rx raw.cf32 --out x --max-rounds 101", "0 to 100"),
             ("channel sent.sigmf-meta sent --snr 9", "also the input"),
             ("channel raw.cf32 x --snr 9", "--signal-power"),
             ("channel sent.sigmf-meta x --snr 9 --fading rician", "--k-factor"),
@@ -139,6 +143,68 @@ class Transfer(CommandTest):
         got = self.gpsk_json("rx", STORED, "--out", "got")
         self.assertEqual(self.read(), b"Generalized PSK in Space Time Coding\n")
         self.assertEqual(got["packets_ok"], 2)
+
+    def headerless(self, *modes):
+        """The samples of DATA in three packets, once for each code and FEC."""
+        (self.folder / "file").write_bytes(DATA)
+        samples = b""
+        for code, fec in modes:
+            self.gpsk("tx", "file", "--code", code, "--fec", fec, "--out", "sent")
+            samples += self.read("sent.sigmf-data")
+        (self.folder / "raw.cf32").write_bytes(samples)
+        return samples
+
+    def test_a_recording_keeps_the_fec_and_the_report_names_it(self):
+        sent = self.send("--code", "gray:12", "--fec", "cc2/3")
+        self.assertAlmostEqual(sent["bits_per_slot"], 4)
+        self.gpsk("channel", "sent", "heard", "--rx", 2, "--snr", 25, "--fading", "fixed")
+        stored = json.loads(self.read("heard.sigmf-meta"))["global"]
+        self.assertEqual(stored["gpsk:fec"], "cc2/3")
+        text = self.gpsk("rx", "heard", "--out", "got").stdout
+        self.assertRegex(text, r"(?m)^code +gray:12, FEC cc2/3$")
+        self.assertEqual(self.read(), DATA)
+
+    def test_with_no_code_each_header_is_followed(self):
+        modes = [("v2:8", "cc"), ("gray:8", "cc3/4"), ("v3:5", "cc1/2"), ("o:4", "none")]
+        samples = self.headerless(*modes, modes[1])
+        command = "rx - --format cf32 --channels 2 --out - --json".split()
+        result = self.gpsk(*command, input=samples, text=False)
+        got = json.loads(result.stderr)
+        self.assertEqual(result.stdout, DATA)
+        self.assertEqual((got["code"], got["fec"]), modes[1])
+        self.assertEqual(
+            {(each["code"], each["fec"]): each["packets"] for each in got["modes"]},
+            dict(zip(modes, [3, 6, 3, 3])),
+        )
+
+    def test_own_layers_are_followed_once_they_are_given(self):
+        (self.folder / "mine.json").write_text("[[[0.6, 4], [0.8, 8]]]")
+        self.headerless(("mine.json", "cc1/2"))
+        rx = ["rx", "raw.cf32", "--channels", 2, "--out", "got"]
+        self.assert_refused(rx, "3 packet(s)", "unknown code", "--known-code", status=1)
+        got = self.gpsk_json(*rx, "--known-code", "mine.json", "--known-code", "o:4")
+        self.assertEqual((got["code"][:7], self.read()), ("custom-", DATA))
+        self.gpsk("rx", "sent", "--out", "got", "--known-code", "o:4")  # in the metadata
+
+    def test_more_rounds_deliver_more_packets(self):
+        self.send(*"--code gray:8 --fec cc3/4 --packet-size 250 --repeat 4".split())
+        self.gpsk(*"channel sent heard --rx 2 --snr 10.5 --fading fixed".split())
+        rx = ("rx", "heard", "--out", "got")
+        one_pass = self.gpsk_json(*rx, "--max-rounds", 0, status=1)
+        self.assertGreater(self.gpsk_json(*rx)["packets_ok"], one_pass["packets_ok"] + 10)
+
+    def test_the_hint_for_cc_comes_once_and_never_on_stdout(self):
+        (self.folder / "file").write_bytes(DATA)
+        tx = ("tx", "file", "--code", "v3:5", "--out")
+        options = dict(env=os.environ | {"GR_CONF_LOG_LOG_FILE": "stdout"}, text=False)
+        report = self.gpsk(*tx, "sent", "--json", **options)
+        self.assertEqual(json.loads(report.stdout)["packets"], 3)
+        stream = self.gpsk(*tx, "-", **options)
+        self.assertTrue(stream.stdout.startswith(b"gpsk-stream-v1"))
+        for result in report, stream:
+            self.assertEqual(result.stderr.count(b"cc1/2"), 1, result.stderr)
+            self.assertNotIn(b"cc1/2", result.stdout)
+        self.assertEqual(self.gpsk(*tx, "sent", "--fec", "cc1/2").stderr, "")
 
 
 if __name__ == "__main__":

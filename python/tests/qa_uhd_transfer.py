@@ -12,8 +12,9 @@ from command import CommandTest
 DATA = random.Random(5).randbytes(4000)
 PACKET = 500
 RATE = 250e3
-LINK = ["--code", "v2:8", "--freq", "915M", "--rate", "250k", "--json"]
-SENDER = ["--packet-size", PACKET, "--lead", 0.2]  # a busy host must make no burst late
+LINK = ["--freq", "915M", "--rate", "250k", "--json"]
+SENDER = ["--code", "gray:8", "--fec", "cc3/4", "--packet-size", PACKET]
+SENDER += ["--lead", 0.2]  # a busy host must make no burst late
 
 
 class Transfer(CommandTest):
@@ -58,6 +59,7 @@ class Transfer(CommandTest):
         heard = json.loads(self.finish(receiver)[0])
         self.assertEqual((self.folder / "copy").read_bytes(), DATA)
         self.assertEqual((sent["packets"], heard["packets_ok"]), (8, 8))
+        self.assertEqual((heard["code"], heard["fec"]), ("gray:8", "cc3/4"))
         self.assertEqual((sent["late_bursts"], heard["overflows"]), (0, 0))
         bursts = self.log("tx", "burst")
         self.assertEqual([burst["timed"] for burst in bursts], [True] * 8)
@@ -68,7 +70,7 @@ class Transfer(CommandTest):
         self.assertEqual((self.folder / "again").read_bytes(), DATA)
 
     def test_an_overflow_and_a_late_burst_lose_only_their_own_packets(self):
-        receiver = self.listen("--record", "heard.sigmf-meta", overflow_burst=2)
+        receiver = self.listen("--code", "gray:8", "--record", "heard", overflow_burst=2)
         out, errors = self.finish(self.send(late=5))
         self.assertEqual(json.loads(out)["late_bursts"], 1)
         self.assertIn("1 late burst(s): a burst reached the device after", errors)

@@ -41,6 +41,7 @@ class Results:
         per = _ratio(row.packets - row.packets_ok, row.packets) if heard else None
         offset = row.carrier_offset()
         symbol_rate = self.sample_rate / self.plan.sps
+        code = self.plan.constellations[self.plan.codes.index(row.code)]
         return {
             "code": row.code,
             "tx_gain_db": row.tx_gain,
@@ -57,6 +58,7 @@ class Results:
             "ber": _ratio(row.raw.bit_errors, row.raw.bits),
             "carrier_offset_hz": None if offset is None else offset * symbol_rate,
             "throughput_bps": None if per is None else (1 - per) * self._bit_rate(row),
+            "bits_per_slot": gpsk.packet_rate(code, self.plan.fec),
             "snr_db": row.snr_db() or [None] * self.rx_antennas,
         }
 

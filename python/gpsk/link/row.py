@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
 from .. import gpsk_python as gpsk
@@ -43,11 +42,13 @@ class Row:
     _snr: NDArray[np.float64] = field(default_factory=lambda: np.zeros(1))
     _carrier_offset: float = 0.0
 
-    def add(self, code: gpsk.constellation, arrivals: Sequence[Arrival]) -> None:
+    def add(
+        self, code: gpsk.constellation, arrivals: Sequence[Arrival], fec: str = "cc"
+    ) -> None:
         self.first, self.last = self.first or arrivals[0], arrivals[-1]
         self.demodulated += len(arrivals)
         self.packets_ok += sum(each.ok for each in arrivals)
-        self.raw = self.raw.plus(raw_errors(code, arrivals))
+        self.raw = self.raw.plus(raw_errors(code, arrivals, fec))
         snrs_db = np.array([each.snr_db for each in arrivals], np.float64)
         self._snr = self._snr + (10 ** (snrs_db / 10)).sum(axis=0)
         self._carrier_offset += sum(each.carrier_offset for each in arrivals)
@@ -73,26 +74,15 @@ class Row:
         return samples / (self.last.sequence - self.first.sequence)
 
 
-def raw_errors(code: gpsk.constellation, arrivals: Sequence[Arrival]) -> Counts:
-    """Errors before FEC. Bits are the demapper's, without a packet's short last group."""
+def raw_errors(
+    code: gpsk.constellation, arrivals: Sequence[Arrival], fec: str = "cc"
+) -> Counts:
+    """Errors before FEC, under its labels. Bits leave out a packet's short last group."""
     sent = np.stack([each.sent for each in arrivals])
     decided = np.stack([each.decided for each in arrivals])
-    length = code.group_length()
+    length = code.group_length() if fec in ("cc", "none") else 1  # format 2 has no groups
     whole = sent.shape[1] // length * length
-    groups = np.stack([sent, decided])[:, :, :whole].reshape(2, -1, length)
-    wrong = groups[:, (groups[0] != groups[1]).any(axis=1)]
-    return Counts(
-        trials=sent.size,
-        errors=int(np.count_nonzero(sent != decided)),
-        bits=groups.shape[1] * code.group_bits(),
-        bit_errors=_bit_errors(code, wrong) if wrong.size else 0,
+    bit_errors, bits = gpsk.coded_bit_errors(
+        code, fec, sent[:, :whole].ravel(), decided[:, :whole].ravel()
     )
-
-
-def _bit_errors(code: gpsk.constellation, sent_and_decided: Indices) -> int:
-    graph, counter = gr.top_block(), gpsk.error_rate(code)
-    for port, indices in enumerate(sent_and_decided):
-        graph.connect(blocks.vector_source_i(indices.ravel().tolist()), (counter, port))
-    graph.start()
-    graph.wait()
-    return int(counter.bit_errors())
+    return Counts(sent.size, int(np.count_nonzero(sent != decided)), bits, bit_errors)

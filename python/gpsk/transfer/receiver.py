@@ -4,6 +4,7 @@
 import math
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -22,11 +23,12 @@ POLL_SECONDS = 0.05
 
 @dataclass
 class Quality:
-    """Means over the packets that were delivered."""
+    """Means over the packets that were delivered, and a count for each code and FEC."""
 
     packets: int = 0
     _snr: NDArray[np.float64] = field(default_factory=lambda: np.zeros(1))
     _carrier_offset: float = 0.0
+    modes: Counter[tuple[str, str]] = field(default_factory=Counter, init=False)
 
     def add(self, metadata: pmt.pmt_base) -> None:
         def value(key: str) -> pmt.pmt_base:
@@ -36,6 +38,8 @@ class Quality:
         decibels = np.array(pmt.f32vector_elements(value("snr_db")))
         self._snr = self._snr + 10 ** (decibels / 10)  # as power, like a channel's SNR
         self._carrier_offset += pmt.to_double(value("carrier_offset"))
+        if pmt.is_symbol(value("code")):
+            self.modes[str(value("code")), str(value("fec"))] += 1
 
     def snr_db(self) -> list[float | None]:
         """Es/N0 at each antenna, or None where it has no finite value."""

@@ -18,8 +18,6 @@ from ..common.console import note, note_diverted, print_json, printable, reporti
 from ..common.errors import JobFailed
 from .padding import Padded, Trimmed
 
-MOST_TX_ANTENNAS = 8
-
 
 def run(args: argparse.Namespace) -> None:
     k_factor = _k_factor(args)
@@ -27,10 +25,10 @@ def run(args: argparse.Namespace) -> None:
     with recordings.open_recording(args.input, args.format, args.channels) as recording:
         outputs = recordings.output_files(args.output)
         modem_options.check_distinct(recording.files, outputs)
-        if recording.channels > MOST_TX_ANTENNAS:
+        if recording.channels > modem_options.MOST_TX:
             raise ValueError(
                 f"{args.input} has {recording.channels} channels, and a sender has at "
-                f"most {MOST_TX_ANTENNAS} antennas"
+                f"most {modem_options.MOST_TX} antennas"
             )
         sps = modem_options.chosen_sps(args, recording.settings)
         padded = Padded(recording)

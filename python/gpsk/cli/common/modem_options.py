@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What tx, channel and rx share: the modem's options, and checks of their files."""
+"""What tx, channel, rx and link share: the modem's options, and checks of their files."""
 
 import argparse
 import math
@@ -8,12 +8,29 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from ...gpsk_python import fec_names
 from .arguments import count_in, number_in
 
 DEFAULT_SPS = 4
+MOST_TX = 8
+FEC_METAVAR = "{" + ",".join(sorted(fec_names())) + "}"
+FEC_HELP = (
+    "error correction, by its rate. For 1, 1.5, 2, 3, 4, 5 or 6 bits per slot, send "
+    "gray:4 with cc1/2, gray:4 with cc3/4, gray:6 with cc2/3, gray:8 with cc3/4, gray:12 "
+    "with cc2/3, gray:12 with cc5/6 or gray:16 with cc3/4. cc (rate 1/2) and none use "
+    "the older packet format"
+)
 samples_per_symbol = count_in(2, 16)
-tx_antennas = count_in(0, 8)
+tx_antennas = count_in(0, MOST_TX)
 rx_antennas = count_in(1, 64)
+
+
+def fec(text: str) -> str:
+    """An argparse type for the name of an FEC."""
+    if text not in fec_names():
+        names = ", ".join(fec_names())
+        raise argparse.ArgumentTypeError(f"'{text}' is not one of {names}")
+    return text
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,13 +45,21 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_max_cfo(add: Callable[..., object]) -> None:
+def add_receiver_arguments(add: Callable[..., object]) -> None:
+    """The options that bound the receiver's work."""
     add(
         "--max-cfo",
         metavar="F",
         type=number_in(0, 0.5),
         default=0.05,
         help="carrier offsets to search, over the symbol rate (default: %(default)s)",
+    )
+    add(
+        "--max-rounds",
+        metavar="R",
+        type=count_in(0, 100),
+        default=16,
+        help="decoding rounds for a packet that fails, 0 to 100 (default: %(default)s)",
     )
 
 

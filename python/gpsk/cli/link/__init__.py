@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Test a radio link with known packets, and show its error rates live.
 
-For example: gpsk link --code v2:8 --radio sim --rx 2 --packets 50
+For example: gpsk link --code gray:8 --fec cc3/4 --radio sim --rx 2 --packets 50
 """
 
 import argparse
@@ -42,7 +42,7 @@ def _add_plan(add: Callable[..., object]) -> None:
     for name, metavar, text in (
         ("packets", "P", "packets for each code and gain"),
         ("packet_size", "B", "bytes in each packet"),
-        ("fec", "{cc,none}", "error correction"),
+        ("fec", modem_options.FEC_METAVAR, modem_options.FEC_HELP),
         ("sps", "S", "samples per symbol, 2 to 16"),
         ("tx", "M", "transmit antennas; 0 is the least block length of the codes"),
     ):
@@ -72,7 +72,7 @@ def _add_end(add: Callable[..., object]) -> None:
         default=60,
         help="with --role rx, seconds to wait for the sender (default: %(default)s)",
     )
-    modem_options.add_max_cfo(add)
+    modem_options.add_receiver_arguments(add)
 
 
 def _add_output(add: Callable[..., object]) -> None:

@@ -36,12 +36,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 REMEDIES = Remedies(
-    stray_packets="give both ends the same --packets, --packet-size, --fec and "
+    stray_packets="give both ends the same --code, --fec, --packets, --packet-size and "
     "--sweep-gain",
-    crc_failures="change the gains, or send a smaller code",
+    crc_failures="change the gains, or send a smaller code or a lower --fec rate",
     code_mismatches="give both ends the same --code",
     interruptions="lower --rate",
-    header_failures="raise the gains, and check --code",
+    header_failures="change the gains, and check --sps",
     silence="check the cables, the gains, --freq, --rate and --max-cfo",
 )
 
@@ -91,7 +91,7 @@ def _outputs(args: argparse.Namespace) -> list[Path]:
 def _on_radio(args: argparse.Namespace) -> Results:
     plan = planning.make_plan(args, {})
     rx_antennas = 0 if args.role == "tx" else args.rx
-    meter = Meter(plan, rx_antennas, args.max_cfo)
+    meter = Meter(plan, rx_antennas, args.max_cfo, args.max_rounds)
     with _open(args, plan, rx_antennas) as radio, stop_event() as stop:
         radio_options.note_setup(radio)
         results = Results(
@@ -146,7 +146,7 @@ def _on_recording(args: argparse.Namespace) -> Results:
     with open_recording(args.replay, args.format, args.channels) as recording:
         modem_options.check_distinct(recording.files, _outputs(args))
         plan = planning.make_plan(args, recording.settings)
-        meter = Meter(plan, recording.channels, args.max_cfo)
+        meter = Meter(plan, recording.channels, args.max_cfo, args.max_rounds)
         rate = recording.sample_rate or args.rate
         name = f"replay:{printable(args.replay)}"
         results = Results(
@@ -187,8 +187,8 @@ def _problem(results: Results, interrupted: bool) -> str | None:
     if interrupted and not results.complete:
         return f"interrupted after {done}"
     if results.rx_antennas and not any(row.packets_ok for row in results.rows):
-        codes, sps = results.plan.codes, results.plan.sps
-        return why_nothing_arrived(results.counters, codes, sps, "this test", REMEDIES)
+        sps = results.plan.sps
+        return why_nothing_arrived(results.counters, None, sps, "this test", REMEDIES)
     return None if results.complete else f"the samples ended after {done}"
 
 

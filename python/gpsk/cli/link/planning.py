@@ -11,19 +11,12 @@ from ..common.arguments import count_in, read_code
 from ..common.decibels import decibel_list
 
 RECORDING_VERSION = 1  # of the payloads, and of the fields that recorded() gives
-MOST_CODES = 32  # each has a receiver of its own
-
-
-def _fec(text: str) -> str:
-    if text not in ("cc", "none"):
-        raise argparse.ArgumentTypeError(f"'{text}' is not cc or none")
-    return text
-
+MOST_CODES = 32  # the receiver holds the tables of each
 
 OPTIONS: dict[str, tuple[Callable[[str], Any], object]] = {  # with type and default
     "packets": (count_in(1, SEQUENCES), 1000),
     "packet_size": (count_in(1, 8192), 256),
-    "fec": (_fec, "cc"),
+    "fec": (modem_options.fec, "cc"),
     "sps": (modem_options.samples_per_symbol, modem_options.DEFAULT_SPS),
     "tx": (modem_options.tx_antennas, 0),
 }
@@ -63,7 +56,7 @@ def make_plan(args: argparse.Namespace, stored: Mapping[str, object]) -> Plan:
         raise ValueError(f"a test has at most {MOST_CODES} codes (give --code fewer)")
     codes = [read_code(spec, allow_files=args.code is not None) for spec in specs]
     if not codes:
-        raise ValueError("give --code SPEC, such as --code v2:8")
+        raise ValueError("give --code SPEC, such as --code gray:8 --fec cc3/4")
     if args.sweep_gain is not None and args.tx_gain is not None:
         raise ValueError("give --tx-gain or --sweep-gain, not both")
     values = {name: chosen(name, *option) for name, option in OPTIONS.items()}

@@ -5,12 +5,10 @@ For example: gpsk rx heard.sigmf-meta --out photo.jpg
 """
 
 import argparse
-from collections.abc import Mapping
 from contextlib import closing
 
-from ... import gpsk_python
 from ..common import modem_options, radio_options
-from ..common.arguments import SPEC_HELP, number_in, read_code
+from ..common.arguments import SPEC_HELP, number_in
 from ..common.console import note
 
 
@@ -20,14 +18,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     source("recording", metavar="REC", nargs="?", help="a recording, or - for stdin")
     source("--radio", metavar="ARGS", help=radio_options.RADIO_HELP)
     add("--out", metavar="FILE", required=True, help="the file to write, or - for stdout")
-    add("--code", metavar="SPEC", help=f"{SPEC_HELP} (default: the recording's)")
+    codes = parser.add_mutually_exclusive_group().add_argument
+    codes(
+        "--code",
+        metavar="SPEC",
+        help=f"read only this: {SPEC_HELP} (default: the recording's, or else the code "
+        "that each header names)",
+    )
+    codes(
+        "--known-code",
+        metavar="SPEC",
+        action="append",
+        help="follow each header, and know this code too, such as FILE.json; may be "
+        "repeated",
+    )
     add(
         "--tx",
         metavar="M",
         type=modem_options.tx_antennas,
         help="the sender's antennas, which only refine the reported SNR",
     )
-    modem_options.add_max_cfo(add)
+    modem_options.add_receiver_arguments(add)
     add(
         "--until-complete",
         action="store_true",
@@ -63,6 +74,7 @@ def _replay(args: argparse.Namespace) -> None:
     from ...recordings.blocks import RecordingSource
     from ...transfer.assembly import Collector
     from ...transfer.output import Destination
+    from .modem import make_modem
     from .reception import Reception
 
     destination = Destination(args.out)
@@ -71,41 +83,12 @@ def _replay(args: argparse.Namespace) -> None:
         closing(Collector(destination.scratch_folder())) as collector,
     ):
         modem_options.check_distinct(recording.files, [args.out])
-        code = _chosen_code(args, recording.settings)
-        sps = modem_options.chosen_sps(args, recording.settings)
-        antennas = _sender_antennas(args, recording.settings, code)
-        modem = gpsk_python.packet_rx(
-            code, recording.channels, antennas, sps, args.max_cfo
-        )
+        modem = make_modem(args, recording.channels, recording.settings)
         graph, source = gr.top_block(), RecordingSource(recording)
         for antenna in range(recording.channels):
-            graph.connect((source, antenna), (modem, antenna))
-        reception = Reception(args, modem, collector, code.name(), sps)
+            graph.connect((source, antenna), (modem.block, antenna))
+        reception = Reception(args, modem, collector)
         reception.run(graph, recording.total_samples)
         for line in recording.notes:
             note(line)
         reception.finish(destination, source.error)
-
-
-def _chosen_code(
-    args: argparse.Namespace, settings: Mapping[str, object]
-) -> gpsk_python.constellation:
-    if args.code is not None:
-        return read_code(args.code)
-    if settings.get("code") is None:
-        raise ValueError(f"{args.recording} does not name its code (give --code SPEC)")
-    try:
-        return read_code(str(settings["code"]), allow_files=False)
-    except ValueError as error:
-        raise ValueError(f"the recording's code: {error} (give --code SPEC)") from error
-
-
-def _sender_antennas(
-    args: argparse.Namespace,
-    settings: Mapping[str, object],
-    code: gpsk_python.constellation,
-) -> int:
-    if args.tx is not None:
-        return int(args.tx)
-    stored = modem_options.stored_count(settings, "tx_antennas", "--tx") or 0
-    return int(min(stored, code.block_length()))  # --code may name a smaller design

@@ -7,27 +7,25 @@ from pathlib import Path
 
 from gnuradio import gr
 
-from ... import gpsk_python
 from ...radios import Radio, RadioError, open_radio
 from ...recordings import check_recording_output, create_recording, output_files
 from ...recordings.blocks import RecordingSink
 from ...transfer.assembly import Collector
 from ...transfer.output import Destination
-from ..common import modem_options, radio_options
-from ..common.arguments import read_code
+from ..common import radio_options
 from ..common.console import note, note_diverted
 from ..common.errors import JobFailed
+from .modem import make_modem
 from .reception import Reception
 
 
 def listen(args: argparse.Namespace) -> None:
     _check(args)
-    code, antennas = read_code(args.code), args.rx or 1
-    sps = args.sps or modem_options.DEFAULT_SPS
-    modem = gpsk_python.packet_rx(code, antennas, args.tx or 0, sps, args.max_cfo)
+    antennas = args.rx or 1
+    modem = make_modem(args, antennas, {})
     destination = Destination(args.out)
     with closing(Collector(destination.scratch_folder())) as collector:
-        reception = Reception(args, modem, collector, code.name(), sps)
+        reception = Reception(args, modem, collector)
         failure: OSError | None = None
         with open_radio(args.radio, radio_options.settings(args), 0, antennas) as radio:
             radio_options.note_setup(radio)
@@ -48,8 +46,6 @@ def listen(args: argparse.Namespace) -> None:
 
 def _check(args: argparse.Namespace) -> None:
     radio_options.check_real(args.radio)
-    if args.code is None:
-        raise ValueError("--radio needs the sender's code (give --code SPEC)")
     if args.format or args.channels:
         raise ValueError("--format and --channels are for recordings (a radio has --rx)")
     if args.record == "-":
@@ -62,16 +58,18 @@ def _check(args: argparse.Namespace) -> None:
 
 def _receive(args: argparse.Namespace, radio: Radio, reception: Reception) -> None:
     graph, recorder, writer = gr.top_block(), None, None
+    modem = reception.modem
     stall: RadioError | None = None
     with ExitStack() as stack:
         if args.record is not None:
-            settings = {"code": read_code(args.code).spec(), "sps": reception.sps}
+            spec = modem.code.spec() if modem.code else None
+            settings = {"code": spec, "sps": modem.sps}
             recording = create_recording(
                 args.record, radio.rx_antennas, radio.rate, settings, args.freq
             )
             writer = stack.enter_context(recording)
             recorder = RecordingSink(writer)
-        radio.connect_rx(graph, reception.modem, *([recorder] if recorder else []))
+        radio.connect_rx(graph, modem.block, *([recorder] if recorder else []))
         note(f"listening on {args.freq / 1e6:.9g} MHz (Ctrl-C stops)")
         try:
             reception.run(graph, None, radio)

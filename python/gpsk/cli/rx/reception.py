@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from gnuradio import gr
 from tqdm import tqdm
 
-from ... import gpsk_python
 from ...radios import Radio
 from ...transfer.assembly import Assembly, Collector
 from ...transfer.output import Destination, Saved
@@ -16,6 +15,7 @@ from ...transfer.receiver import Quality, receive
 from ..common.console import note, print_json, print_table, printable, reporting
 from ..common.diagnosis import Remedies, why_nothing_arrived
 from ..common.errors import JobFailed
+from .modem import Modem
 
 COUNTERS = (
     "packets_ok",
@@ -26,6 +26,7 @@ COUNTERS = (
     "crc_failures",
 )
 LISTED_RANGES = 20  # in the text; the JSON has them all
+LISTED_MODES = 8  # likewise
 
 
 @dataclass
@@ -33,10 +34,8 @@ class Reception:
     """One run of the receiver."""
 
     args: argparse.Namespace
-    modem: gpsk_python.packet_rx
+    modem: Modem
     collector: Collector
-    code: str
-    sps: int
     quality: Quality = field(default_factory=Quality)
     extras: dict[str, object] = field(default_factory=dict)  # for the JSON
 
@@ -49,13 +48,13 @@ class Reception:
         ) as bar:
 
             def progress() -> None:
-                bar.set_postfix(packets=self.modem.packets_ok(), refresh=False)
-                bar.update(self.modem.nitems_read(0) - bar.n)
+                bar.set_postfix(packets=self.modem.block.packets_ok(), refresh=False)
+                bar.update(self.modem.block.nitems_read(0) - bar.n)
 
             try:
                 receive(
                     graph,
-                    self.modem,
+                    self.modem.block,
                     self.collector,
                     self.quality,
                     until_complete=self.args.until_complete or radio is not None,
@@ -89,11 +88,16 @@ class Reception:
         if problem:
             raise JobFailed(problem)
 
+    def _only_code(self) -> str | None:
+        return self.modem.code.name() if self.modem.code else None
+
     def _counts(self) -> dict[str, int]:
-        counts = self.modem.counts()
+        counts = self.modem.block.counts()
         return {name: getattr(counts, name) for name in COUNTERS}
 
     def _document(self, file: Assembly | None, saved: Saved | None) -> dict[str, object]:
+        modes = self.quality.modes.most_common()
+        code, fec = modes[0][0] if modes else (self._only_code(), None)
         return {
             "complete": bool(file and file.verified),
             "out": saved.name if saved else None,
@@ -105,8 +109,10 @@ class Reception:
             **self._counts(),
             "other_packets": self.collector.other_packets(),
             "foreign_packets": self.collector.foreign_packets,
-            "code": self.code,
-            "sps": self.sps,
+            "code": code,
+            "fec": fec,
+            "modes": [{"code": c, "fec": f, "packets": n} for (c, f), n in modes],
+            "sps": self.modem.sps,
             "snr_db": self.quality.snr_db(),
             "carrier_offset": self.quality.carrier_offset(),
             **self.extras,
@@ -122,9 +128,20 @@ class Reception:
             ("file", printable(saved.name)),
             ("bytes", f"{file.received:,} of {file.identity.size:,}, {state}"),
             ("packets", f"{counts['packets_ok']:,} good, {lost:,} detected but lost"),
+            ("code", self._modes()),
             ("Es/N0", f"{snrs} dB"),
             ("carrier offset", f"{offset:+.2%} of the symbol rate"),
         ]
+
+    def _modes(self) -> str:
+        modes = self.quality.modes
+        listed = [
+            f"{code}, FEC {fec}" + (f" ({packets:,})" if len(modes) > 1 else "")
+            for (code, fec), packets in modes.most_common(LISTED_MODES)
+        ]
+        if len(modes) > LISTED_MODES:
+            listed.append(f"{len(modes) - LISTED_MODES} more that --json lists")
+        return "; ".join(listed)
 
     def _diagnosis(self) -> str:
         if self.collector.unknown_version:
@@ -133,17 +150,18 @@ class Reception:
                 f"reads format {VERSION} (use the sender's version)"
             )
         source = "--freq, --rate, gains" if self.args.radio else "--format, --channels"
+        code = self._only_code()
         remedies = Remedies(
             stray_packets="read them with the packet_rx block",
-            crc_failures="send a smaller code or shorter packets",
-            code_mismatches="check --code",
+            crc_failures="send a smaller code, a lower --fec rate or shorter packets",
+            code_mismatches="check --code" if code else "give it with --known-code",
             interruptions="lower --rate" if self.args.radio else "record for longer",
-            header_failures="check --code and --sps",
-            silence=f"check --code, --sps, {source} and --max-cfo",
+            header_failures="check --sps, and improve the signal",
+            silence=f"check --sps, {source} and --max-cfo",
         )
         counts = self._counts()
         counts["stray_packets"] = counts["packets_ok"]  # none was part of a file
-        return why_nothing_arrived(counts, [self.code], self.sps, "gpsk tx", remedies)
+        return why_nothing_arrived(counts, code, self.modem.sps, "gpsk tx", remedies)
 
 
 def _shortfall(file: Assembly, saved: Saved, asked: str) -> str:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Send a file as packets, from a radio or into a SigMF recording.
 
-For example: gpsk tx photo.jpg --code v2:8 --out sent.sigmf-meta
+For example: gpsk tx photo.jpg --code gray:8 --fec cc3/4 --out sent.sigmf-meta
 """
 
 import argparse
@@ -39,9 +39,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--fec",
-        choices=["cc", "none"],
+        metavar=modem_options.FEC_METAVAR,
+        type=modem_options.fec,
         default="cc",
-        help="error correction (default: cc, the rate-1/2 convolutional code)",
+        help=f"{modem_options.FEC_HELP} (default: %(default)s)",
     )
     add(
         "--repeat",

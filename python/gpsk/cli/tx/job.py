@@ -55,6 +55,7 @@ def run(args: argparse.Namespace) -> None:
         "repeat": args.repeat,
         "samples": samples,
         "seconds": samples / args.rate,
+        "bits_per_slot": gpsk_python.packet_rate(code, args.fec),
         "out": args.out,
     }
     with reporting(args.out):
@@ -63,8 +64,8 @@ def run(args: argparse.Namespace) -> None:
         else:
             print(
                 f"Sent {file.identity.size:,} bytes in {packets:,} packet(s) to "
-                f"{printable(args.radio or args.out)}: {code.name()}, {antennas} "
-                f"antenna(s), {samples:,} samples, {samples / args.rate:.3g} s"
+                f"{printable(args.radio or args.out)}: {code.name()}, FEC {args.fec}, "
+                f"{antennas} antenna(s), {samples:,} samples, {samples / args.rate:.3g} s"
             )
 
 

@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receiver of gpsk rx, from its options and from a recording's settings."""
+
+import argparse
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ...gpsk_python import constellation, packet_rx
+from ..common import modem_options
+from ..common.arguments import read_code
+
+
+class Modem(NamedTuple):
+    block: packet_rx
+    code: constellation | None  # None follows each header
+    sps: int
+
+
+def make_modem(
+    args: argparse.Namespace, antennas: int, stored: Mapping[str, object]
+) -> Modem:
+    code = _stored_code(stored) if args.code is None else read_code(args.code)
+    known = [read_code(spec) for spec in args.known_code or ()]
+    if known and code is not None:  # the recording's is then one among others
+        code, known = None, [*known, code]
+    senders = args.tx
+    if senders is None:
+        senders = modem_options.stored_count(stored, "tx_antennas", "--tx") or 0
+        # --code may name a smaller design.
+        senders = min(senders, code.block_length() if code else modem_options.MOST_TX)
+    sps = modem_options.chosen_sps(args, stored)
+    block = packet_rx(code, antennas, senders, sps, args.max_cfo, args.max_rounds, known)
+    return Modem(block, code, sps)
+
+
+def _stored_code(stored: Mapping[str, object]) -> constellation | None:
+    if stored.get("code") is None:
+        return None
+    try:
+        return read_code(str(stored["code"]), allow_files=False)
+    except ValueError as error:
+        raise ValueError(f"the recording's code: {error} (give --code SPEC)") from error

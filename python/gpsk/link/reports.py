@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a packet_rx reports, with one report for each burst."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+import pmt
+from gnuradio import blocks
+
+from .. import gpsk_python as gpsk
+from .row import Indices
+
+# The receiver goes back at most 1,020 symbols when it finds a tone. Twice that leaves
+# room for its filters' delay.
+REREAD_SYMBOLS = 2048
+SAME_BURST_SYMBOLS = 64  # half a preamble: two bursts cannot start closer
+_PORT = pmt.intern("store")
+
+
+class Report(NamedTuple):
+    """A packet that was demodulated to its end."""
+
+    sample_offset: int
+    code: str
+    fec: str
+    sequence: int
+    length: int
+    payload: bytes | None  # None if the CRC failed
+    snr_db: Sequence[float]
+    carrier_offset: float
+    decided: Indices
+
+
+class Mailbox:
+    """A receiver's messages, which wait in the queue of a block that never runs.
+
+    So no Python runs in the scheduler's threads, and no message is lost when they end.
+    """
+
+    def __init__(self, modem: gpsk.packet_rx) -> None:
+        self._queue = blocks.message_debug()
+        self._payload = b""
+        address = pmt.cons(self._queue.alias_pmt(), _PORT)
+        for port in ("pdus", "decisions"):
+            modem.message_port_sub(pmt.intern(port), address)
+
+    def take(self, most: int) -> list[Report]:
+        """The oldest reports. Fewer than most leaves none behind."""
+        reports: list[Report] = []
+        while len(reports) < most and self._queue.nmsgs(_PORT):
+            message = self._queue.delete_head_nowait(_PORT)
+            vector = pmt.cdr(message)
+            if pmt.is_u8vector(vector):  # a good packet, just before its decisions
+                self._payload = bytes(pmt.u8vector_elements(vector))
+            else:
+                reports.append(self._report(pmt.car(message), vector))
+        return reports
+
+    def _report(self, metadata: pmt.pmt_base, decisions: pmt.pmt_base) -> Report:
+        def value(key: str) -> pmt.pmt_base:
+            return pmt.dict_ref(metadata, pmt.intern(key), pmt.PMT_NIL)
+
+        return Report(
+            pmt.to_long(value("sample_offset")),
+            pmt.symbol_to_string(value("code")),
+            pmt.symbol_to_string(value("fec")),
+            pmt.to_long(value("sequence")),
+            pmt.to_long(value("length")),
+            self._payload if pmt.to_bool(value("crc_ok")) else None,
+            pmt.f32vector_elements(value("snr_db")),
+            pmt.to_double(value("carrier_offset")),
+            np.array(pmt.s32vector_elements(decisions), np.int32),
+        )
+
+
+class LastReadings:
+    """Holds back a failed packet while the receiver may still read it again.
+
+    It does so once it finds a tone in the packet, but never behind a good one.
+    """
+
+    def __init__(self, sps: int) -> None:
+        self._sps = sps
+        self._held: list[Report] = []
+
+    def add(self, report: Report) -> list[Report]:
+        """Take a report, and return those that are now final, in order."""
+        start, near = report.sample_offset, SAME_BURST_SYMBOLS * self._sps
+        others = [old for old in self._held if abs(old.sample_offset - start) > near]
+        self._held = sorted([*others, report], key=attrgetter("sample_offset"))
+        return self.reach(start) if report.payload is None else self._release(start)
+
+    def reach(self, sample: float) -> list[Report]:
+        """Those that are final once all that was read up to this sample is added."""
+        return self._release(sample - REREAD_SYMBOLS * self._sps)
+
+    def _release(self, last_start: float) -> list[Report]:
+        final = [each for each in self._held if each.sample_offset <= last_start]
+        del self._held[:len(final)]
+        return final
