@@ -8,26 +8,26 @@ parameters:
     label: Family
     dtype: enum
     default: v3
-    options: [o, v1, v2, v3, v4, v4-strict, dense, file, spec]
+    options: [o, v1, v2, v3, v4, v4-strict, dense, gray, file, spec]
     option_labels: [O (Alamouti PSK), V1, V2, V3, V4 (8x8), V4 strict (8x8), Dense,
-        Layer file, Spec]
+        Gray (for packets), Layer file, Spec]
 -   id: n
     label: n
     dtype: int
     default: '4'
-    hide: ${ 'all' if family in ('dense', 'file', 'spec') else 'none' }
+    hide: ${ 'all' if family in ('dense', 'gray', 'file', 'spec') else 'none' }
 -   id: design
     label: Design
     dtype: enum
     default: alamouti
     options: [alamouti, real4]
     option_labels: [Alamouti 2x2, Real 4x4]
-    hide: ${ 'none' if family in ('o', 'v1', 'v2', 'v3') else 'all' }
+    hide: ${ 'none' if family in ('o', 'v1', 'v2', 'v3', 'gray') else 'all' }
 -   id: bits
     label: Bits
     dtype: int
     default: '8'
-    hide: ${ 'none' if family == 'dense' else 'all' }
+    hide: ${ 'none' if family in ('dense', 'gray') else 'all' }
 -   id: dense_design
     label: Design
     dtype: enum
@@ -52,25 +52,35 @@ parameters:
 value: ${ gpsk.constellation(spec if family == 'spec' else
     layer_file if family == 'file' else
     f'dense:{bits}{dense_design.suffix}' if family == 'dense' else
-    f'{family}:{n}' + '@4' * (design == 'real4' and 'v4' not in family)) }
+    f'{family}:{bits if family == "gray" else n}' +
+    '@4' * (design == 'real4' and 'v4' not in family)) }
 
 templates:
     imports: from gnuradio import gpsk
     var_make: |-
-        <% suffix = '@4' if design == 'real4' and 'v4' not in family else '' %>\
-        % if family == 'spec':
-        self.${id} = ${id} = gpsk.constellation(${spec})
-        % elif family == 'file':
-        self.${id} = ${id} = gpsk.constellation(${layer_file})
-        % elif family == 'dense':
-        self.${id} = ${id} = gpsk.constellation('dense:{}${dense_design.suffix}'.format(${bits}))
-        % else:
-        self.${id} = ${id} = gpsk.constellation('${family}:{}${suffix}'.format(${n}))
-        % endif
+        <%
+        suffix = '@4' if design == 'real4' and 'v4' not in family else ''
+        suffix = dense_design.suffix if family == 'dense' else suffix
+        size = bits if family in ('dense', 'gray') else n
+        made = "'%s:{}%s'.format(%s)" % (family, suffix, size)
+        argument = spec if family == 'spec' else layer_file if family == 'file' else made
+        %>\
+        self.${id} = ${id} = gpsk.constellation(${argument})
+    callbacks:
+    - |-
+        <%
+        suffix = '@4' if design == 'real4' and 'v4' not in family else ''
+        suffix = dense_design.suffix if family == 'dense' else suffix
+        size = bits if family in ('dense', 'gray') else n
+        made = "'%s:{}%s'.format(%s)" % (family, suffix, size)
+        argument = spec if family == 'spec' else layer_file if family == 'file' else made
+        %>\
+        self.set_${id}(gpsk.constellation(${argument}))
 
 documentation: |-
     A unitary space-time code. Give its ID to the other GPSK blocks, which look for \
-    "code" by default. They keep the code that they had when the flowgraph started.
+    "code" by default. The Packet Transmitter follows a change while the flowgraph \
+    runs. The others keep the code that they started with.
 
     Family and n: a larger n gives a higher rate and needs more SNR.
         O: n >= 2
@@ -82,6 +92,9 @@ documentation: |-
 
     Dense: exactly 2^Bits codewords, packed more tightly than the paper's. Bits is 2 to \
     16, or 4 to 16 on Real 8x8.
+
+    Gray: exactly 2^Bits codewords, labelled for error correction, so the choice for \
+    packets. Bits is 4 to 16.
 
     Layer file: a .json file of your own layers. "gpsk info v2:8 --json" prints one to \
     start from. Its "block_length" chooses the design.

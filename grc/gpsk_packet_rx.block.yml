@@ -5,9 +5,14 @@ flags: [python]
 
 parameters:
 -   id: constellation
-    label: Code
+    label: Code (None = any)
     dtype: raw
     default: code
+-   id: known_codes
+    label: Known Codes
+    dtype: raw
+    default: '[]'
+    hide: ${ 'none' if known_codes else 'part' }
 -   id: tx_antennas
     label: TX Antennas (0 = all)
     dtype: int
@@ -25,6 +30,11 @@ parameters:
     label: Max Offset / Symbol Rate
     dtype: real
     default: '0.05'
+    hide: part
+-   id: max_rounds
+    label: Max Rounds
+    dtype: int
+    default: '16'
     hide: part
 -   id: show_reports
     label: Report Outputs
@@ -54,28 +64,40 @@ outputs:
     hide: ${ not show_reports }
 
 asserts:
-- ${ isinstance(constellation, gpsk.constellation) }
-- ${ 0 <= tx_antennas <= constellation.block_length() }
+- ${ constellation is None or isinstance(constellation, gpsk.constellation) }
+- ${ isinstance(known_codes, (list, tuple)) and
+    set(map(type, known_codes)) <= set([gpsk.constellation]) }
+- ${ 0 <= tx_antennas <= (constellation.block_length() if constellation else 8) }
 - ${ 1 <= rx_antennas <= 64 }
 - ${ 2 <= sps <= 16 }
 - ${ 0 <= max_carrier_offset <= min(2, (50 * sps - 68) / 100) }
+- ${ 0 <= max_rounds <= 100 }
 
 templates:
     imports: from gnuradio import gpsk
     make: |-
         gpsk.packet_rx(
-            ${constellation},
+            ${constellation.strip() or None},
             rx_antennas=${rx_antennas},
             tx_antennas=${tx_antennas},
             sps=${sps},
-            max_carrier_offset=${max_carrier_offset})
+            max_carrier_offset=${max_carrier_offset},
+            max_rounds=${max_rounds},
+            known_codes=${known_codes})
 
 documentation: |-
     Finds the GPSK Packet Transmitter's bursts and puts out a PDU for each whose CRC is \
     right. It needs no gain control or threshold, and it cancels DC and steady tones. \
-    The metadata has "sequence", "sample_offset", "carrier_offset" and "snr_db".
+    The metadata has "sequence", "sample_offset", "carrier_offset", "snr_db", "code", \
+    "fec" and "rounds".
 
-    Code, Samples / Symbol: the same as the transmitter's.
+    Code: None reads each packet with the code that its header names. With a code, it \
+    reads only that one and the known codes, at any FEC.
+
+    Known Codes: a list of further codes, which are prepared ahead, such as [code]. With \
+    None, your own layers must be in it.
+
+    Samples / Symbol: the same as the transmitter's.
 
     TX Antennas: the transmitter's. It only refines the SNR that is reported.
 
@@ -83,6 +105,9 @@ documentation: |-
 
     Max Offset: the carrier offset that is searched to each side, over the symbol rate. \
     It is at most half the samples per symbol less 0.68, and at most 2.
+
+    Max Rounds: 0 to 100 rounds of iterative decoding for a packet that fails. Fewer \
+    cost less time, and need more SNR.
 
     Report Outputs: for every packet, good or not, the codeword indices before error \
     correction, and decision statistics for a constellation sink of type Complex Message.

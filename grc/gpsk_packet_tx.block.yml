@@ -19,10 +19,11 @@ parameters:
     default: '4'
 -   id: fec
     label: FEC
-    dtype: enum
+    dtype: string  # not enum, so that it may be a variable
     default: cc
-    options: [cc, none]
-    option_labels: [Convolutional, None]
+    options: [cc1/2, cc2/3, cc3/4, cc5/6, cc, none]
+    option_labels: [Rate 1/2, Rate 2/3, Rate 3/4, Rate 5/6, Rate 1/2 (format 1),
+        None (format 1)]
 
 inputs:
 -   id: pdus
@@ -40,6 +41,7 @@ asserts:
 - ${ isinstance(constellation, gpsk.constellation) }
 - ${ 0 <= tx_antennas <= constellation.block_length() }
 - ${ 2 <= sps <= 16 }
+- ${ fec in gpsk.fec_names() }
 
 templates:
     imports: from gnuradio import gpsk
@@ -48,7 +50,10 @@ templates:
             ${constellation},
             tx_antennas=${tx_antennas},
             sps=${sps},
-            fec="${fec}")
+            fec=${fec})
+    callbacks:
+    - set_code(${constellation})
+    - set_fec(${fec})
 
 documentation: |-
     Turns PDUs of 0 to 8,192 bytes into pulse-shaped bursts, with one complex stream \
@@ -61,7 +66,19 @@ documentation: |-
 
     Samples / Symbol: 2 to 16.
 
-    FEC: the K = 7 convolutional code at rate 1/2, or none. The receiver reads the \
-    choice from each header.
+    FEC: the rate of the K = 7 convolutional code, or a variable that holds "cc1/2", \
+    "cc2/3", "cc3/4", "cc5/6", "cc" or "none". The last two use the older packet format. \
+    The receiver reads the choice from each header. For these bits per slot, send:
+        1: gray:4, rate 1/2
+        1.5: gray:4, rate 3/4
+        2: gray:6, rate 2/3
+        3: gray:8, rate 3/4
+        4: gray:12, rate 2/3
+        5: gray:12, rate 5/6
+        6: gray:16, rate 3/4
+
+    Code and FEC may change while the flowgraph runs, from the next burst on. A PDU's \
+    metadata "tx_code" and "tx_fec" choose for that packet alone. The outputs stay as \
+    many, so a new code's T must be at least their number.
 
 file_format: 1

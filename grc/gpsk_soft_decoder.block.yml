@@ -54,7 +54,7 @@ documentation: |-
     Differential decoding to exact max-log LLRs, one for each of the mapper's bits. A \
     positive LLR means bit 1, as the FEC Extended Decoder expects.
 
-    Code: its size must be a power of two, as with o:4, v2:8 or any dense code.
+    Code: its size must be a power of two, as with o:4, v2:8 or any dense or gray code.
 
     RX Antennas: 1 to 64.
 

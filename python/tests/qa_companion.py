@@ -7,7 +7,9 @@ import re
 import unittest
 
 import companion
+import pmt
 from companion import Canvas, errors
+from gnuradio import blocks, gpsk
 
 CONSTELLATION = "variable_gpsk_constellation"
 
@@ -40,6 +42,8 @@ class Constellation(unittest.TestCase):
             (dict(family="dense", design="real4"), "dense:8"),
             (dict(family="dense", bits="order + 1", dense_design="real4"), "dense:5@4"),
             (dict(family="dense", bits=12, dense_design="real8"), "dense:12@8"),
+            (dict(family="gray", bits="3 * order", dense_design="real8"), "gray:12"),
+            (dict(family="gray", design="real4"), "gray:8@4"),
             (dict(family="o", n=8, dense_design="real8"), "o:8"),
         ]:
             with self.subTest(**parameters):
@@ -123,7 +127,10 @@ class Blocks(unittest.TestCase):
             ("v4:1", "soft_decoder", dict(rx_antennas=3), (3, 1)),
             ("v2:8@4", "packet_tx", {}, (1, 4)),
             ("v4:2", "packet_tx", dict(tx_antennas=3, fec="none"), (1, 3)),
+            ("gray:8", "packet_tx", dict(fec="cc3/4"), (1, 2)),
             ("v2:8", "packet_rx", dict(rx_antennas=5), (5, 1)),
+            ("v2:8", "packet_rx", dict(constellation=None, known_codes="[code]"), (2, 1)),
+            ("v2:8", "packet_rx", dict(constellation="", tx_antennas=8), (2, 1)),
             ("v4:2", "packet_rx", dict(show_reports=True), (2, 3)),
             ("v2:8", "fading_channel", dict(tx_antennas=3, rx_antennas=5), (3, 5)),
             ("v2:8", "fading_channel", dict(rx_antennas=3, show_gains=True), (2, 4)),
@@ -157,6 +164,9 @@ class Blocks(unittest.TestCase):
             ("soft_decoder", "snr_db", [-101, 101]),
             ("packet_tx", "tx_antennas", [-1, 3]),
             ("packet_tx", "sps", [1, 17]),
+            ("packet_tx", "fec", ["cc7/8"]),
+            ("packet_rx", "constellation", [5, "'gray:8'"]),
+            ("packet_rx", "max_rounds", [-1, 101]),
             ("packet_rx", "tx_antennas", [-1, 3]),
             ("packet_rx", "rx_antennas", [0, 65]),
             ("packet_rx", "sps", [1, 17]),
@@ -183,6 +193,21 @@ class Blocks(unittest.TestCase):
         canvas.terminate(canvas.add("gpsk_decoder", memory=0.9))
         self.assertIn("memory=0.9)", canvas.generate().read_text())
         canvas.build().run()
+
+    def test_the_receiver_is_given_its_rounds_and_a_list_of_codes(self):
+        canvas = canvas_with("v2:8")
+        block = canvas.add("gpsk_packet_rx", constellation=None, max_rounds=3)
+        for wrong in "code", "['gray:8']":
+            canvas.edit(block, known_codes=wrong)
+            self.assertIn("known_codes", errors(block))
+        canvas.edit(block, known_codes="[code]")
+        canvas.terminate(block)
+        program = canvas.generate().read_text()
+        self.assertRegex(program, r"max_rounds=3,\s+known_codes=\[code\]")
+
+    def test_the_fec_menu_has_every_name(self):
+        menu = Canvas().add("gpsk_packet_tx").params["fec"].options
+        self.assertCountEqual(menu, gpsk.fec_names())
 
     def test_doppler_with_coherence_is_an_error(self):
         block = Canvas().add("gpsk_fading_channel", doppler=0.01, coherence=100)
@@ -277,6 +302,21 @@ class PacketLoopback(companion.Windows):
         self.wait_until(lambda: re.match(r"[1-9]\d* sent, [1-9]\d* good", label.text()))
         self.slide(self.top, "snr_db", 5)
         self.wait_until(lambda: re.search(r"[1-9]\d* bad CRC", label.text()))
+
+    def test_the_receiver_follows_the_menus(self):
+        store = blocks.message_debug()
+        self.top.msg_connect(self.top.receiver, "pdus", store, "store")
+
+        def latest():
+            if count := store.num_messages():
+                metadata = pmt.to_python(pmt.car(store.get_message(count - 1)))
+                return metadata["code"], metadata["fec"]
+
+        self.top.start()
+        self.wait_until(lambda: latest() == ("gray:8", "cc3/4"))
+        self.top._bits_combo_box.setCurrentText("gray:6")
+        self.top._fec_combo_box.setCurrentText("cc2/3")
+        self.wait_until(lambda: latest() == ("gray:6", "cc2/3"))
 
 
 class LiveSimulation(companion.Windows):

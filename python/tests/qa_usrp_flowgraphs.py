@@ -44,7 +44,7 @@ class Running(companion.Windows):
         tx = self.start("transmitter", air=air)
         self.wait_for_text(
             rx._received_label,
-            r"^\d{2,} good, 0 bad headers, 0 bad CRCs, 0 of another code, 0 cut short",
+            r"^\d{2,} good, 0 bad headers, 0 bad CRCs, 0 of unknown codes, 0 cut short",
         )
         self.wait_for_text(tx._sent_label, r"^\d{2,} packets, 0 underflows, 0 late")
         self.assertGreater(rx.spectrum.nitems_read(1), 0)
