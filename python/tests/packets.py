@@ -21,8 +21,9 @@ def payloads_of(*lengths):
     return [random_bytes(length, seed).tobytes() for seed, length in enumerate(lengths)]
 
 
-def pdu(payload):
-    return pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(payload), list(payload)))
+def pdu(payload, **metadata):
+    data = pmt.init_u8vector(len(payload), list(payload))
+    return pmt.cons(pmt.to_pmt(metadata), data)
 
 
 def post(tx, *messages):

@@ -1,35 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the blocks tell their user: errors, warnings and docstrings."""
 
-import contextlib
-import os
-import tempfile
-
 import numpy as np
 from gnuradio import gpsk, gr_unittest
-from support import random_indices, run_block
+from support import logged_lines, random_indices, run_block
 
 CODE = gpsk.constellation("v3:5")
 CODE_BLOCKS = ["mapper", "demapper", "encoder", "decoder", "coherent_decoder"]
 CODE_BLOCKS += ["error_rate"]
-
-
-@contextlib.contextmanager
-def logged_lines():
-    """Collects what the C++ logger writes to either standard stream."""
-    lines = []
-    with tempfile.TemporaryFile("w+") as file:
-        saved = {descriptor: os.dup(descriptor) for descriptor in [1, 2]}
-        try:
-            for descriptor in saved:
-                os.dup2(file.fileno(), descriptor)
-            yield lines
-        finally:
-            for descriptor, copy in saved.items():
-                os.dup2(copy, descriptor)
-                os.close(copy)
-        file.seek(0)
-        lines += file.read().splitlines()
 
 
 class BadParameters(gr_unittest.TestCase):

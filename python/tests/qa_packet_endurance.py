@@ -2,24 +2,18 @@
 """Long runs of the packet modem. GPSK_FULL_SIZE=1 selects 1e9 samples and 1e5 packets."""
 
 import os
-import resource
 import unittest
-from pathlib import Path
 
 import pmt
 from gnuradio import analog, blocks, gpsk, gr
 
 from packets import Inbox, counts_of, pdu, post
 from radios import wait_until
-from support import connect_ports, finish
+from support import connect_ports, finish, resident_bytes
 
 FULL_SIZE = os.environ.get("GPSK_FULL_SIZE") == "1"
 SAMPLES = 10**9 if FULL_SIZE else 10**7
 PACKETS = 100_000 if FULL_SIZE else 4000
-
-
-def resident_bytes():
-    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
 
 
 def numbered(number):

@@ -206,7 +206,8 @@ class StressTest(unittest.TestCase):
 
     def test_the_packet_blocks_lose_nothing(self):
         code, sent = gpsk.constellation("v3:3"), payloads_of(*range(100))
-        graph, tx, rx = gr.top_block(), gpsk.packet_tx(code), gpsk.packet_rx(code, 2)
+        graph, other = gr.top_block(), gpsk.constellation("gray:6")
+        tx, rx = gpsk.packet_tx(code), gpsk.packet_rx(code, 2, known_codes=[other])
         timer, monitor = gpsk.burst_timer(2, 1e8), gpsk.radio_monitor()
         channel = lossless(2, 2, seed=1)
         for first, second in itertools.pairwise((tx, timer, channel, rx)):
@@ -214,8 +215,11 @@ class StressTest(unittest.TestCase):
         graph.connect(channel, monitor)
         inbox = Inbox(graph, rx)
         post(tx, *map(pdu, sent), pmt.PMT_EOF)
+        modes = dict(
+            set_code=[(code,), (other,)], set_fec=[(fec,) for fec in gpsk.fec_names()]
+        )
         with (
-            hammer(self, tx, burst_length=[(9,)], codewords=[(b"other", 7)]),
+            hammer(self, tx, burst_length=[(9,)], codewords=[(b"other", 7)], **modes),
             hammer(self, timer, set_time=[(5.0,)], set_sample_rate=[(1e8,), (2e8,)]),
             hammer(self, monitor),
             hammer(self, rx),

@@ -1,7 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Shared by the flowgraph tests: running blocks on arrays, tags and reference figures."""
 
+import contextlib
 import csv
+import os
+import resource
+import tempfile
 import threading
 from pathlib import Path
 
@@ -52,6 +56,28 @@ def finish(graph, max_items=10**8):
     if waiter.is_alive():
         graph.stop()
         raise AssertionError("the flowgraph stalled")
+
+
+@contextlib.contextmanager
+def logged_lines():
+    """Collects what the C++ logger writes to either standard stream."""
+    lines = []
+    with tempfile.TemporaryFile("w+") as file:
+        saved = {descriptor: os.dup(descriptor) for descriptor in [1, 2]}
+        try:
+            for descriptor in saved:
+                os.dup2(file.fileno(), descriptor)
+            yield lines
+        finally:
+            for descriptor, copy in saved.items():
+                os.dup2(copy, descriptor)
+                os.close(copy)
+        file.seek(0)
+        lines += file.read().splitlines()
+
+
+def resident_bytes():
+    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
 
 
 class Capture:
