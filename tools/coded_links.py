@@ -71,22 +71,26 @@ def candidates(family: Family, rate: float, tx_antennas: int) -> Iterator[Link]:
             yield Link("+".join(specs) + "@4" * (slots == 4), fec, tx_antennas)
 
 
-def best_of(links: list[Link], snr_db: float) -> tuple[Link, float]:
-    """The link that needs the least SNR in a fixed channel, which is above snr_db."""
+def best_of(links: list[Link], snr_db: float, slack_db: float = 0) -> tuple[Link, float]:
+    """The last link within slack_db of the best in a fixed channel, all above snr_db."""
     while not (working := [link for link in links if link.may_work_at(snr_db)]):
         snr_db += 0.5
+    if slack_db:
+        working = [link for link in links if link.may_work_at(snr_db + slack_db)]
     found = [(link, link.fixed_snr(snr_db)) for link in working]
-    return min(found, key=lambda each: each[1])
+    least_db = min(needed for _, needed in found)
+    return [each for each in found if each[1] <= least_db + slack_db][-1]
 
 
 def rates(*antenna_counts: str) -> None:
-    """For each rate, the best gray code and the best Alamouti PSK."""
+    """For each rate, the smallest gray code near the best, and the best Alamouti PSK."""
     for tx in map(int, antenna_counts) if antenna_counts else RATES:
         for rate in RATES[tx]:
             cells = []
             snr_db = 4 * rate * (2 if tx > 2 else 1) - 8
-            for family in gray, alamouti:
-                link, snr_db = best_of(list(candidates(family, rate, tx)), snr_db)
+            for family, slack_db in (gray, 0.25), (alamouti, 0):
+                links = list(candidates(family, rate, tx))
+                link, snr_db = best_of(links, snr_db, slack_db)
                 cells += [f"`{link.spec}` `{link.fec}`", f"{snr_db:.1f}"]
                 cells.append(f"{link.rayleigh_snr(snr_db):.1f}")
                 snr_db -= 0.5

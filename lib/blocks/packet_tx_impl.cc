@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
+#include "packet/code_id.h"
 #include "packet/transmitter.h"
 #include "support/check.h"
 #include "waveform/single_carrier/pulse_shaper.h"
@@ -10,6 +11,7 @@
 #include <deque>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -20,8 +22,8 @@ namespace {
 
 using mode_ptr = std::shared_ptr<const transmission_mode>;
 
-//! The symbol under a key of a PDU's metadata, or "" if there is none.
-std::string choice_in(const pmt::pmt_t& metadata, const pmt::pmt_t& key)
+//! The symbol under a key of a PDU's metadata, if there is one.
+std::optional<std::string> choice_in(const pmt::pmt_t& metadata, const pmt::pmt_t& key)
 {
     for (pmt::pmt_t rest = metadata; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
         const pmt::pmt_t item = pmt::car(rest);
@@ -32,7 +34,7 @@ std::string choice_in(const pmt::pmt_t& metadata, const pmt::pmt_t& key)
                    pmt::symbol_to_string(key));
         return pmt::symbol_to_string(pmt::cdr(item));
     }
-    return "";
+    return std::nullopt;
 }
 
 class packet_tx_impl : public packet_tx
@@ -122,7 +124,7 @@ private:
         const auto made = std::make_shared<const transmission_mode>(c, fec);
         d_transmitter.check(*made);
         if (fec.is_coded() && fec.format == 1 && !is_power_of_two(c->size()) &&
-            !d_has_hinted.exchange(true))
+            fits_format_2(*c) && !d_has_hinted.exchange(true))
             d_logger->warn("{} has {} codewords, no power of two, so fec \"cc\" gets "
                            "only hard decisions; \"cc1/2\" needs several dB less SNR",
                            c->name,
@@ -139,14 +141,15 @@ private:
     mode_ptr mode_for(const pmt::pmt_t& metadata)
     {
         const mode_ptr usual = mode();
-        const std::string spec = choice_in(metadata, d_code_key);
-        const std::string fec = choice_in(metadata, d_fec_key);
-        if (spec.empty() && fec.empty())
+        const std::optional<std::string> spec = choice_in(metadata, d_code_key);
+        const std::optional<std::string> fec = choice_in(metadata, d_fec_key);
+        if (!spec && !fec)
             return usual;
-        const auto parse = [&] { return constellation::make(spec, false)->definition(); };
-        return make_mode(spec.empty() ? usual->payload_code()
-                                      : d_chosen_codes.get(spec, parse),
-                         fec.empty() ? usual->fec() : fec_named(fec));
+        const auto parse = [&] {
+            return constellation::make(*spec, false)->definition();
+        };
+        return make_mode(spec ? d_chosen_codes.get(*spec, parse) : usual->payload_code(),
+                         fec ? fec_named(*fec) : usual->fec());
     }
 
     void enqueue(const pmt::pmt_t& message)

@@ -16,7 +16,11 @@ preamble_synchroniser::preamble_synchroniser(int rx_antennas,
     : d_antennas(checked_rx_antennas(rx_antennas)),
       d_sps(checked_sps(sps)),
       d_search(rx_antennas, sps, max_carrier_offset),
-      d_acquisition(rx_antennas, checked_tx_antennas(tx_antennas, max_tx_antennas), sps),
+      d_acquisition(rx_antennas,
+                    in_range("tx_antennas", tx_antennas, 0, max_tx_antennas) > 0
+                        ? tx_antennas
+                        : max_tx_antennas,
+                    sps),
       d_trackers{ symbol_tracker(rx_antennas, sps), symbol_tracker(rx_antennas, sps) }
 {
 }
