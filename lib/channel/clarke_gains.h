@@ -20,8 +20,7 @@ class clarke_gains : public gain_process
 public:
     clarke_gains(int links, float power, uint64_t seed);
 
-    //! The maximum shift in cycles per sample. It applies from the next tile.
-    void set_doppler(double doppler);
+    void set_doppler(double doppler) override;
     void next_tile(rows gains) override;
 
 private:

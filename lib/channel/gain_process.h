@@ -18,6 +18,9 @@ class gain_process
 public:
     virtual ~gain_process() = default;
 
+    //! The maximum shift in cycles per sample, for a process that has one. It applies
+    //! from the next tile.
+    virtual void set_doppler(double) {}
     //! Writes the next tile_size gains of link i to item i.
     virtual void next_tile(rows gains) = 0;
 };

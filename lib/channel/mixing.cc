@@ -7,6 +7,8 @@
 
 #include "support/vectors-inl.h"
 
+#include <hwy/contrib/math/math-inl.h>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::gpsk::HWY_NAMESPACE {
 
@@ -30,21 +32,40 @@ void interpolate_cubic(
     }
 }
 
-void mix_links(const_rows sent,
-               int tx_antennas,
-               const_rows gains,
-               int gain_step,
-               const_rows noise,
-               float level,
-               int count,
-               sample* out)
+void weigh_rows(
+    const_rows from, const float* weights, int row_count, int count, float* out)
 {
     for (int i = 0; i < count; i += lanes) {
-        const complexes w = load(noise, 0, i);
-        complexes sum{ Mul(w.re, splat(level)), Mul(w.im, splat(level)) };
-        for (int m = 0; m < tx_antennas; ++m)
-            sum = multiply_add(load(sent, m, i), load(gains, m * gain_step, i), sum);
-        store_first(sum, count - i, out + i);
+        floats sum = Mul(load(from[0] + i), splat(weights[0]));
+        for (int r = 1; r < row_count; ++r)
+            sum = MulAdd(load(from[r] + i), splat(weights[r]), sum);
+        store(sum, out + i);
+    }
+}
+
+void phasors_of(const float* turns, int count, rows out)
+{
+    for (int i = 0; i < count; i += lanes) {
+        const floats angle = Mul(load(turns + i), splat(static_cast<float>(two_pi)));
+        store({ hn::Cos(float_tag(), angle), hn::Sin(float_tag(), angle) }, out, 0, i);
+    }
+}
+
+void add_scaled(const_rows a, sample gain, int count, rows sum)
+{
+    const complexes factor{ splat(gain.real()), splat(gain.imag()) };
+    for (int i = 0; i < count; i += lanes)
+        store(multiply_add(load(a, 0, i), factor, load(sum, 0, i)), sum, 0, i);
+}
+
+void write_turned(const_rows from, const const_rows* phasors, int count, sample* out)
+{
+    for (int i = 0; i < count; i += lanes) {
+        const complexes value = load(from, 0, i);
+        store_first(phasors ? multiply_add(value, load(*phasors, 0, i), complex_zeros())
+                            : value,
+                    count - i,
+                    out + i);
     }
 }
 
@@ -55,7 +76,10 @@ HWY_AFTER_NAMESPACE();
 namespace gr::gpsk {
 
 HWY_EXPORT(interpolate_cubic);
-HWY_EXPORT(mix_links);
+HWY_EXPORT(weigh_rows);
+HWY_EXPORT(phasors_of);
+HWY_EXPORT(add_scaled);
+HWY_EXPORT(write_turned);
 
 void interpolate_cubic(
     const_rows knots, int row_count, float start, float step, int count, rows out)
@@ -63,17 +87,25 @@ void interpolate_cubic(
     HWY_DYNAMIC_DISPATCH(interpolate_cubic)(knots, row_count, start, step, count, out);
 }
 
-void mix_links(const_rows sent,
-               int tx_antennas,
-               const_rows gains,
-               int gain_step,
-               const_rows noise,
-               float level,
-               int count,
-               sample* out)
+void weigh_rows(
+    const_rows from, const float* weights, int row_count, int count, float* out)
 {
-    HWY_DYNAMIC_DISPATCH(mix_links)
-    (sent, tx_antennas, gains, gain_step, noise, level, count, out);
+    HWY_DYNAMIC_DISPATCH(weigh_rows)(from, weights, row_count, count, out);
+}
+
+void phasors_of(const float* turns, int count, rows out)
+{
+    HWY_DYNAMIC_DISPATCH(phasors_of)(turns, count, out);
+}
+
+void add_scaled(const_rows a, sample gain, int count, rows sum)
+{
+    HWY_DYNAMIC_DISPATCH(add_scaled)(a, gain, count, sum);
+}
+
+void write_turned(const_rows from, const const_rows* phasors, int count, sample* out)
+{
+    HWY_DYNAMIC_DISPATCH(write_turned)(from, phasors, count, out);
 }
 
 } // namespace gr::gpsk

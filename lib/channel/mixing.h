@@ -12,17 +12,17 @@ namespace gr::gpsk {
 void interpolate_cubic(
     const_rows knots, int row_count, float start, float step, int count, rows out);
 
-/*!
- * One receive antenna: out = sum over m of sent_m * gains_(m * gain_step) + level *
- * noise, where a subscript is a complex item of the planes.
- */
-void mix_links(const_rows sent,
-               int tx_antennas,
-               const_rows gains,
-               int gain_step,
-               const_rows noise,
-               float level,
-               int count,
-               sample* out);
+//! out = the sum of each row times its weight.
+void weigh_rows(
+    const_rows from, const float* weights, int row_count, int count, float* out);
+
+//! Item 0 of `out` becomes exp(2 pi j turns). `turns` may be one of its rows.
+void phasors_of(const float* turns, int count, rows out);
+
+//! sum += gain a, for the first complex item of each.
+void add_scaled(const_rows a, sample gain, int count, rows sum);
+
+//! Writes item 0 of `from` to a stream, times that of `phasors` unless those are null.
+void write_turned(const_rows from, const const_rows* phasors, int count, sample* out);
 
 } // namespace gr::gpsk

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/error_counter.h"
-#include "packet/framer.h"
+#include "packet/transmitter.h"
 #include "support/check.h"
+#include "waveform/single_carrier/pulse_shaper.h"
 #include <gnuradio/gpsk/packet_mode.h>
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -23,6 +25,14 @@ double packet_rate(const constellation::sptr& constellation, const std::string& 
 {
     return transmission_mode(present(constellation)->definition(), fec_named(fec))
         .bits_per_slot();
+}
+
+double symbol_energy(const constellation::sptr& constellation, int tx_antennas, int sps)
+{
+    const std::shared_ptr<const code>& c = present(constellation)->definition();
+    const transmitter sender(std::make_unique<pulse_shaper>(
+        checked_tx_antennas(tx_antennas, c->block_length()), sps));
+    return sps * sender.mean_power({ c, fec_named("none") });
 }
 
 std::pair<int64_t, int64_t> coded_bit_errors(const constellation::sptr& constellation,

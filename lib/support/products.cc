@@ -10,12 +10,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::gpsk::HWY_NAMESPACE {
 
-void add_products(const_rows a, int a_step, const_rows b, int terms, int count, rows sum)
+void add_products(
+    const_rows a, int a_step, const_rows b, int terms, int count, rows sum, int b_step)
 {
     for (int i = 0; i < count; i += lanes) {
         complexes total = load(sum, 0, i);
         for (int k = 0; k < terms; ++k)
-            total = multiply_add(load(a, k * a_step, i), load(b, k, i), total);
+            total = multiply_add(load(a, k * a_step, i), load(b, k * b_step, i), total);
         store(total, sum, 0, i);
     }
 }
@@ -38,9 +39,10 @@ namespace gr::gpsk {
 HWY_EXPORT(add_products);
 HWY_EXPORT(add_conjugate_product);
 
-void add_products(const_rows a, int a_step, const_rows b, int terms, int count, rows sum)
+void add_products(
+    const_rows a, int a_step, const_rows b, int terms, int count, rows sum, int b_step)
 {
-    HWY_DYNAMIC_DISPATCH(add_products)(a, a_step, b, terms, count, sum);
+    HWY_DYNAMIC_DISPATCH(add_products)(a, a_step, b, terms, count, sum, b_step);
 }
 
 void add_conjugate_product(const_rows a, const_rows b, int count, rows sum)

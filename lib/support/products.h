@@ -5,8 +5,15 @@
 
 namespace gr::gpsk {
 
-//! sum += a_(k * a_step) b_k for k < terms, where a subscript is a complex item.
-void add_products(const_rows a, int a_step, const_rows b, int terms, int count, rows sum);
+//! sum += a_(k * a_step) b_(k * b_step) for k < terms, where a subscript is a complex
+//! item.
+void add_products(const_rows a,
+                  int a_step,
+                  const_rows b,
+                  int terms,
+                  int count,
+                  rows sum,
+                  int b_step = 1);
 
 //! sum += conj(a) b
 void add_conjugate_product(const_rows a, const_rows b, int count, rows sum);

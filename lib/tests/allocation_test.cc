@@ -83,7 +83,9 @@ TEST_F(steady_state, of_the_stream_classes_allocates_nothing)
         bit_mapper mapper(grouping{ c });
         bit_demapper demapper(grouping{ c });
         stream_encoder encoder(c, 2);
-        fader channel({ 2, 2, 15, 0, 0.01 });
+        channel_settings settings{ 2, 2, 15, 0, 0.01, 1, 0, 0.5, 0.5, 1e-3, 0.1 };
+        settings.paths = { { 0, 0 }, { 1.5, -3 } };
+        fader channel(settings);
         feedback_decoder decoder(c, 2, 0.9);
         soft_detector soft(*c);
         error_counter errors(grouping{ c }, 50);

@@ -21,6 +21,11 @@ GPSK_API std::vector<std::string> fec_names();
 GPSK_API double packet_rate(const constellation::sptr& constellation,
                             const std::string& fec);
 
+//! The energy of a symbol from a packet_tx of these settings, in its samples' units. Over
+//! the noise's variance it is the Es/N0 that packet_rx reports.
+GPSK_API double
+symbol_energy(const constellation::sptr& constellation, int tx_antennas = 0, int sps = 4);
+
 //! The wrong bits and all the bits in a payload before error correction, from the
 //! codeword indices that were sent and those that were decided. A short last group of
 //! codewords is left out.

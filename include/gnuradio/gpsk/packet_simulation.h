@@ -27,13 +27,18 @@ struct packet_link {
     double doppler = 0;
     double carrier_offset = 0.05;
     double clock_ppm = 50;
-    double delay_spread = 0;   //!< rms, of two independent paths of equal power
+    double delay_spread = 0;   //!< rms: of tdl-a to tdl-e, or of two equal paths if flat
     double skew = 0;           //!< by which every second transmit antenna is late
     double rx_skew = 0;        //!< the same for the receive antennas
     bool perfect_sync = false; //!< tell the receiver the true timing, clock and carrier
     bool feedback = true; //!< read a payload again, with decision feedback, if it fails
     uint64_t seed = 0;
     int max_rounds = default_max_rounds; //!< of that feedback
+    double sample_rate = 1e6; //!< in Hz, which places the profiles that are given in ns
+    std::string profile = "flat"; //!< this and the rest are as in mimo_channel
+    double tx_correlation = 0;
+    double rx_correlation = 0;
+    double phase_noise = 0;
 };
 
 //! Sends packets through the transmitter and the receiver that the blocks use, at this

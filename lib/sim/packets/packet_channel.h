@@ -1,45 +1,41 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "channel/random_source.h"
-#include "waveform/single_carrier/acquisition.h"
+#include "channel/fader.h"
+#include "support/streams.h"
 #include <gnuradio/gpsk/packet_simulation.h>
 
-#include <gnuradio/filter/mmse_fir_interpolator_cc.h>
+#include <cstdint>
 
 namespace gr::gpsk {
 
-//! Takes bursts through a packet_link, and knows the truth about each.
+//! Takes each burst through a fresh channel of a packet_link, and knows the truth about
+//! it.
 class packet_channel
 {
 public:
     struct arrival {
         streams samples;       //!< with noise before and after the burst
-        synchronisation truth; //!< from the first of those samples
+        double start;          //!< where in them the burst begins, by its mean delay
+        double carrier_offset; //!< cycles per symbol
+        double
+            clock_offset; //!< by which the burst is longer than it was sent, as a share
     };
 
-    packet_channel(const packet_link& link, double noise_variance);
+    packet_channel(const packet_link& link,
+                   int tx_antennas,
+                   double snr_db,
+                   double symbol_energy);
 
     arrival pass(const streams& burst);
 
 private:
-    //! Adds in(start + i * step), times a gain, to out[i].
-    void add_resampled(const sample* in,
-                       int length,
-                       double start,
-                       double step,
-                       float gain,
-                       sample* out,
-                       int count) const;
-    streams skewed(const streams& burst) const;
-    void add_noise(streams& received);
     double uniform();
 
     packet_link d_link;
-    float d_noise_variance;
+    channel_settings d_settings;
+    double d_mean_delay = 0; // of the paths
     uint64_t d_draws = 0;
-    random_source d_noise;
-    gr::filter::mmse_fir_interpolator_cc d_interpolator;
 };
 
 } // namespace gr::gpsk

@@ -3,6 +3,7 @@
 #include "sim/packets/modem_settings.h"
 #include "sim/packets/packet_channel.h"
 #include "support/check.h"
+#include "waveform/single_carrier/pulse.h"
 
 #include <algorithm>
 #include <cstdint>
@@ -23,8 +24,8 @@ packet_counts simulate_packets(const constellation::sptr& constellation,
     };
     const transmission_mode mode(c, fec_named(link.fec));
     transmitter sender = modem.make_transmitter(*c);
-    packet_channel channel(link,
-                           sender.mean_power(mode) * link.sps * noise_variance(snr_db));
+    packet_channel channel(
+        link, sender.tx_antennas(), snr_db, sender.mean_power(mode) * link.sps);
     auto waveform = modem.make_synchroniser();
     preamble_synchroniser& sync = *waveform;
     receiver listener(std::move(waveform),
@@ -42,9 +43,12 @@ packet_counts simulate_packets(const constellation::sptr& constellation,
         sender.load(mode, payload.data(), link.payload_bytes, sequence);
         sender.read(burst.data(), 0, static_cast<int>(burst.length()));
         packet_channel::arrival arrived = channel.pass(burst);
-        arrived.truth.first_symbol.whole += offset;
+        const double first_symbol =
+            arrived.start + format::pulse_reach * link.sps * (1 + arrived.clock_offset);
         if (link.perfect_sync)
-            sync.assume(arrived.truth);
+            sync.assume({ instant{ offset, 0 } + first_symbol,
+                          arrived.carrier_offset,
+                          arrived.clock_offset });
         listener.push(
             arrived.samples.data(), 0, static_cast<int>(arrived.samples.length()));
         offset += arrived.samples.length();

@@ -13,6 +13,12 @@ void bind_modem(py::module& m)
 {
     m.def("fec_names", &fec_names, doc::fec_names);
     m.def("packet_rate", &packet_rate, "constellation"_a, "fec"_a, doc::packet_rate);
+    m.def("symbol_energy",
+          &symbol_energy,
+          "constellation"_a,
+          "tx_antennas"_a = 0,
+          "sps"_a = 4,
+          doc::symbol_energy);
     m.def("coded_bit_errors",
           &coded_bit_errors,
           "constellation"_a,

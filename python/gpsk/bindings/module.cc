@@ -14,6 +14,7 @@ PYBIND11_MODULE(gpsk_python, m)
     m.def("set_simd_target", &set_simd_target, "name"_a, doc::set_simd_target);
     bind_codes(m);
     bind_blocks(m);
+    bind_channel(m);
     bind_modem(m);
     bind_radio(m);
     bind_simulation(m);

@@ -107,6 +107,11 @@ void bind_packet_simulation(py::module& m)
         .def_readwrite("rx_skew", &packet_link::rx_skew)
         .def_readwrite("perfect_sync", &packet_link::perfect_sync)
         .def_readwrite("feedback", &packet_link::feedback)
+        .def_readwrite("sample_rate", &packet_link::sample_rate)
+        .def_readwrite("profile", &packet_link::profile)
+        .def_readwrite("tx_correlation", &packet_link::tx_correlation)
+        .def_readwrite("rx_correlation", &packet_link::rx_correlation)
+        .def_readwrite("phase_noise", &packet_link::phase_noise)
         .def_readwrite("max_rounds", &packet_link::max_rounds)
         .def_readwrite("seed", &packet_link::seed);
     m.def("simulate_packets",

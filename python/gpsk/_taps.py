@@ -1,0 +1,33 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A user's measured channel taps, from an array or a .npy file, for mimo_channel."""
+
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+MOST_SHAPE = 8, 64, 2**16 + 1
+
+
+def taps_array(given: Any) -> NDArray[np.complex64]:
+    """As [transmit antenna, receive antenna, delay]. A 1-D array is one link."""
+    name = "taps"
+    try:
+        if isinstance(given, (str, os.PathLike)):
+            name = os.fspath(given)
+            given = np.lib.format.open_memmap(name, "r")  # type: ignore[no-untyped-call]
+        taps = np.asarray(given)
+    except (ValueError, EOFError) as error:
+        kind = "an array" if name == "taps" else "a whole .npy file"
+        raise ValueError(f"{name} is not {kind} of numbers") from error
+    if taps.dtype.kind not in "iufc":
+        raise ValueError(f"{name} holds {taps.dtype}, not numbers")
+    shape = taps.shape
+    taps = taps[None, None] if taps.ndim == 1 else taps
+    if taps.ndim != 3 or not all(0 < n <= m for n, m in zip(taps.shape, MOST_SHAPE)):
+        raise ValueError(
+            f"{name} has the shape {shape}: it must be (transmit antennas, receive "
+            f"antennas, taps), at most {MOST_SHAPE}, or (taps,) for one link"
+        )
+    return np.ascontiguousarray(taps, np.complex64)
