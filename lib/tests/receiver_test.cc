@@ -259,7 +259,7 @@ packet_link fixed_link()
 TEST(packet_error_rate, is_within_1_db_of_perfect_synchronisation)
 {
     for (const auto& [spec, snr_db] :
-         { std::pair("o:4", -0.3), { "v2:8", 3.1 }, { "v4:1", -3.2 } }) {
+         { std::pair("o:4", -0.3), { "v2:8", 2.5 }, { "v4:1", -3.2 } }) {
         packet_link link = fixed_link();
         const uint64_t real =
             simulate_packets(constellation::make(spec), link, snr_db + 1, 200).packets_ok;
