@@ -7,20 +7,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._npy import read_array
+
+HOW_TO_SAVE = "save one array of shape (tx, rx, taps) with numpy.save"
 MOST_SHAPE = 8, 64, 2**16 + 1
 
 
 def taps_array(given: Any) -> NDArray[np.complex64]:
     """As [transmit antenna, receive antenna, delay]. A 1-D array is one link."""
     name = "taps"
+    if isinstance(given, (str, os.PathLike)):
+        name = os.fspath(given)
+        given = read_array(name, HOW_TO_SAVE)
     try:
-        if isinstance(given, (str, os.PathLike)):
-            name = os.fspath(given)
-            given = np.lib.format.open_memmap(name, "r")  # type: ignore[no-untyped-call]
         taps = np.asarray(given)
-    except (ValueError, EOFError) as error:
-        kind = "an array" if name == "taps" else "a whole .npy file"
-        raise ValueError(f"{name} is not {kind} of numbers") from error
+    except ValueError as error:
+        raise ValueError("taps is not an array of numbers") from error
     if taps.dtype.kind not in "iufc":
         raise ValueError(f"{name} holds {taps.dtype}, not numbers")
     shape = taps.shape
@@ -30,4 +32,5 @@ def taps_array(given: Any) -> NDArray[np.complex64]:
             f"{name} has the shape {shape}: it must be (transmit antennas, receive "
             f"antennas, taps), at most {MOST_SHAPE}, or (taps,) for one link"
         )
-    return np.ascontiguousarray(taps, np.complex64)
+    with np.errstate(over="ignore"):  # the channel refuses what is not finite
+        return np.ascontiguousarray(taps, np.complex64)
