@@ -1,25 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A radio channel as a flowgraph: paths that fade, then the receiver's own faults."""
+"""mimo_channel in a flowgraph: without its latency, and with a delay, DC and a tone."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 
 import numpy as np
-from gnuradio import analog, blocks, filter, gr
-from numpy.typing import NDArray
+from gnuradio import analog, blocks, gr
 
 from . import gpsk_python as gpsk
+from ._taps import MOST_SHAPE, taps_array
+from .flowgraph import run_flowgraph
 
 Port = tuple[gr.basic_block, int]
 
-# Interpolation uses a Kaiser-windowed sinc. mmse_resampler_cc's 8 taps are designed for
-# a band of +-0.25 of the sample rate, which pulses of 2 samples per symbol exceed.
+# mimo_channel interpolates with a Kaiser-windowed sinc.
 HALF_SPAN = 16  # samples
 KAISER_BETA = 8.0  # about 80 dB
 ARMS = 64
-# More input than the filters hold back, the resampler's multiple of ARMS included.
-FLUSH_SAMPLES = 8 * ARMS
+FLUSH_SAMPLES = 512  # more input than the filters hold back
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,11 @@ class Echo:
 
 @dataclass(frozen=True)
 class Impairments:
-    """Times are in samples, frequencies over the sample rate, and powers linear."""
+    """Times are in samples, frequencies over the sample rate, and powers linear.
+
+    The fields from sample_rate on are mimo_channel's, in seconds and hertz. Give at most
+    one of echoes, profile and taps.
+    """
 
     rx_antennas: int
     noise_power: float = 0.0
@@ -47,117 +52,128 @@ class Impairments:
     tone_power: float = 0.0
     tone_frequency: float = 0.0
     seed: int = 0
+    sample_rate: float = 1.0
+    profile: str = "flat"
+    delay_spread: float = 0.0
+    tx_correlation: float = 0.0
+    rx_correlation: float = 0.0
+    phase_noise_hz: float = 0.0
+    taps: str | Path | None = None  # a .npy file
+
+    def block(self, tx_antennas: int) -> gpsk.mimo_channel:
+        """All but the delay, DC and the tone. Raises ValueError for a bad setting."""
+        rate, first = self.sample_rate, _earliest(self.echoes)
+        paths = [Echo(0, 0), *self.echoes] if self.echoes else []
+        # An echo's delay is in the sender's samples, and the block's in the receiver's.
+        period = _clock_ratio(self) / rate
+        return gpsk.mimo_channel(
+            tx_antennas,
+            self.rx_antennas,
+            snr_db=0 if self.noise_power else math.inf,
+            symbol_energy=self.noise_power or 1,
+            sample_rate=rate,
+            profile=self.profile,
+            delay_spread=self.delay_spread,
+            paths=[((path.delay - first) * period, path.gain_db) for path in paths],
+            taps=self.taps,
+            k_factor=self.k_factor,
+            doppler_hz=self.doppler * rate,
+            coherence_time=self.coherence / rate,
+            tx_correlation=self.tx_correlation,
+            rx_correlation=self.rx_correlation,
+            carrier_offset_hz=math.remainder(self.carrier_offset, 1) * rate,
+            clock_ppm=self.clock_ppm,
+            phase_noise_hz=self.phase_noise_hz,
+            seed=self.seed,
+        )
 
     def output_length(self, input_length: int) -> int:
         """The samples that hold all of the input, by its longest path."""
         delay = self.delay + max((echo.delay for echo in self.echoes), default=0)
         tail = HALF_SPAN if delay or self.clock_ppm else 0
-        return math.ceil((input_length + delay + tail) * (1 + self.clock_ppm * 1e-6))
+        return math.ceil((input_length + delay + tail) * _clock_ratio(self)) + self._tail
 
     def padding(self) -> int:
         """The zeros that must follow the input for output_length samples to come out."""
         return self.output_length(0) * 2 + FLUSH_SAMPLES
+
+    @cached_property
+    def _tail(self) -> int:
+        """The samples by which the profile or the taps lengthen a signal."""
+        if self.taps is not None:
+            return int(taps_array(self.taps).shape[2]) - 1
+        if self.profile == "flat":
+            return 0
+        block = gpsk.mimo_channel(
+            1, 1, math.inf, self.sample_rate, self.profile, self.delay_spread
+        )
+        impulse = blocks.vector_source_c([1] + [0] * (MOST_SHAPE[2] + 2 * HALF_SPAN))
+        graph, response = gr.top_block(), blocks.vector_sink_c()
+        graph.connect(impulse, block, response)
+        run_flowgraph(graph)
+        return int(np.flatnonzero(response.data())[-1] - block.delay())
 
 
 def connect_channel(
     graph: gr.top_block, inputs: Sequence[Port], channel: Impairments
 ) -> list[Port]:
     """Add the channel after one port for each transmit antenna; return its outputs."""
-    paths = [Echo(0, 0), *channel.echoes]
-    total_power = sum(10 ** (path.gain_db / 10) for path in paths)
-    noise_seed, *seeds = np.random.SeedSequence(channel.seed).generate_state(
-        1 + len(paths), np.uint64
-    )
-    arrivals = []
-    for path, seed in zip(paths, seeds):
-        gain = math.sqrt(10 ** (path.gain_db / 10) / total_power)
-        delay = channel.delay + path.delay
-        ports = [_delayed(graph, port, delay, gain) for port in inputs]
-        arrivals.append(_faded(graph, ports, channel, int(seed)))
+    block = channel.block(len(inputs))
+    delay = channel.delay + _earliest(channel.echoes)
+    latency = block.delay()
+    if delay % 1:
+        # Interpolation needs a delay of HALF_SPAN, which is taken out with the latency.
+        skipped = math.ceil(HALF_SPAN * _clock_ratio(channel))
+        delay, latency = delay + skipped / _clock_ratio(channel), latency + skipped
+    for antenna, port in enumerate(inputs):
+        graph.connect(_delayed(graph, port, delay), (block, antenna))
 
-    additions = _interference(graph, channel, int(noise_seed))
     outputs = []
-    for antenna in range(channel.rx_antennas):
-        port = _sum(graph, [ports[antenna] for ports in arrivals])
-        if channel.clock_ppm:
-            port = _resampled(graph, port, 1 + channel.clock_ppm * 1e-6)
-        if channel.carrier_offset:
-            carrier = _oscillator(channel.carrier_offset, 1.0)
-            port = _joined(graph, [port, carrier], blocks.multiply_cc())
-        outputs.append(_sum(graph, [port, *(ports[antenna] for ports in additions)]))
+    for antenna, lines in enumerate(_interference(channel)):
+        port = block, antenna
+        if latency:
+            port = _joined(graph, [port], blocks.skiphead(gr.sizeof_gr_complex, latency))
+        outputs.append(_joined(graph, [port, *lines], blocks.add_cc()) if lines else port)
     return outputs
 
 
-def _faded(
-    graph: gr.top_block, inputs: Sequence[Port], channel: Impairments, seed: int
-) -> list[Port]:
-    fader = gpsk.fading_channel(
-        len(inputs),
-        channel.rx_antennas,
-        math.inf,
-        coherence=channel.coherence,
-        doppler=channel.doppler,
-        k_factor=channel.k_factor,
-        seed=seed,
-    )
-    _joined(graph, inputs, fader)
-    return [(fader, antenna) for antenna in range(channel.rx_antennas)]
+def _clock_ratio(channel: Impairments) -> float:
+    return 1 + channel.clock_ppm * 1e-6
 
 
-def _interference(
-    graph: gr.top_block, channel: Impairments, seed: int
-) -> list[list[Port]]:
-    """For each of noise, DC and the tone that is present, a port for each antenna."""
-    antennas = range(channel.rx_antennas)
-    additions = []
-    if channel.noise_power:
-        # Fed silence, this gives independent seeded noise, faster than noise_source.
-        snr_db = -10 * math.log10(channel.noise_power)
-        noise = gpsk.fading_channel(1, channel.rx_antennas, snr_db, seed=seed)
-        graph.connect(blocks.null_source(gr.sizeof_gr_complex), noise)
-        additions.append([(noise, antenna) for antenna in antennas])
-    phases = np.random.default_rng(seed).uniform(-np.pi, np.pi, (2, len(antennas)))
+def _earliest(echoes: Sequence[Echo]) -> float:
+    """An echo may come before the first path, but mimo_channel's delays start at 0."""
+    return min([0, *(echo.delay for echo in echoes)])
+
+
+def _interference(channel: Impairments) -> list[list[Port]]:
+    """For each antenna, a port for each of DC and the tone that is present."""
     lines = [(0.0, channel.dc_power), (channel.tone_frequency, channel.tone_power)]
-    for (frequency, power), row in zip(lines, phases):
-        if power:
-            additions.append([_oscillator(frequency, power, phase) for phase in row])
-    return additions
+    random = np.random.default_rng(channel.seed)
+    return [
+        [
+            _oscillator(frequency, power, random.uniform(-np.pi, np.pi))
+            for frequency, power in lines
+            if power
+        ]
+        for _ in range(channel.rx_antennas)
+    ]
 
 
-def _oscillator(frequency: float, power: float, phase: float = 0.0) -> Port:
+def _oscillator(frequency: float, power: float, phase: float) -> Port:
     wave = analog.GR_COS_WAVE
     return analog.sig_source_c(1.0, wave, frequency, math.sqrt(power), 0, phase), 0
 
 
-def _delayed(graph: gr.top_block, port: Port, delay: float, gain: float) -> Port:
+def _delayed(graph: gr.top_block, port: Port, delay: float) -> Port:
+    """A delay that is not whole must be at least HALF_SPAN, and turns the phase."""
     whole, fraction = divmod(delay, 1)
+    if fraction:
+        path = gpsk.mimo_channel(1, 1, math.inf, 1.0, paths=[(fraction, 0, True)])
+        port, whole = _joined(graph, [port], path), whole - path.delay()
     if whole:
         port = _joined(graph, [port], blocks.delay(gr.sizeof_gr_complex, int(whole)))
-    if fraction:
-        taps = gain * _pulse(np.arange(-HALF_SPAN, HALF_SPAN + 1) - fraction)
-        return _filtered(graph, port, filter.fir_filter_ccf(1, taps.tolist()))
-    return port if gain == 1 else _joined(graph, [port], blocks.multiply_const_cc(gain))
-
-
-def _resampled(graph: gr.top_block, port: Port, rate: float) -> Port:
-    times = np.arange(-HALF_SPAN * ARMS, HALF_SPAN * ARMS + 1) / ARMS
-    taps = _pulse(times + HALF_SPAN * (1 - 1 / rate))  # a latency of HALF_SPAN outputs
-    return _filtered(graph, port, filter.pfb_arb_resampler_ccf(rate, taps.tolist(), ARMS))
-
-
-def _pulse(times: NDArray[np.float64]) -> NDArray[np.float64]:
-    taper = np.sqrt(np.clip(1 - (times / HALF_SPAN) ** 2, 0, None))
-    return np.asarray(np.sinc(times) * np.i0(KAISER_BETA * taper) / np.i0(KAISER_BETA))
-
-
-def _filtered(graph: gr.top_block, port: Port, block: gr.basic_block) -> Port:
-    """Pass through a filter made of _pulse, and take out its latency."""
-    skip = blocks.skiphead(gr.sizeof_gr_complex, HALF_SPAN)
-    return _joined(graph, [_joined(graph, [port], block)], skip)
-
-
-def _sum(graph: gr.top_block, ports: Sequence[Port]) -> Port:
-    return ports[0] if len(ports) == 1 else _joined(graph, ports, blocks.add_cc())
+    return port
 
 
 def _joined(graph: gr.top_block, ports: Sequence[Port], block: gr.basic_block) -> Port:

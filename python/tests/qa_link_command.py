@@ -55,6 +55,19 @@ class LinkTest(CommandTest):
         self.assertAlmostEqual(row["carrier_offset_hz"], -3e3, delta=100)
         self.assertAlmostEqual(row["ber"] / differential_ber(10**0.6), 1, delta=0.15)
 
+    def test_it_takes_a_profile_or_measured_taps(self):
+        np.save(self.folder / "taps.npy", np.eye(2)[:, :, None] * ([0] * 39 + [0.5]))
+        test = ("--code", "o:4", "--rx", 2, "--sps", 2, *SHORT, "--radio")
+        for arguments in (
+            "profile=tdl-d,delay_spread=30e-9,rx_correlation=0.3,phase_noise=10",
+            "taps=taps.npy",
+        ):
+            with self.subTest(arguments):
+                result = self.link(*test, f"sim:snr=26,{arguments}")
+                self.assertEqual(result["packets_ok"], 20)
+        # Each antenna hears one of the two, at half its amplitude: 9 dB less.
+        np.testing.assert_allclose(result["results"][0]["snr_db"], 17, atol=0.5)
+
     def test_a_sweep_has_a_row_for_each_code_and_gain_and_replays_alike(self):
         live = self.link(
             *("--code", "o:4", "v2:8@4", "--sweep-gain", "-50,0,-6", *SHORT, "--rx", 2),
@@ -177,6 +190,7 @@ class LinkTest(CommandTest):
             (("--radio", "sim"), "--code"),
             (("--code", "v2:8", "V2(8)", "--radio", "sim"), "twice"),
             (("--code", "v2:8", "--radio", "sim:snr=high"), "snr must be"),
+            (("--code", "v2:8", "--radio", "sim:profile=tdl-a"), "delay_spread"),
             ((*sim, "--role", "rx"), "both ends"),
             ((*sim, "--fec", "cc7/8"), "cc5/6"),
             ((*sim, "--sweep-gain", "0,150", "--record", "a"), "150 dB"),

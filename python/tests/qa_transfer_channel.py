@@ -54,6 +54,55 @@ class Channel(CommandTest):
         expected[[30099, 30104, 30999]] = shares / shares.sum()
         np.testing.assert_allclose(np.abs(got) ** 2, expected, atol=1e-5)
 
+    def test_the_longest_delay_and_echo_come_out(self):
+        paths = ["--delay", 100_000, "--multipath", "100000:0", "--snr", "inf"]
+        [got] = self.through([1], *FIXED, *paths)
+        self.assertEqual(list(np.flatnonzero(np.abs(got) > 0.7)), [100_000, 200_000])
+
+    def test_an_echo_between_samples_leaves_no_latency_under_a_clock_offset(self):
+        paths = ["--multipath", "0.5:-100", "--ppm", 9000, "--snr", "inf"]
+        [got] = self.through(burst(np.arange(20000)), *FIXED, *paths)
+        self.assertLess(misfit_db(got, burst(np.arange(got.size) / 1.009)), -60)
+
+    def test_a_profile_has_its_delays_at_the_sample_rate(self):
+        etu = ["--profile", "etu", "--rate", "100M", "--snr", "inf", "--delay", 4]
+        [got] = self.through([1], *FIXED, *etu)
+        # TS 36.101, in units of 10 ns.
+        delays = np.array([0, 5, 12, 20, 23, 50, 160, 230, 500])
+        shares = 10 ** (np.array([-1, -1, -1, 0, 0, 0, -3, -5, -7]) / 10)
+        expected = np.zeros(got.size)
+        expected[4 + delays] = shares / shares.sum()
+        np.testing.assert_allclose(np.abs(got) ** 2, expected, atol=1e-5)
+
+    def test_measured_taps_give_the_whole_convolution(self):
+        taps = np.random.default_rng(1).normal(size=(1, 2, 900, 2)) @ [1, 1j]
+        np.save(self.folder / "taps.npy", taps)
+        got = self.through([1, 2j], "--taps", "taps.npy", "--snr", "inf", rx=2)
+        ideal = [np.convolve([1, 2j], row) for row in taps[0]]
+        np.testing.assert_allclose(got[:, :901], ideal, atol=1e-4)
+
+    def test_correlation_and_phase_noise_reach_the_channel(self):
+        options = ["--rx-correlation", 1, "--phase-noise", "1k", "--rate", "2M"]
+        first, second = self.through(np.ones(50000), "--snr", "inf", *options, rx=2)
+        np.testing.assert_allclose(first, second, atol=1e-4)
+        steps = np.angle(first[1:] / first[:-1])
+        self.assertAlmostEqual(steps.var() / (2 * np.pi * 1e3 / 2e6), 1, delta=0.03)
+
+    def test_options_that_do_not_fit_are_refused(self):
+        np.ones(9, np.complex64).tofile(self.folder / "in.cf32")
+        np.save(self.folder / "taps.npy", np.ones((1, 2, 3)))
+        for options, phrase in [
+            ("--profile eva", "give --rate"),
+            ("--profile tdl-a --rate 1M", "needs --delay-spread"),
+            ("--profile tdl-a --delay-spread 100", "try 100n"),
+            ("--profile eva --multipath 1:0", "exclude each other"),
+            ("--taps taps.npy --rx 2 --doppler 0.1", "leave out --doppler"),
+            ("--taps taps.npy", "taps"),
+        ]:
+            with self.subTest(options):
+                line = f"channel in.cf32 out --snr 9 {options}"
+                self.assert_refused(line.split(), phrase)
+
     def test_snr_is_es_over_n0_at_each_antenna(self):
         (self.folder / "file").write_bytes(bytes(4000))
         self.gpsk("tx", "file", "--code", "o:4", "--sps", 3, "--out", "sent")

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A radio whose transmitter reaches its own receiver through the fading channel."""
+"""A radio whose transmitter reaches its own receiver through mimo_channel."""
 
 import math
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gnuradio import blocks, gr
 
@@ -11,16 +12,21 @@ from .. import gpsk_python as gpsk
 from ..impairments import Impairments, Port, connect_channel
 from .base import Radio, RadioSettings, Watchdog
 
-# For each device argument: its default, least and greatest value.
+# For each numeric argument: its default, least and greatest value.
 ARGUMENTS = {
     "snr": (30, -100, 200),  # mean Es/N0 in dB at each antenna, at a gain of 0 dB
     "doppler": (10, 0, 1e12),  # Hz
     "cfo": (0, -1e12, 1e12),  # Hz
     "k": (0, 0, math.inf),  # linear Rician K
+    "delay_spread": (0, 0, 1),  # seconds
+    "tx_correlation": (0, 0, 1),
+    "rx_correlation": (0, 0, 1),
+    "phase_noise": (0, 0, 1e12),  # Hz
     "seed": (0, 0, 2**53),
     "sps": (4, 2, 16),  # the modem's, which relates Es to a sample's power
 }
 WHOLE = ("seed", "sps")
+TEXTS = ("profile", "taps")  # a name, and a .npy file
 MOST_GAIN_DB = 100
 POLL_SECONDS = 0.001
 
@@ -32,12 +38,33 @@ class SimRadio(Radio):
         self, args: str, settings: RadioSettings, tx_antennas: int, rx_antennas: int
     ) -> None:
         super().__init__(settings, tx_antennas, rx_antennas)
-        self._values = _read_arguments(args)
+        values, texts = _read_arguments(args)
         for name in ("doppler", "cfo"):
-            if abs(self._values[name]) > self.rate / 2:
+            if abs(values[name]) > self.rate / 2:
                 raise ValueError(
                     f"--radio sim: {name} is over half the sample rate (raise --rate)"
                 )
+        if "taps" in texts and "doppler" not in texts:
+            values["doppler"] = 0  # measured taps do not fade
+        self._sps, self._snr = int(values["sps"]), 10 ** (values["snr"] / 10)
+        self._channel = Impairments(
+            rx_antennas,
+            k_factor=values["k"],
+            doppler=values["doppler"] / self.rate,
+            carrier_offset=values["cfo"] / self.rate,
+            seed=int(values["seed"]),
+            sample_rate=self.rate,
+            profile=texts.get("profile", "flat").lower(),
+            delay_spread=values["delay_spread"],
+            tx_correlation=values["tx_correlation"],
+            rx_correlation=values["rx_correlation"],
+            phase_noise_hz=values["phase_noise"],
+            taps=texts.get("taps"),
+        )
+        try:
+            self._channel.block(tx_antennas)
+        except ValueError as error:
+            raise ValueError(f"--radio sim: {error}") from None
         self._modem: gpsk.packet_tx | None = None
         self._amplifiers: list[gr.sync_block] = []
         self._antennas: Sequence[Port] = ()
@@ -50,15 +77,8 @@ class SimRadio(Radio):
         ]
         for antenna, amplifier in enumerate(self._amplifiers):
             graph.connect((modem, antenna), amplifier)
-        values = self._values
-        channel = Impairments(
-            self.rx_antennas,
-            noise_power=values["sps"] * modem.mean_power() / 10 ** (values["snr"] / 10),
-            k_factor=values["k"],
-            doppler=values["doppler"] / self.rate,
-            carrier_offset=values["cfo"] / self.rate,
-            seed=int(values["seed"]),
-        )
+        energy = gpsk.symbol_energy(modem.code(), self.tx_antennas, self._sps)
+        channel = replace(self._channel, noise_power=energy / self._snr)
         ports = [(amplifier, 0) for amplifier in self._amplifiers]
         self._antennas = connect_channel(graph, ports, channel)
 
@@ -99,14 +119,20 @@ def open_device(
     return SimRadio(args, settings, tx_antennas, rx_antennas)
 
 
-def _read_arguments(args: str) -> dict[str, float]:
+def _read_arguments(args: str) -> tuple[dict[str, float], dict[str, str]]:
+    """Every number, and the text of each argument that was given."""
+    texts = {}
     values = {name: float(limits[0]) for name, limits in ARGUMENTS.items()}
     for item in filter(None, map(str.strip, args.split(","))):
         name, _, text = map(str.strip, item.partition("="))
+        texts[name] = text
+        if name in TEXTS:
+            continue
         if name not in ARGUMENTS:
+            names = ", ".join(each for each in (*ARGUMENTS, *TEXTS) if each != "sps")
             raise ValueError(
-                f"--radio sim has no argument '{name}' (it has snr, doppler, cfo, k and "
-                "seed, as in sim:snr=15,cfo=2e3)"
+                f"--radio sim has no argument '{name}' (it has {names}, as in "
+                "sim:snr=15,cfo=2e3)"
             )
         _, least, most = ARGUMENTS[name]
         try:
@@ -120,4 +146,4 @@ def _read_arguments(args: str) -> dict[str, float]:
                 f"not '{text}'"
             )
         values[name] = value
-    return values
+    return values, texts

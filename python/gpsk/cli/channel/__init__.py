@@ -10,7 +10,9 @@ from collections.abc import Callable
 
 from ..common import modem_options
 from ..common.arguments import count_in, number_in, seed
+from ..common.channel_options import add_channel_options
 from ..common.decibels import decibels
+from ..common.radio_options import hertz_in
 
 MOST_DELAY = 100_000  # samples
 MOST_ECHOES = 16
@@ -48,7 +50,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=number_in(1e-20, 1e20),
         help="the input's power, summed over antennas (default: stored or measured)",
     )
+    add(
+        "--rate",
+        metavar="HZ",
+        type=hertz_in(1, 1e12),
+        help="the sample rate, for --profile and --phase-noise (default: the stored one)",
+    )
     _add_paths(parser.add_argument_group("paths").add_argument)
+    add_channel_options(parser.add_argument_group("standard models"))
     _add_receiver(parser.add_argument_group("the receiver").add_argument)
     modem_options.add_input_arguments(parser)
 
@@ -81,6 +90,11 @@ def _add_paths(add: Callable[..., object]) -> None:
         type=_echoes,
         default=[],
         help="echoes, each with its delay and gain after the first path: 1.5:-10,3:-20",
+    )
+    add(
+        "--taps",
+        metavar="FILE",
+        help="a measured impulse response: a .npy array [tx, rx, taps], used as it is",
     )
 
 

@@ -20,17 +20,19 @@ from .padding import Padded, Trimmed
 
 
 def run(args: argparse.Namespace) -> None:
+    _check_paths(args)
     k_factor = _k_factor(args)
     recordings.check_recording_output(args.output)
     with recordings.open_recording(args.input, args.format, args.channels) as recording:
         outputs = recordings.output_files(args.output)
-        modem_options.check_distinct(recording.files, outputs)
+        modem_options.check_distinct([*recording.files, args.taps or "-"], outputs)
         if recording.channels > modem_options.MOST_TX:
             raise ValueError(
                 f"{args.input} has {recording.channels} channels, and a sender has at "
                 f"most {modem_options.MOST_TX} antennas"
             )
         sps = modem_options.chosen_sps(args, recording.settings)
+        rate = args.rate or recording.sample_rate
         padded = Padded(recording)
         power = (
             args.signal_power
@@ -39,11 +41,11 @@ def run(args: argparse.Namespace) -> None:
             )
             or padded.measure_power()
         )
-        channel = _impairments(args, k_factor, power, sps)
+        channel = _impairments(args, k_factor, power, sps, rate)
         # Each output has the power of all the inputs together.
         settings = recording.settings | {"sps": sps, "mean_power": power * args.rx}
         with recordings.create_recording(
-            args.output, args.rx, recording.sample_rate, settings, recording.frequency
+            args.output, args.rx, rate, settings, recording.frequency
         ) as writer:
             _pass_through(padded, channel, writer)
             if recording.cut_off:
@@ -56,6 +58,24 @@ def run(args: argparse.Namespace) -> None:
         _report(args, recording.channels, channel, power, writer.total_samples)
     if recording.cut_off:
         raise JobFailed("the output has only what arrived (check the sending command)")
+
+
+def _check_paths(args: argparse.Namespace) -> None:
+    def given(*names: str) -> list[str]:
+        return ["--" + name.replace("_", "-") for name in names if getattr(args, name)]
+
+    if len(sources := given("profile", "multipath", "taps")) > 1:
+        raise ValueError(f"{sources[0]} and {sources[1]} exclude each other (choose one)")
+    scaled = (args.profile or "").startswith("tdl-")
+    if scaled and not args.delay_spread:
+        raise ValueError(f"--profile {args.profile} needs --delay-spread (try 100n)")
+    if args.delay_spread and not scaled:
+        raise ValueError("--delay-spread is for --profile tdl-a to tdl-e")
+    fading = given(
+        "fading", "k_factor", "doppler", "coherence", "tx_correlation", "rx_correlation"
+    )
+    if args.taps and fading:
+        raise ValueError(f"--taps are used as they are (leave out {fading[0]})")
 
 
 def _k_factor(args: argparse.Namespace) -> float:
@@ -72,11 +92,19 @@ def _k_factor(args: argparse.Namespace) -> float:
 
 
 def _impairments(
-    args: argparse.Namespace, k_factor: float, power: float, sps: int
+    args: argparse.Namespace, k_factor: float, power: float, sps: int, rate: float | None
 ) -> Impairments:
     def relative(level_db: float | None) -> float:
         return 0.0 if level_db is None else power * 10 ** (level_db / 10)
 
+    profile = args.profile or "flat"
+    if profile == "flat" and not args.phase_noise_hz:
+        rate = 1.0  # the other options are in samples
+    if not rate:
+        raise ValueError(
+            f"{args.input} has no sample rate, which --profile and --phase-noise need "
+            "(give --rate)"
+        )
     return Impairments(
         rx_antennas=args.rx,
         noise_power=sps * relative(-args.snr),  # Es is sps times a sample's power
@@ -91,6 +119,13 @@ def _impairments(
         tone_power=relative(args.tone),
         tone_frequency=args.tone_freq,
         seed=args.seed,
+        sample_rate=rate,
+        profile=profile,
+        delay_spread=args.delay_spread or 0.0,
+        tx_correlation=args.tx_correlation or 0.0,
+        rx_correlation=args.rx_correlation or 0.0,
+        phase_noise_hz=args.phase_noise_hz or 0.0,
+        taps=args.taps,
     )
 
 

@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     source.add_argument(
         "--radio",
         metavar="ARGS",
-        help=f"{radio_options.RADIO_HELP}; or the fading channel: sim or sim:snr=15",
+        help=f"{radio_options.RADIO_HELP}; or a simulation: sim:snr=15,profile=epa",
     )
     source.add_argument("--replay", metavar="REC", help="measure a recording of a test")
     _add_plan(parser.add_argument_group("the test, the same at both ends").add_argument)
