@@ -17,4 +17,5 @@
   - gpsk_soapy_sink
 - Simulation:
   - gpsk_fading_channel
+  - gpsk_mimo_channel
   - gpsk_error_rate

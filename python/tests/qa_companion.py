@@ -7,6 +7,7 @@ import re
 import unittest
 
 import companion
+import numpy as np
 import pmt
 from companion import Canvas, errors
 from gnuradio import blocks, gpsk
@@ -230,6 +231,70 @@ class Blocks(unittest.TestCase):
         top = canvas.build()
         top.run()
         self.assertEqual(list(top.sink.data()), sent)
+
+
+class MimoChannel(unittest.TestCase):
+    def add(self, **parameters):
+        self.canvas = Canvas()  # it has no variable "code"
+        self.canvas.add("variable", "samp_rate", value=1e6)
+        self.canvas.add("variable", "slider", value=10)
+        block = self.canvas.add("gpsk_mimo_channel", "channel", **parameters)
+        self.canvas.terminate(block)
+        return block
+
+    def test_every_entry_of_the_menu_builds_and_shows_only_its_fields(self):
+        path = companion.scratch() / "Zoë's taps.npy"
+        np.save(path, np.ones((2, 2, 3)))
+        block = self.add(taps_file=path, paths="[(0, 0, True), (1.5e-6, -3)]")
+        menu = list(block.params["profile"].options)
+        self.assertEqual(menu, [*gpsk.delay_profiles(), "paths", "taps"])
+        for name in menu:
+            with self.subTest(name):
+                self.canvas.edit(block, profile=name)
+                delay = self.canvas.build().channel.delay()
+                self.assertEqual(delay, 0 if name in ("flat", "taps") else 16)
+                for field, applies in dict(
+                    delay_spread=name.startswith("tdl-"),
+                    paths=name == "paths",
+                    taps_file=name == "taps",
+                    doppler_hz=name != "taps",
+                ).items():
+                    self.assertEqual(block.params[field].hide != "all", applies, field)
+
+    def test_settings_follow_a_variable(self):
+        names = "snr_db", "doppler_hz", "carrier_offset_hz", "phase_noise_hz"
+        block = self.add(**dict.fromkeys(names, "slider"))
+        self.canvas.add(CONSTELLATION, "code", family="o")
+        self.canvas.edit(block, snr_of="packets", sps="slider")
+        top = self.canvas.build()
+        for value in 10, 3:
+            for name in names:
+                self.assertAlmostEqual(getattr(top.channel, name)(), value)
+            energy = gpsk.symbol_energy(top.code, 2, value)
+            self.assertEqual(top.channel.symbol_energy(), energy)
+            top.set_slider(3)
+
+    def test_a_hidden_doppler_shift_is_not_used(self):
+        self.add(fading="block", doppler_hz="slider")
+        top = self.canvas.build()
+        top.set_slider(3)
+        self.assertEqual(top.channel.doppler_hz(), 0)
+
+    def test_a_wrong_field_is_explained(self):
+        for parameters, sentence in [
+            (dict(rx_antennas=65), "RX Antennas must be 1 to 64"),
+            (dict(snr_of="packets", constellation=5), "must be a GPSK Constellation"),
+            (dict(profile="tdl-a", delay_spread=100), "in seconds, such as 100e-9"),
+            (dict(profile="paths", paths="[0, 1e-6]"), "Paths must be a list of"),
+            (dict(profile="paths", paths="[(3, 0)]"), "at most 65,536 samples"),
+            (dict(profile="taps"), "need a Taps File"),
+            (dict(doppler_hz=6e5), "half the sample rate"),
+            (dict(fading="block", coherence_time=0), "at least one sample"),
+            (dict(tx_correlation=1.1), "TX Correlation must be 0 to 1"),
+            (dict(clock_ppm=-2e4), "within 10,000 ppm"),
+        ]:
+            with self.subTest(**parameters):
+                self.assertIn(sentence, errors(self.add(**parameters)))
 
 
 class Flowgraphs(unittest.TestCase):
