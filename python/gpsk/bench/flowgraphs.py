@@ -16,6 +16,11 @@ from ..transfer.sender import post_end, post_packet
 BUFFER_ITEMS = 65536
 SPS = 4
 DOPPLER = 1e-3  # over the sample rate
+LTE_RATE = 7.68e6  # of a 5 MHz carrier
+EVA_DOPPLER_HZ = 70  # TS 36.101's EVA70
+# TS 36.101's EVA, for the stock blocks.
+EVA_DELAYS_NS = (0, 30, 150, 310, 370, 710, 1090, 1730, 2510)
+EVA_POWERS_DB = (0, -1.5, -1.4, -3.6, -0.6, -9.1, -7, -12, -16.9)
 
 Samples = NDArray[np.complex64]
 
@@ -84,18 +89,42 @@ def encoder(spec: str, bench: Bench) -> None:
 
 
 def stock_fading(bench: Bench) -> None:
+    _stock_links(bench, lambda seed: channels.fading_model(8, DOPPLER, False, 0, seed))
+
+
+def stock_eva(bench: Bench) -> None:
+    delays = np.array(EVA_DELAYS_NS) * 1e-9 * LTE_RATE
+    powers = 10 ** (np.array(EVA_POWERS_DB) / 10)
+    magnitudes = np.sqrt(powers / powers.sum())
+    taps = int(delays[-1]) + 2  # the fewest that hold the last path, and so the fastest
+    doppler = EVA_DOPPLER_HZ / LTE_RATE
+    _stock_links(
+        bench,
+        lambda seed: channels.selective_fading_model(
+            8, doppler, False, 0, seed, delays.tolist(), magnitudes.tolist(), taps
+        ),
+    )
+
+
+def _stock_links(bench: Bench, fader: Callable[[int], gr.basic_block]) -> None:
+    """2x2 antennas with noise, from a block for each link that takes a seed."""
     inputs = [bench.source(data) for data in noise(2)]
     for rx in range(2):
         adder = blocks.add_cc()
         for tx, source in enumerate(inputs):
-            fader = channels.fading_model(8, DOPPLER, False, 0, 2 * rx + tx)
-            bench.wire(source, fader, (adder, tx))
+            bench.wire(source, fader(2 * rx + tx), (adder, tx))
         bench.wire(analog.noise_source_c(analog.GR_GAUSSIAN, 0.1, rx + 1), (adder, 2))
         bench.drain(adder, 1, gr.sizeof_gr_complex)
 
 
 def fading_channel(bench: Bench) -> None:
     block = gpsk.fading_channel(2, 2, 20, doppler=DOPPLER)
+    bench.feed(block, noise(2))
+    bench.drain(block, 2, gr.sizeof_gr_complex)
+
+
+def eva_channel(bench: Bench) -> None:
+    block = gpsk.mimo_channel(2, 2, 20, LTE_RATE, "eva", doppler_hz=EVA_DOPPLER_HZ)
     bench.feed(block, noise(2))
     bench.drain(block, 2, gr.sizeof_gr_complex)
 
@@ -119,7 +148,8 @@ def packets(
     fec: str = "cc",
 ) -> Samples:
     """Back-to-back packets at two antennas, 3% off the carrier."""
-    modem = gpsk.packet_tx(gpsk.constellation(spec), sps=SPS, fec=fec)
+    code = gpsk.constellation(spec)
+    modem = gpsk.packet_tx(code, sps=SPS, fec=fec)
     for payload in np.random.default_rng(0).integers(256, size=(count, size)).tolist():
         post_packet(modem, bytes(payload))
     post_end(modem)
@@ -132,5 +162,5 @@ def packets(
     clean = gains @ np.array([sink.data() for sink in sinks])
     length = clean.shape[1]
     carrier = np.exp(2j * np.pi * 0.03 / SPS * np.arange(length))
-    level = np.sqrt(modem.mean_power() * SPS * 10 ** (-snr_db / 10))
+    level = np.sqrt(gpsk.symbol_energy(code, sps=SPS) * 10 ** (-snr_db / 10))
     return np.asarray(clean * carrier + level * noise(2, length), np.complex64)

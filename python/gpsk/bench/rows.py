@@ -95,6 +95,8 @@ def all_rows() -> list[Row]:
     receiving = _graph(1e7, lambda bench: graphs.packet_rx(packets(), bench))
     fading = _graph(3e7, graphs.fading_channel)
     stock_fading = "stock blocks", _graph(6e5, graphs.stock_fading)
+    eva = _graph(8e6, graphs.eva_channel)
+    stock_eva = "stock blocks", _graph(5e4, graphs.stock_eva)
     one_job = partial(_simulator, 1, time.process_time)
     one_job_by_clock = partial(_simulator, 1, time.perf_counter)
     two_jobs = partial(_simulator, 2, time.perf_counter)
@@ -120,6 +122,7 @@ def all_rows() -> list[Row]:
         kernel("v3:10", 80),
         kernel("v4:4", 40),
         Row("fading channel", fading, *stock_fading, 30),
+        Row("mimo channel EVA", eva, *stock_eva, 20),
         Row("packet_rx searching", searching, *demod, 4),
         Row("packet_rx decoding", receiving, *demod, 3),
         gray_packets("20 dB", 20, 1e7, 4),
