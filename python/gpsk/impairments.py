@@ -84,7 +84,8 @@ class Impairments:
             carrier_offset_hz=math.remainder(self.carrier_offset, 1) * rate,
             clock_ppm=self.clock_ppm,
             phase_noise_hz=self.phase_noise_hz,
-            seed=self.seed,
+            # Derived as in the first release, whose seeds keep their first path's gains.
+            seed=int(np.random.SeedSequence(self.seed).generate_state(2, np.uint64)[1]),
         )
 
     def output_length(self, input_length: int) -> int:

@@ -133,6 +133,11 @@ class Channel(CommandTest):
         self.assertIn(b"cut off", result.stderr)
         self.assertGreater(self.load("out").size, 6000)
 
+    def test_a_seed_keeps_the_gains_that_it_had_in_the_first_release(self):
+        gains = self.through([1], "--snr", "inf", "--seed", 5, rx=2)[:, 0]
+        released = [-0.83325 - 0.10655j, 0.68773 + 0.61798j]
+        np.testing.assert_allclose(gains, released, atol=1e-4)
+
     def test_the_seed_decides_the_output(self):
         options = ["--snr", 10, "--doppler", 1e-3, "--ppm", 30, "--seed"]
         first, again, other = (
