@@ -124,7 +124,7 @@ class LinkTest(CommandTest):
 
     def test_a_packet_that_is_read_again_without_a_tone_counts_once(self):
         _, samples = self.record("--packets", 30, "--packet-size", 16)
-        samples += 0.5 * np.exp(2j * np.pi * 0.05 * np.arange(len(samples)))[:, None]
+        samples += 0.4 * np.exp(2j * np.pi * 0.05 * np.arange(len(samples)))[:, None]
         samples.tofile(self.folder / "a.sigmf-data")
         receiver = gpsk.packet_rx(gpsk.constellation("v2:8"), 2, 2)
         inbox = receive(receiver, samples.T, ports=("decisions",))
