@@ -146,8 +146,8 @@ asserts:
     (not profile.startswith('tdl-') or 0 < delay_spread < 1) }
 - ${ 'Paths must be a list of (delay in seconds, power in dB).' and (profile != 'paths' or
     len(paths) and all(len(path) in (2, 3) and path[0] >= 0 for path in paths)) }
-- ${ 'A delay in Paths must be at most 65,536 samples.' and (profile != 'paths' or
-    all(path[0] * sample_rate <= 65536 for path in paths)) }
+- ${ 'A delay in Paths must be at most 131,072 samples.' and (profile != 'paths' or
+    all(path[0] * sample_rate <= 131072 for path in paths)) }
 - ${ 'Measured taps need a Taps File.' and (profile != 'taps' or taps_file) }
 - ${ 'Doppler must be 0 to half the sample rate.' and (profile == 'taps' or
     fading != 'doppler' or 0 <= doppler_hz <= sample_rate / 2) }

@@ -55,6 +55,12 @@ class Link:
         rough = snr_for_packets(code, 0.1, start_db, 0.5, 5, **options)
         return float(snr_for_packets(code, 0.1, round(rough, 1), 0.2, 40, **options))
 
+    def rough_snr(self) -> float:
+        """The same within about half a dB, from any start."""
+        code, options = gpsk.constellation(self.spec), self.options() | FIXED
+        start_db = round(3.5 * gpsk.packet_rate(code, self.fec))
+        return float(snr_for_packets(code, 0.1, start_db, 1, 5, **options))
+
     def rayleigh_snr(self, fixed_db: float) -> float:
         code, start_db = gpsk.constellation(self.spec), round(fixed_db) + 3
         return float(snr_for_packets(code, 0.1, start_db, 1, 200, **self.options()))
@@ -110,33 +116,33 @@ def families() -> None:
 
 def seconds_per_packet(link: Link, snr_db: float) -> float:
     """Of packet_rx alone, as the least of three runs."""
-    count = 24
+    count = 12
     samples = flowgraphs.packets(count, 256, snr_db, link.spec, link.fec)
     times = []
     for _ in range(3):
-        bench = flowgraphs.Bench(4 * samples.shape[1])
+        bench = flowgraphs.Bench(2 * samples.shape[1])
         flowgraphs.packet_rx(samples, bench, link.spec)
         start = time.process_time()
         bench.graph.run()
-        times.append((time.process_time() - start) / (4 * count))
+        times.append((time.process_time() - start) / (2 * count))
     return min(times)
 
 
 def cost() -> None:
-    """A packet's time over that of gray's of its size, each near its own threshold."""
+    """A packet's time over that of gray's of its size, each by its own threshold."""
     for spec, rival in [
         ("dense:8", "gray:8"),
         ("v1:44", "gray:11"),
         ("v3:10", "gray:12"),
         ("dense:16", "gray:16"),
-        ("v4:4", "gray:7+gray:6"),
-        ("dense:16@8", "gray:8+gray:8"),
+        ("v4:4", "gray:13"),
+        ("dense:16@8", "gray:16"),
     ]:
         cells = []
-        for fec in "cc1/2", "cc5/6":
+        for fec in "cc1/2", "cc3/4":
             links = [Link(each, fec, 0) for each in (spec, rival)]
-            edges = [best_of([link], 0)[1] for link in links]
-            for margin_db in 10, 0:
+            edges = [link.rough_snr() for link in links]
+            for margin_db in 10, 0, -3:
                 ours, theirs = (
                     seconds_per_packet(link, edge + margin_db)
                     for link, edge in zip(links, edges)

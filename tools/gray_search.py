@@ -22,7 +22,7 @@ Floats = NDArray[np.float64]
 def gray_bits(count: int) -> Floats:
     """A row for each number of that many bits: its Gray code, highest bit first."""
     numbers = np.arange(2**count)[:, None]
-    return ((numbers ^ numbers >> 1) >> np.arange(count)[::-1] & 1).astype(float)
+    return np.array((numbers ^ numbers >> 1) >> np.arange(count)[::-1] & 1, np.float64)
 
 
 @dataclass(frozen=True)

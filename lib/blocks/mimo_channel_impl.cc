@@ -167,9 +167,8 @@ mimo_channel::sptr mimo_channel::make(int tx_antennas,
                "coherence_time)");
     channel_settings settings{ tx_antennas, rx_antennas,    snr_db,        0, 0, k_factor,
                                seed,        tx_correlation, rx_correlation };
-    settings.paths = profile_paths(profile, delay_spread, sample_rate);
-    if (!paths.empty())
-        settings.paths = paths_in_samples(paths, sample_rate);
+    const std::vector<channel_path> named = delay_profile(profile, delay_spread);
+    settings.paths = paths_in_samples(paths.empty() ? named : paths, sample_rate);
     settings.taps = taps;
     settings.symbol_energy = symbol_energy;
     if (in_range("coherence_time", coherence_time, 0.0, 1e18 / sample_rate) > 0)

@@ -9,7 +9,7 @@
 namespace gr::gpsk {
 
 //! The longest delay of a path, in samples.
-constexpr int longest_delay = 1 << 16;
+constexpr int longest_delay = 1 << 17;
 
 //! The samples that an interpolator reads to each side.
 constexpr int interpolator_reach = 16;

@@ -15,11 +15,8 @@ namespace gr::gpsk {
 class fading_path
 {
 public:
-    /*!
-     * \param delay in samples; a fraction needs at least interpolator_reach - 1 whole
-     * ones \param scattered null if there is none \param fixed Re and Im of each link's,
-     * or nothing
-     */
+    //! A `delay` with a fraction must exceed interpolator_reach - 1 samples. `scattered`
+    //! may be null. `fixed` has Re and Im for each link, or nothing.
     fading_path(int tx_antennas,
                 int rx_antennas,
                 double delay,

@@ -5,12 +5,13 @@
 #include "support/check.h"
 
 #include <fmt/ranges.h>
+#include <string>
 #include <utility>
 
 namespace gr::gpsk {
 namespace {
 
-struct delay_profile {
+struct named_profile {
     std::string name;
     bool is_scaled; // its delays are in rms delay spreads, and otherwise in ns
     std::vector<channel_path> paths;
@@ -18,10 +19,10 @@ struct delay_profile {
 
 //! 3GPP's TR 38.901 gives tdl-a to tdl-e, TS 38.101 the next three, and TS 36.101 the
 //! rest.
-const std::vector<delay_profile>& all_profiles()
+const std::vector<named_profile>& all_profiles()
 {
     // clang-format off
-    static const std::vector<delay_profile> table{
+    static const std::vector<named_profile> table{
         { "flat", false, { {0, 0} } },
         { "tdl-a", true, {
             {0, -13.4}, {0.3819, 0}, {0.4025, -2.2}, {0.5868, -4}, {0.461, -6},
@@ -82,16 +83,15 @@ const std::vector<delay_profile>& all_profiles()
 std::vector<std::string> delay_profiles()
 {
     std::vector<std::string> names;
-    for (const delay_profile& profile : all_profiles())
+    for (const named_profile& profile : all_profiles())
         names.push_back(profile.name);
     return names;
 }
 
-std::vector<channel_path>
-profile_paths(const std::string& name, double delay_spread, double sample_rate)
+std::vector<channel_path> delay_profile(const std::string& name, double delay_spread)
 {
     not_negative("delay_spread", delay_spread);
-    for (const delay_profile& profile : all_profiles()) {
+    for (const named_profile& profile : all_profiles()) {
         if (profile.name != name)
             continue;
         if (profile.is_scaled && delay_spread == 0)
@@ -103,7 +103,7 @@ profile_paths(const std::string& name, double delay_spread, double sample_rate)
         std::vector<channel_path> paths = profile.paths;
         for (channel_path& path : paths)
             path.delay *= profile.is_scaled ? delay_spread : 1e-9;
-        return paths_in_samples(std::move(paths), sample_rate);
+        return paths;
     }
     refuse("profile is \"{}\": it must be one of {}",
            printable(name, 20),

@@ -94,7 +94,7 @@ std::shared_ptr<const code> labelled_subset(const std::shared_ptr<const code>& c
         return c;
     // Both ends of a link and its meter ask for the same few.
     static std::mutex mutex;
-    static recent<std::string, std::shared_ptr<const code>> made(4);
+    static recent<std::string, std::shared_ptr<const code>> made(8);
     const std::lock_guard lock(mutex);
     return made.get(c->spec, [&] {
         code subset = *c;

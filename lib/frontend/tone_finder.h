@@ -6,6 +6,7 @@
 #include <gnuradio/fft/fft.h>
 
 #include <optional>
+#include <vector>
 
 namespace gr::gpsk {
 
@@ -28,7 +29,7 @@ private:
     std::vector<float> d_window;
     gr::fft::fft_complex_fwd d_fft;
     volk::vector<float> d_powers;
-    std::vector<float> d_levels; // the mean power in each group of bins
+    std::vector<float> d_levels; // the power in each group of bins
 };
 
 } // namespace gr::gpsk

@@ -39,15 +39,37 @@ const received_packet* payload_reader::read(const history& samples, int64_t end)
                 const auto crc = payload_crc(d_packet.header, d_packet.payload.data());
                 return std::equal(crc.rbegin(), crc.rend(), d_packet.payload.rbegin());
             });
-        if (!d_packet.crc_ok && d_tried + 1 < d_codes.size())
-            continue;
-        d_packet.payload.resize(d_packet.header.length);
-        d_packet.payload_code = &demapper.definition();
         d_packet.rounds = d_section.rounds();
-        report(demapper, d_reporting ? part.codewords(demapper.groups()) : 0);
-        return &d_packet;
+        if (d_packet.crc_ok)
+            return conclude(d_last_good = d_codes[d_tried]);
+        if (d_tried + 1 == d_codes.size()) {
+            ++d_tried;
+            return give_up();
+        }
     }
     return nullptr;
+}
+
+// Which of several codes failed is unknown. The likeliest is the one that last came
+// through.
+const received_packet* payload_reader::give_up()
+{
+    const auto tried = d_codes.begin() + static_cast<ptrdiff_t>(d_tried);
+    const auto last_good = std::find(d_codes.begin(), d_codes.end(), d_last_good);
+    if (d_tried == 0 || (last_good >= tried && last_good != d_codes.end()))
+        return nullptr;
+    return conclude(last_good < tried ? *last_good : *(tried - 1));
+}
+
+const received_packet*
+payload_reader::conclude(const std::shared_ptr<chain_demapper>& demapper)
+{
+    d_packet.payload.resize(d_packet.header.length);
+    d_packet.payload_code = &demapper->definition();
+    report(*demapper,
+           d_reporting ? payload_section(d_packet.header).codewords(demapper->groups())
+                       : 0);
+    return &d_packet;
 }
 
 void payload_reader::report(chain_demapper& demapper, int codewords)

@@ -5,6 +5,7 @@
 #include "packet/section_reader.h"
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 namespace gr::gpsk {
@@ -43,13 +44,18 @@ public:
     //! Reads as far as it can with the samples before `end`. Gives the packet once it is
     //! whole, which holds until the next start().
     const received_packet* read(const history& samples, int64_t end);
+    //! No more of it will come. Gives the packet as failed, if any code's length was
+    //! reached.
+    const received_packet* give_up();
 
 private:
+    const received_packet* conclude(const std::shared_ptr<chain_demapper>& demapper);
     void report(chain_demapper& demapper, int codewords);
 
     section_reader d_section;
     demapper_list d_codes;
     size_t d_tried = 0;
+    std::shared_ptr<chain_demapper> d_last_good;
     bool d_reporting = false;
     streams d_unit_statistics;
     received_packet d_packet;

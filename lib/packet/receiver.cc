@@ -6,6 +6,18 @@
 #include <utility>
 
 namespace gr::gpsk {
+namespace {
+
+//! Its header is tried first, since a longer one could outlast a short burst.
+design shortest_design(const receiver_settings& settings)
+{
+    design shortest = settings.follow ? design::alamouti : design::real8;
+    for (const std::shared_ptr<const code>& c : settings.codes)
+        shortest = std::min(shortest, c->shape);
+    return shortest;
+}
+
+} // namespace
 
 receiver::receiver(std::unique_ptr<synchroniser> waveform,
                    const receiver_settings& settings,
@@ -14,10 +26,7 @@ receiver::receiver(std::unique_ptr<synchroniser> waveform,
       d_handler(std::move(handler)),
       d_front_end(d_synchroniser->antennas(), d_synchroniser->oversampling()),
       d_codes(settings.codes, settings.follow, d_synchroniser->antennas()),
-      // A receiver that follows starts with the shortest header, which waits the least.
-      d_header_reader(*d_synchroniser,
-                      settings.follow ? design::alamouti : settings.codes.at(0)->shape,
-                      settings.max_rounds),
+      d_header_reader(*d_synchroniser, shortest_design(settings), settings.max_rounds),
       d_payload_reader(*d_synchroniser, settings.max_rounds)
 {
 }
@@ -64,8 +73,13 @@ void receiver::finish()
 
 void receiver::interrupt_payload()
 {
-    if (const demodulator* const burst = std::exchange(d_in_payload, nullptr))
-        d_tally.conclude(&packet_counts::interruptions, burst->preamble());
+    if (!d_in_payload)
+        return;
+    if (const received_packet* const packet = d_payload_reader.give_up())
+        conclude_payload(*packet);
+    else
+        d_tally.conclude(&packet_counts::interruptions,
+                         std::exchange(d_in_payload, nullptr)->preamble());
 }
 
 void receiver::interrupt()
@@ -154,16 +168,20 @@ void receiver::read_payload(int64_t end)
 {
     const received_packet* const packet =
         d_in_payload ? d_payload_reader.read(d_front_end.samples(), end) : nullptr;
-    if (!packet)
-        return;
+    if (packet)
+        conclude_payload(*packet);
+}
+
+void receiver::conclude_payload(const received_packet& packet)
+{
     const demodulator& burst = *std::exchange(d_in_payload, nullptr);
-    d_tally.conclude(packet->crc_ok ? &packet_counts::packets_ok
-                                    : &packet_counts::crc_failures,
+    d_tally.conclude(packet.crc_ok ? &packet_counts::packets_ok
+                                   : &packet_counts::crc_failures,
                      burst.preamble());
     d_payload_end = burst.position();
-    if (packet->crc_ok)
+    if (packet.crc_ok)
         d_settled = d_payload_end;
-    d_handler(*packet);
+    d_handler(packet);
 }
 
 } // namespace gr::gpsk

@@ -54,6 +54,7 @@ private:
     bool start_next_header();
     void conclude_header();
     void read_payload(int64_t end);
+    void conclude_payload(const received_packet& packet);
     void interrupt_payload();
     void interrupt();
     void go_back(int64_t offset);

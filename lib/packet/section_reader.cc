@@ -91,6 +91,7 @@ bool section_reader::iterate(const section& part,
     // In a short block the priors soon depend on what they are fed back to, and so are
     // too sure. Any scale from 0.8 to 1 does within 0.05 dB of this.
     constexpr float prior_scale = 0.9F;
+    static_assert(bcjr_decoder::most_llr <= most_llr);
     convergence_monitor monitor(part.fec->rate());
     for (;; ++d_rounds) {
         if (monitor.is_hopeless(mutual_information(d_llrs.data(), bits)))

@@ -72,9 +72,17 @@ void app_detector::mean(const_rows u, const_rows priors, int count, rows out)
 void app_detector::extrinsic(const_rows u, const_rows priors, int count, rows out)
 {
     for (part& p : d_parts) {
-        std::visit([&](auto& sums) { sums.bit_sums(u, priors, count, rows_of(d_sums)); },
-                   p.sums);
-        HWY_DYNAMIC_DISPATCH(extrinsic_llrs)(rows_of(d_sums), priors, p.bits, count, out);
+        for (int first = 0; first < count; first += batch_size) {
+            const int run = std::min(batch_size, count - first);
+            const const_rows own = priors.from(0, first);
+            std::visit(
+                [&](auto& sums) {
+                    sums.bit_sums(u.from(0, first), own, run, rows_of(d_sums));
+                },
+                p.sums);
+            HWY_DYNAMIC_DISPATCH(extrinsic_llrs)
+            (rows_of(d_sums), own, p.bits, run, out.from(0, first));
+        }
         u = u.from(p.axes);
         priors = priors.from(p.bits);
         out = out.from(p.bits);

@@ -20,8 +20,15 @@ constexpr int fan = point_tree::fan;
 //! The log-likelihood below the best to which the list reaches. Noise puts the point that
 //! was sent further out once in 6,000 codewords of a 2x2 code.
 constexpr float list_depth = 10;
-//! It holds the 2^8 points that gray:16 at rate 1/2 leaves in doubt, with their tails.
 constexpr int most_leaves = 64;
+
+//! Rate 1/2 leaves the root of a code's points in doubt, and the leaves hold eight times
+//! that. An 8x8 code's search opens many more boxes for each leaf, so it gets fewer,
+//! which costs dense:16@8 about 0.3 dB at rate 1/2 and nothing at 2/3.
+inline int leaves_for(const point_tree& tree)
+{
+    return std::min(1 << (tree.bits - 1) / 2, tree.axes == 4 ? most_leaves : 24);
+}
 
 HWY_INLINE float least_of(floats v) { return GetLane(MinOfLanes(float_tag(), v)); }
 
@@ -32,7 +39,7 @@ class leaf_search
 public:
     //! A point's log-likelihood is -`sharpness` times its squared distance from `target`.
     HWY_INLINE leaf_search(const point_tree& tree, const float* target, float sharpness)
-        : d_tree(tree), d_target(target)
+        : d_tree(tree), d_target(target), d_most(leaves_for(tree))
     {
         const float nearest = first_guess();
         d_reach =
@@ -124,10 +131,10 @@ private:
             CompressStore(distance, wanted, float_tag(), d_centres + count));
     }
 
-    //! Bisects for the distance within which at most most_leaves boxes have their centre.
+    //! Bisects for the distance within which at most d_most boxes have their centre.
     HWY_INLINE void keep_nearest()
     {
-        if (count <= most_leaves)
+        if (count <= d_most)
             return;
         store(splat(HUGE_VALF), d_centres + count);
         floats least = splat(HUGE_VALF);
@@ -140,18 +147,19 @@ private:
             for (int i = 0; i < count; i += lanes)
                 inside +=
                     CountTrue(float_tag(), Le(load(d_centres + i), splat(radius + step)));
-            radius += inside <= most_leaves ? step : 0;
+            radius += inside <= static_cast<size_t>(d_most) ? step : 0;
         }
         for (int i = 0, total = std::exchange(count, 0); i < total; i += lanes) {
             const floats distance = load(d_centres + i);
             append(Le(distance, splat(radius)), distance, LoadU(int_tag(), d_ids + i));
         }
-        count = std::min(count, most_leaves);
+        count = std::min(count, d_most);
         d_reach = std::min(d_reach, std::max(radius, d_reach / 2));
     }
 
     const point_tree& d_tree;
     const float* d_target;
+    int d_most;
     float d_reach; // a squared distance
     int32_t d_ids[(most_leaves + 1) * fan];
     float d_centres[(most_leaves + 1) * fan];

@@ -106,11 +106,17 @@ public:
     //! ended.
     outcome receive(int step = 5000, const std::string& spec = "") const
     {
+        return receive(
+            step,
+            receiver_settings{
+                { spec.empty() ? d_code : constellation::make(spec)->definition() } });
+    }
+
+    outcome receive(int step, const receiver_settings& codes) const
+    {
         outcome result;
         receiver listener(
-            d_settings.make_synchroniser(),
-            { { spec.empty() ? d_code : constellation::make(spec)->definition() } },
-            [&](const received_packet& packet) {
+            d_settings.make_synchroniser(), codes, [&](const received_packet& packet) {
                 if (packet.crc_ok)
                     result.delivered.push_back(packet.payload ==
                                                        payload(packet.header.sequence)

@@ -31,6 +31,11 @@ channel_settings noiseless(int tx_antennas, int rx_antennas, int64_t coherence)
     return { tx_antennas, rx_antennas, HUGE_VAL, coherence };
 }
 
+std::vector<channel_path> paths_of(const std::string& name, double spread, double rate)
+{
+    return paths_in_samples(delay_profile(name, spread), rate);
+}
+
 streams tone_of(double frequency, int length)
 {
     streams x(1, length);
@@ -67,17 +72,15 @@ TEST(delay_profiles, are_those_of_the_standards)
         std::istringstream(line) >> name >> expected.delay >> unit >> expected.power_db >>
             expected.line_of_sight;
         const channel_path path =
-            profile_paths(name, unit == "rms" ? 1e-9 : 0, 1e9).at(rows_seen[name]++);
+            paths_of(name, unit == "rms" ? 1e-9 : 0, 1e9).at(rows_seen[name]++);
         EXPECT_NEAR(path.delay, expected.delay, 1e-9) << line;
         EXPECT_EQ(path.power_db, expected.power_db) << line;
         EXPECT_EQ(path.line_of_sight, expected.line_of_sight) << line;
     }
     ASSERT_EQ(rows_seen.size(), delay_profiles().size());
     for (const auto& [name, count] : rows_seen)
-        EXPECT_EQ(profile_paths(name, name[3] == '-' ? 1e-9 : 0, 1e9).size(), count)
-            << name;
-    EXPECT_THAT([] { profile_paths("etu", 0, 2e10); },
-                is_refused_with("the limit is 65536"));
+        EXPECT_EQ(paths_of(name, name[3] == '-' ? 1e-9 : 0, 1e9).size(), count) << name;
+    EXPECT_THAT([] { paths_of("etu", 0, 3e10); }, is_refused_with("the limit is 131072"));
 }
 
 TEST(multipath, gives_each_tap_its_power_and_a_line_of_sight_no_fading)
@@ -114,7 +117,7 @@ TEST(multipath, correlates_two_frequencies_by_the_transform_of_its_profile)
     constexpr int start = 128; // past the filters' memory
     for (const auto& [name, spread] : { std::pair("eva", 0.0), { "tdl-c", 150e-9 } }) {
         channel_settings settings = noiseless(1, 1, period);
-        settings.paths = profile_paths(name, spread, 20e6);
+        settings.paths = paths_of(name, spread, 20e6);
         const auto response = [&](double frequency) {
             streams h = through(settings, tone_of(frequency, start + period * draws));
             for (int i = 0; i < h.length(); ++i)
@@ -264,7 +267,7 @@ TEST(multipath, gives_the_same_output_however_the_stream_is_cut)
     std::mt19937 random(71);
     const streams in = oracle::noise(2, count + 100, 1, random);
     channel_settings settings{ 2, 1, 10, 0, 0.01, 1, 3, 0.5, 0.5, 1e-3, 0.1 };
-    settings.paths = profile_paths("etu", 0, 3e7);
+    settings.paths = paths_of("etu", 0, 3e7);
     const auto run = [&](int step) {
         resampler clock(2, 3e-3);
         fader channel(settings);

@@ -96,6 +96,27 @@ TEST(labelled_subsets, send_each_label_as_a_codeword_of_its_own)
     }
 }
 
+TEST(following_receiver, counts_a_damaged_packet_whose_id_collides_as_a_crc_failure)
+{
+    air link("v2:8+dense:13", 8, { 2 });
+    link.add_noise(0);
+    const packet_counts counts = link.receive(5000, receiver_settings{ {}, true }).counts;
+    EXPECT_EQ(counts.crc_failures, 7U); // the last still waits for a longer code
+    EXPECT_EQ(counts.interruptions, 0U);
+}
+
+TEST(following_receiver, reads_a_lone_short_burst_though_it_also_knows_a_longer_design)
+{
+    air link("gray:8", 1, { 2 }, 0, "cc3/4");
+    link.add_noise(30);
+    const auto known = [](const char* spec) {
+        return constellation::make(spec)->definition();
+    };
+    EXPECT_EQ(link.receive(5000, receiver_settings{ { known("v4:1"), known("gray:8") } })
+                  .delivered,
+              air::first(1));
+}
+
 TEST(iterative_receiver, reads_every_design_at_every_rate)
 {
     for (const char* spec :

@@ -126,8 +126,10 @@ TEST(packet_layer, carries_every_design_on_any_number_of_chains)
 
 TEST(packet_layer, iterates_along_many_short_chains)
 {
-    EXPECT_GE(delivered_on(52, "gray:6", "cc2/3", 9, true),
-              delivered_on(52, "gray:6", "cc2/3", 9, false) + 10);
+    for (const int chains : { 52, 160 })
+        EXPECT_GE(delivered_on(chains, "gray:6", "cc2/3", 9, true),
+                  delivered_on(chains, "gray:6", "cc2/3", 9, false) +
+                      (chains > 100 ? 5 : 10));
 }
 
 TEST(packet_layer, gains_from_feedback_along_each_chain)

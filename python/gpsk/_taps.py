@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ._npy import read_array
 
 HOW_TO_SAVE = "save one array of shape (tx, rx, taps) with numpy.save"
-MOST_SHAPE = 8, 64, 2**16 + 1
+MOST_SHAPE = 8, 64, 2**17 + 1
 
 
 def taps_array(given: Any) -> NDArray[np.complex64]:

@@ -105,14 +105,8 @@ class Impairments:
             return int(taps_array(self.taps).shape[2]) - 1
         if self.profile == "flat":
             return 0
-        block = gpsk.mimo_channel(
-            1, 1, math.inf, self.sample_rate, self.profile, self.delay_spread
-        )
-        impulse = blocks.vector_source_c([1] + [0] * (MOST_SHAPE[2] + 2 * HALF_SPAN))
-        graph, response = gr.top_block(), blocks.vector_sink_c()
-        graph.connect(impulse, block, response)
-        run_flowgraph(graph)
-        return int(np.flatnonzero(response.data())[-1] - block.delay())
+        paths = gpsk.delay_profile(self.profile, self.delay_spread)
+        return float(max(delay for delay, *_ in paths) * self.sample_rate)
 
 
 def connect_channel(

@@ -286,7 +286,7 @@ class MimoChannel(unittest.TestCase):
             (dict(snr_of="packets", constellation=5), "must be a GPSK Constellation"),
             (dict(profile="tdl-a", delay_spread=100), "in seconds, such as 100e-9"),
             (dict(profile="paths", paths="[0, 1e-6]"), "Paths must be a list of"),
-            (dict(profile="paths", paths="[(3, 0)]"), "at most 65,536 samples"),
+            (dict(profile="paths", paths="[(6, 0)]"), "at most 131,072 samples"),
             (dict(profile="taps"), "need a Taps File"),
             (dict(doppler_hz=6e5), "half the sample rate"),
             (dict(fading="block", coherence_time=0), "at least one sample"),

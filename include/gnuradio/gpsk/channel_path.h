@@ -22,4 +22,8 @@ using channel_taps = std::vector<std::vector<std::vector<std::complex<float>>>>;
 //! The names of the delay profiles: "flat", then 3GPP's.
 GPSK_API std::vector<std::string> delay_profiles();
 
+//! A profile's paths, with delays in seconds. tdl-a to tdl-e need the rms delay_spread.
+GPSK_API std::vector<channel_path> delay_profile(const std::string& name,
+                                                 double delay_spread = 0);
+
 } // namespace gr::gpsk

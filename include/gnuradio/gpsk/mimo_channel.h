@@ -19,7 +19,8 @@ namespace gr::gpsk {
  *
  * The paths are those of a profile from delay_profiles(), where tdl-a to tdl-e need the
  * rms delay_spread; or your own `paths`, scaled to unit power; or measured `taps` at the
- * sample rate, which are used as they are and do not fade. A delay may be 65,536 samples.
+ * sample rate, which are used as they are and do not fade. A delay may be 131,072
+ * samples.
  *
  * Each path fades by Clarke's model, or is drawn afresh after each coherence_time, with
  * the linear Rician k_factor. Antennas i and j of n at one end correlate by that end's

@@ -21,8 +21,8 @@ namespace gr::gpsk {
  * were lost. The packet that holds such a tag, or a sample that is not finite, is
  * dropped.
  *
- * With no code (null, or None) it follows each header, to any built-in code of up to 2^18
- * codewords or one of known_codes, which is how it gets your own layers. With a code, it
+ * With no code (null, or None) it follows each header, to any built-in code that format 2
+ * can name or one of known_codes, which is how it gets your own layers. With a code, it
  * reads that and known_codes alone. A packet that fails its CRC gets up to max_rounds (0
  * to 100) of iterative decoding.
  *

@@ -31,9 +31,9 @@ struct packet_link {
     double skew = 0;           //!< by which every second transmit antenna is late
     double rx_skew = 0;        //!< the same for the receive antennas
     bool perfect_sync = false; //!< tell the receiver the true timing, clock and carrier
-    bool feedback = true; //!< read a payload again, with decision feedback, if it fails
+    bool feedback = true;      //!< iterate on a header or a payload that fails
     uint64_t seed = 0;
-    int max_rounds = default_max_rounds; //!< of that feedback
+    int max_rounds = default_max_rounds; //!< of that
     double sample_rate = 1e6; //!< in Hz, which places the profiles that are given in ns
     std::string profile = "flat"; //!< this and the rest are as in mimo_channel
     double tx_correlation = 0;

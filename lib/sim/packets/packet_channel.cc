@@ -21,7 +21,8 @@ std::vector<channel_path> paths_of(const packet_link& link)
 {
     const double spread = link.delay_spread * link.sps;
     if (link.profile != "flat" || spread == 0)
-        return profile_paths(link.profile, spread / link.sample_rate, link.sample_rate);
+        return paths_in_samples(delay_profile(link.profile, spread / link.sample_rate),
+                                link.sample_rate);
     in_range("delay_spread", link.delay_spread, 0.0, longest_skew / 2);
     return { { 0, 0 }, { 2 * spread, 0 } };
 }

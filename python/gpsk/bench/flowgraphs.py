@@ -18,9 +18,6 @@ SPS = 4
 DOPPLER = 1e-3  # over the sample rate
 LTE_RATE = 7.68e6  # of a 5 MHz carrier
 EVA_DOPPLER_HZ = 70  # TS 36.101's EVA70
-# TS 36.101's EVA, for the stock blocks.
-EVA_DELAYS_NS = (0, 30, 150, 310, 370, 710, 1090, 1730, 2510)
-EVA_POWERS_DB = (0, -1.5, -1.4, -3.6, -0.6, -9.1, -7, -12, -16.9)
 
 Samples = NDArray[np.complex64]
 
@@ -93,8 +90,8 @@ def stock_fading(bench: Bench) -> None:
 
 
 def stock_eva(bench: Bench) -> None:
-    delays = np.array(EVA_DELAYS_NS) * 1e-9 * LTE_RATE
-    powers = 10 ** (np.array(EVA_POWERS_DB) / 10)
+    seconds, powers_db, _ = np.transpose(gpsk.delay_profile("eva"))
+    delays, powers = seconds * LTE_RATE, 10 ** (powers_db / 10)
     magnitudes = np.sqrt(powers / powers.sum())
     taps = int(delays[-1]) + 2  # the fewest that hold the last path, and so the fastest
     doppler = EVA_DOPPLER_HZ / LTE_RATE

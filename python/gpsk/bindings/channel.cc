@@ -86,6 +86,18 @@ mimo_channel::sptr make_mimo_channel(int tx_antennas,
 void bind_channel(py::module& m)
 {
     m.def("delay_profiles", &delay_profiles, doc::delay_profiles);
+    m.def(
+        "delay_profile",
+        [](const std::string& name, double delay_spread) {
+            py::list paths;
+            for (const channel_path& path : delay_profile(name, delay_spread))
+                paths.append(
+                    py::make_tuple(path.delay, path.power_db, path.line_of_sight));
+            return paths;
+        },
+        "name"_a,
+        "delay_spread"_a = 0.0,
+        doc::delay_profile);
 
     BLOCK(mimo_channel)
         .def(py::init(&make_mimo_channel),
