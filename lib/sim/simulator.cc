@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/fader.h"
+#include "sim/qam_trials.h"
 #include "sim/trials.h"
 #include "support/check.h"
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <cstdint>
 #include <future>
 #include <memory>
@@ -24,29 +26,41 @@ constexpr int most_jobs = 4096;
 constexpr int longest_frame = 1 << 16;
 
 //! Long enough to hide the cost of starting, and short enough to stop within a moment.
-int chunk_trials_for(const codec::properties& code, int frame_len)
+int chunk_trials_for(const codec::properties& code, const sim_settings& settings)
 {
     constexpr int work = 1 << 28;
     constexpr int shortest = 128;
     const int trials =
         1 << floor_log2(std::clamp(work / code.search_cost, shortest, 1 << 14));
-    return in_range("frame_len", frame_len, 0, longest_frame) == 0
-               ? trials
-               : std::max(1, trials / frame_len) * frame_len;
+    const int unit = settings.frame_len > 0 ? settings.frame_len
+                                            : std::max(settings.pilot_interval, 1);
+    return std::max(1, trials / unit) * unit;
+}
+
+//! Refuses what no code could use. Each kind of link refuses the rest.
+const sim_settings& checked_link(const sim_settings& settings)
+{
+    in_range("frame_len", settings.frame_len, 0, longest_frame);
+    const fader checks_its_settings(channel_of(settings, 1, 0, 1));
+    if (checked_memory(settings.memory) == 0)
+        return settings;
+    if (settings.coherent || settings.pilot_interval > 0)
+        refuse("memory is {}: a coherent receiver has no reference to filter",
+               settings.memory);
+    if (settings.frame_len == 0 && settings.doppler == 0)
+        refuse("memory is {}: it needs a channel that lasts (try a frame_len of 127)",
+               settings.memory);
+    return settings;
 }
 
 //! What one thread needs to run chunks.
 class chunk_runner
 {
 public:
-    chunk_runner(std::unique_ptr<codec> c,
-                 const sim_settings& settings,
-                 double snr_db,
-                 int chunk_trials)
-        : d_codec(std::move(c)),
-          d_code(d_codec->describe()),
-          d_frame_len(settings.frame_len),
-          d_link(make_link_model(*d_codec, settings, snr_db)),
+    chunk_runner(std::unique_ptr<link_model> link, int frame_len, int chunk_trials)
+        : d_link(std::move(link)),
+          d_code(d_link->describe()),
+          d_frame_len(frame_len),
           d_sent(divide_up(chunk_trials, max_lanes) * max_lanes),
           d_decoded(chunk_trials)
     {
@@ -83,7 +97,7 @@ private:
             if (group >= next_group && group < groups) {
                 const int first = group * d_code.group_length;
                 counts.bit_errors +=
-                    d_codec->bit_errors(&d_sent[first], &d_decoded[first]);
+                    d_link->bit_errors(&d_sent[first], &d_decoded[first]);
                 next_group = group + 1;
             }
         }
@@ -97,10 +111,9 @@ private:
         return counts;
     }
 
-    std::unique_ptr<codec> d_codec;
+    std::unique_ptr<link_model> d_link;
     codec::properties d_code;
     int d_frame_len;
-    std::unique_ptr<link_model> d_link;
     std::vector<int32_t> d_sent;
     std::vector<int32_t> d_decoded;
 };
@@ -118,38 +131,40 @@ int usable_cores()
 }
 
 simulator::simulator(const constellation::sptr& code, const sim_settings& settings)
-    : simulator([c = present(code)->definition(),
-                 settings] { return layered_codec(c, settings.tx_antennas); },
-                settings)
+    : simulator(
+          [c = present(code)->definition(), settings](double snr_db) {
+              return make_unitary_link(
+                  layered_codec(c, settings.tx_antennas), settings, snr_db);
+          },
+          settings)
 {
 }
 
 simulator::simulator(const codebook::sptr& code, const sim_settings& settings)
-    : simulator([code,
-                 table = table_of(*present(code)),
-                 settings] { return codebook_codec(code, table, settings.tx_antennas); },
+    : simulator(
+          [code, table = table_of(*present(code)), settings](double snr_db) {
+              return make_unitary_link(
+                  codebook_codec(code, table, settings.tx_antennas), settings, snr_db);
+          },
+          settings)
+{
+}
+
+simulator::simulator(const qam_codebook::sptr& code, const sim_settings& settings)
+    : simulator([order = present(code)->order(), settings](
+                    double snr_db) { return make_qam_link(order, settings, snr_db); },
                 settings)
 {
 }
 
-simulator::simulator(codec_factory make_codec, const sim_settings& settings)
-    : d_make_codec(std::move(make_codec)),
-      d_settings(settings),
-      d_chunk_trials(chunk_trials_for(d_make_codec()->describe(), settings.frame_len))
+simulator::simulator(link_factory make_link, const sim_settings& settings)
+    : d_make_link(std::move(make_link)), d_settings(checked_link(settings))
 {
-    checked_rx_antennas(settings.rx_antennas);
-    checked_doppler(settings.doppler, 0);
-    scattered_power(settings.k_factor);
-    if (checked_memory(settings.memory) == 0)
-        return;
-    if (settings.coherent)
-        refuse("memory is {}: a coherent receiver has no reference to filter",
-               settings.memory);
-    if (settings.frame_len == 0 && settings.doppler == 0)
-        refuse("memory is {}: it needs a channel that lasts (try a frame_len of 127)",
-               settings.memory);
-    d_make_codec()->make_decoder(settings.rx_antennas,
-                                 settings.memory); // a codebook refuses
+    const codec::properties code = d_make_link(0)->describe();
+    d_chunk_trials = chunk_trials_for(code, settings);
+    d_rate = std::log2(code.size) / code.block_length;
+    if (settings.pilot_interval > 0)
+        d_rate *= settings.pilot_interval / (settings.pilot_interval + 1.0);
 }
 
 std::vector<sim_counts>
@@ -162,7 +177,7 @@ simulator::run(double snr_db, uint64_t first_chunk, uint64_t trials, int jobs) c
     std::vector<sim_counts> counts((trials + step - 1) / step);
     std::atomic<size_t> next{ 0 };
     const auto work = [&] {
-        chunk_runner runner(d_make_codec(), d_settings, snr_db, d_chunk_trials);
+        chunk_runner runner(d_make_link(snr_db), d_settings.frame_len, d_chunk_trials);
         for (size_t i = next++; i < counts.size(); i = next++)
             counts[i] = runner.run(derive_seed(d_settings.seed, first_chunk + i),
                                    static_cast<int>(std::min(step, trials - i * step)));

@@ -29,16 +29,14 @@ codebook::sptr codebook_of(const matrices& array, std::string name)
                           std::move(name));
 }
 
-matrices codeword_of(const codebook& c, int index)
+template <typename Code>
+matrices codeword_of(const Code& c, int index)
 {
     return matrices({ c.block_length(), c.block_length() }, c.matrix(index).data());
 }
 
-//! What exists for both kinds of code.
 template <typename Code>
-void bind_for(py::module& m,
-              py::class_<simulator>& simulator_class,
-              const char* bound_doc)
+void bind_constructor(py::class_<simulator>& simulator_class)
 {
     simulator_class.def(py::init([](const typename Code::sptr& code,
                                     int rx_antennas,
@@ -48,7 +46,11 @@ void bind_for(py::module& m,
                                     double doppler,
                                     uint64_t seed,
                                     int frame_len,
-                                    double memory) {
+                                    double memory,
+                                    double tx_correlation,
+                                    double rx_correlation,
+                                    double phase_noise,
+                                    int pilot_interval) {
                             return simulator(code,
                                              { rx_antennas,
                                                tx_antennas,
@@ -57,7 +59,11 @@ void bind_for(py::module& m,
                                                doppler,
                                                seed,
                                                frame_len,
-                                               memory });
+                                               memory,
+                                               tx_correlation,
+                                               rx_correlation,
+                                               phase_noise,
+                                               pilot_interval });
                         }),
                         "code"_a,
                         "rx_antennas"_a = 1,
@@ -68,7 +74,16 @@ void bind_for(py::module& m,
                         "seed"_a = 0,
                         "frame_len"_a = 0,
                         "memory"_a = 0.0,
+                        "tx_correlation"_a = 0.0,
+                        "rx_correlation"_a = 0.0,
+                        "phase_noise"_a = 0.0,
+                        "pilot_interval"_a = 0,
                         doc::sim_settings);
+}
+
+template <typename Code>
+void bind_union_bound(py::module& m, const char* bound_doc)
+{
     m.def("union_bound",
           py::overload_cast<const Code&, const std::vector<double>&, int, bool, bool>(
               &union_bound),
@@ -136,7 +151,16 @@ void bind_simulation(py::module& m)
         .def(METHOD(codebook, size))
         .def(METHOD(codebook, block_length))
         .def(METHOD(codebook, rate))
-        .def("matrix", &codeword_of, "index"_a, doc::codebook_matrix);
+        .def("matrix", &codeword_of<codebook>, "index"_a, doc::codebook_matrix);
+
+    py::class_<qam_codebook, qam_codebook::sptr>(m, "qam_codebook", doc::qam_codebook)
+        .def(py::init(&qam_codebook::make), "order"_a)
+        .def(METHOD(qam_codebook, name))
+        .def(METHOD(qam_codebook, order))
+        .def(METHOD(qam_codebook, size))
+        .def(METHOD(qam_codebook, block_length))
+        .def(METHOD(qam_codebook, rate))
+        .def("matrix", &codeword_of<qam_codebook>, "index"_a, doc::qam_codebook_matrix);
 
     py::class_<sim_counts>(m, "sim_counts", doc::sim_counts)
         .def_readonly("trials", &sim_counts::trials)
@@ -148,14 +172,18 @@ void bind_simulation(py::module& m)
 
     py::class_<simulator> simulator_class(m, "simulator", doc::simulator);
     simulator_class.def(METHOD(simulator, chunk_trials))
+        .def(METHOD(simulator, rate))
         .def(METHOD(simulator, run),
              "snr_db"_a,
              "first_chunk"_a,
              "trials"_a,
              "jobs"_a = 0,
              without_gil());
-    bind_for<constellation>(m, simulator_class, doc::union_bound);
-    bind_for<codebook>(m, simulator_class, "");
+    bind_constructor<constellation>(simulator_class);
+    bind_constructor<codebook>(simulator_class);
+    bind_constructor<qam_codebook>(simulator_class);
+    bind_union_bound<constellation>(m, doc::union_bound);
+    bind_union_bound<codebook>(m, "");
 
     m.def("detection_rate",
           &detection_rate,
