@@ -61,8 +61,9 @@ templates:
             tx_antennas=${tx_antennas})
 
 documentation: |-
-    Maximum-likelihood decoding with known channel gains. Set the encoder to Plain. It \
-    needs about 3 dB less SNR than differential decoding.
+    Maximum-likelihood decoding with known channel gains, for any antennas, while the \
+    gains last a codeword. Set the encoder to Plain. It needs about 3 dB less SNR than \
+    differential decoding.
 
     TX Antennas: the same as the encoder's.
 

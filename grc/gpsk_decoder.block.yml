@@ -64,9 +64,10 @@ templates:
             memory=${memory})
 
 documentation: |-
-    Maximum-likelihood differential decoding, from one stream for each receive antenna \
-    to codeword indices. It needs no channel estimate, gain control or transmit \
-    antenna count.
+    Differential decoding, from one stream for each receive antenna to codeword \
+    indices. It needs no channel estimate, gain control or transmit antenna count. It \
+    is maximum likelihood over two blocks if all of the code's antennas send, or if no \
+    more antennas receive than send.
 
     RX Antennas: 1 to 64.
 

@@ -51,7 +51,7 @@ templates:
     - set_snr_db(${snr_db})
 
 documentation: |-
-    Differential decoding to exact max-log LLRs, one for each of the mapper's bits. A \
+    Differential decoding to max-log LLRs, one for each of the mapper's bits. A \
     positive LLR means bit 1, as the FEC Extended Decoder expects.
 
     Code: its size must be a power of two, as with o:4, v2:8 or any dense or gray code.

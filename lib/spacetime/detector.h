@@ -13,7 +13,7 @@
 
 namespace gr::gpsk {
 
-//! Turns decision statistics into ML decisions. A product decodes as its two halves.
+//! Turns decision statistics into the nearest points. A product decodes as its halves.
 class detector
 {
 public:

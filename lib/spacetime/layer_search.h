@@ -9,7 +9,7 @@
 namespace gr::gpsk {
 
 /*!
- * Finds the point z of a layer set with the greatest Re <z, u>: exact ML decoding.
+ * Finds the point z of a layer set with the greatest Re <z, u>, exactly.
  *
  * Within a layer each arg(u_k) rounds to its own ring, so the cost grows with the layers
  * and not with the points. Layers are compared by squared distance to u / |u|,

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Unitary space-time codes with exact, fast ML decoding, for GNU Radio.
+"""Unitary space-time codes that decode without a codebook search, for GNU Radio.
 
 They are those of G. Han, "Generalized PSK in Space Time Coding". Start with
 constellation("v3:5") and pass it to the blocks.

@@ -15,8 +15,8 @@ namespace gr::gpsk {
  *
  * It has 2 to 65,536 distinct matrices of T x T entries, with T from 1 to 8. Rows are
  * time slots and columns are antennas. Each must be unitary to 1e-3, and is then moved to
- * the nearest unitary matrix. Decoding is exhaustive ML. If the size is 2^b, a codeword
- * stands for the bits of its index.
+ * the nearest unitary matrix. Decoding is an exhaustive search with the decoder's metric.
+ * If the size is 2^b, a codeword stands for the bits of its index.
  */
 class GPSK_API codebook
 {

@@ -10,6 +10,8 @@ namespace gr::gpsk {
 /*!
  * \brief Exact ML decoding of the plain encoder's output, given the channel's gains.
  *
+ * That holds for any antenna counts and correlation, while the gains last a codeword.
+ *
  * The first rx_antennas inputs (1 to 64) are the antennas. The last is the gains, as the
  * fading channel puts them out: for each sample, a vector whose element
  * m * rx_antennas + n is the gain from transmit antenna m to receive antenna n. A

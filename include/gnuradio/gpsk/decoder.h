@@ -8,7 +8,11 @@
 namespace gr::gpsk {
 
 /*!
- * \brief Exact ML differential decoding: one stream per receive antenna to int32 indices.
+ * \brief Differential decoding: one stream per receive antenna to int32 indices.
+ *
+ * It is exact ML over two blocks and an unknown channel if all T antennas send, or if no
+ * more antennas receive than send. Otherwise the signal has a low rank, which it ignores.
+ * It makes no use of correlation between antennas.
  *
  * It needs no channel estimate, no gain control and no transmit antenna count.
  * rx_antennas is 1 to 64, and frame_len is the encoder's. A "gpsk_frame" tag on any

@@ -8,7 +8,9 @@
 namespace gr::gpsk {
 
 /*!
- * \brief Differential decoding to exact max-log LLRs, for a code of 2^b codewords.
+ * \brief Differential decoding to max-log LLRs, for a code of 2^b codewords.
+ *
+ * They are exact for the decoder's metric, whose header says where that is ML.
  *
  * Each codeword gives b floats, in the order of the mapper's bits. A positive LLR means
  * bit 1, as in gr-fec. snr_db only scales them: they are natural logarithms for a channel
