@@ -80,6 +80,13 @@ class Intervals(unittest.TestCase):
         self.assertEqual(low, 0)
         self.assertAlmostEqual(high, 1 - 0.025 ** (1 / 1000))
 
+    def test_frames_with_their_own_channels_count_even_within_one_chunk(self):
+        point = simulate(ANTIPODAL, 5, frame_len=8, errors=10**9, max_trials=8000)
+        (low, high), truth = point.interval, antipodal_error(5, 2)
+        self.assertTrue(0.6 * truth < low < truth < high < 1.6 * truth, (low, high))
+        clean = simulate(ANTIPODAL, 90, frame_len=8, max_trials=8000)
+        self.assertAlmostEqual(clean.interval[1], 1 - 0.025 ** (1 / 1000))
+
     def test_intervals_cover_the_truth_in_slow_fading(self):
         # So slow a fade is constant over two codewords, and the closed form holds.
         truth = antipodal_error(5, 2)

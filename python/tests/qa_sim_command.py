@@ -28,6 +28,31 @@ class Outputs(CommandTest):
         self.assertEqual(document["results"][0]["errors"], expected.errors)
         self.assertLessEqual(link.items(), document["link"].items())
 
+    def test_correlation_and_phase_noise_reach_the_simulator(self):
+        options = "--tx-correlation 0.5 --rx-correlation 0.9 --phase-noise 20k --rate 2M"
+        run = "sim", "v2:8", "--rx", 2, "--snr", 12, *options.split(), *QUICK
+        link = dict(tx_correlation=0.5, rx_correlation=0.9, phase_noise=0.01)
+        simulator = gpsk.simulator(gpsk.constellation("v2:8"), rx_antennas=2, **link)
+        (expected,), document = simulator.run(12, 0, 1000), self.gpsk_json(*run)
+        self.assertEqual(document["results"][0]["errors"], expected.errors)
+        self.assertLessEqual(link.items(), document["link"].items())
+
+    def test_qam_is_coherent_beside_a_differential_code_and_pays_for_pilots(self):
+        run = "sim", "o:4", "qam:16", "qam:16/3", "--snr", 12, *QUICK
+        qam = gpsk.qam_codebook(16)
+        simulators = [
+            gpsk.simulator(gpsk.constellation("o:4")),
+            gpsk.simulator(qam, coherent=True),
+            gpsk.simulator(qam, coherent=True, pilot_interval=3),
+        ]
+        results = self.gpsk_json(*run, "--resume", "r.json")["results"]
+        for result, simulator, rate in zip(results, simulators, (2, 4, 3), strict=True):
+            self.assertEqual(result["errors"], simulator.run(12, 0, 1000)[0].errors)
+            self.assertEqual(result["rate"], rate)
+        shown = self.gpsk("sim", "--resume", "r.json").stdout
+        self.assertIn("qam:16, 4.000 bits per slot, told the channel", shown)
+        self.assertIn("qam:16/3, 3.000 bits per slot, pilots in 1 block of 4", shown)
+
     def test_no_errors_are_an_upper_bound_in_plain_text_and_csv(self):
         shown = self.gpsk("sim", "o:4", "--snr", 90, *QUICK, "--csv", "out.csv")
         self.assertIn("<3.7e-03", shown.stdout)
@@ -111,6 +136,10 @@ class Refusals(CommandTest):
             "o:4 --snr 0 --plot p.txt": ".png",
             "o:4 --snr 0 --csv no/r.csv": "no folder",
             "o:4 --snr 0 --csv r --resume r": "twice",
+            "o:4 --snr 0 --throughput": "needs --plot",
+            "o:4 --snr 0 --rate 2M": "--phase-noise",
+            "qam:16/0 --snr 0": "qam:M/P",
+            "qam:16 --snr 0 --memory 0.9": "differential",
             "--resume r.json": "no such file",
         }
         for line, phrase in cases.items():

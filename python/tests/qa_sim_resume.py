@@ -11,6 +11,7 @@ import numpy as np
 from command import CommandTest
 
 SAMPLE = Path(__file__).parent / "data/sim_format_1.json"
+PACKET_SAMPLE = SAMPLE.with_name("sim_format_2.json")
 RUN = ("sim", "v2:8", "pair.npy", "--snr", "10,30", "--target", "1e-2")
 LIMITS = ("--errors", "3000", "--max-trials", "500001")
 
@@ -43,9 +44,20 @@ class SameCounts(CommandTest):
         resumed = self.gpsk_json(*RUN, *LIMITS, "--resume", "r.json")
         self.assertEqual(counts(resumed), expected)
 
-    def test_ranks_share_a_layer_file_with_feedback(self):
+    def test_nor_do_they_change_those_of_packets(self):
+        run = "sim", "o:4/cc", "gray:4/cc3/4", "--packet-size", "16", "--snr", "6"
+        run += "--target", "0.3", "--errors", "30", "--max-trials", "170"
+        expected = counts(self.gpsk_json(*run, "--jobs", 1))
+        ranks = self.mpirun(*run, "--json", "--jobs", "2")
+        self.assertEqual(ranks.returncode, 0, ranks.stderr)
+        self.assertEqual(counts(json.loads(ranks.stdout)), expected)
+        self.gpsk(*run[:2], *run[3:7], "--max-trials", 70, "--resume", "r.json")
+        self.assertEqual(counts(self.gpsk_json(*run, "--resume", "r.json")), expected)
+
+    def test_ranks_share_a_layer_file_with_feedback_and_qam(self):
         (self.folder / "mine.json").write_text("[[[0.6, 3], [0.8, 5, 0.1]]]")
-        run = "sim", "mine.json", "--snr", "15", "--memory", "0.9", *LIMITS
+        run = "sim", "mine.json", "qam:16/4", "--snr", "15", "--memory", "0.9"
+        run += "--frame-len", "128", *LIMITS
         ranks = self.mpirun(*run, "--json")
         self.assertEqual(ranks.returncode, 0, ranks.stderr)
         self.assertEqual(counts(json.loads(ranks.stdout)), counts(self.gpsk_json(*run)))
@@ -96,6 +108,22 @@ class StoredFormat(CommandTest):
                 for key in ("trials", "errors", "state", "seconds"):  # nothing ran again
                     self.assertEqual(new[key], old[key])
 
+    def test_a_version_2_file_of_packets_is_read_and_extended(self):
+        text = PACKET_SAMPLE.read_text()
+        (self.folder / "r.json").write_text(text)
+        resume, stored = ["sim", "--resume", "r.json"], json.loads(text)
+        resumed = self.gpsk_json(*resume)
+        for key in ("format_version", "trial", "link", "codes"):
+            self.assertEqual(resumed[key], stored[key])
+        for old, new in zip(stored["results"], resumed["results"], strict=True):
+            self.assertEqual(new.keys(), old.keys())
+            for key in ("trials", "errors", "state", "seconds"):
+                self.assertEqual(new[key], old[key])
+        self.assert_refused([*resume, "--packet-size", 9], "payload_bytes 16, not 9")
+        self.assert_refused([*resume, "o:8"], "o:8 has no FEC")
+        extended = self.gpsk_json(*resume, "o:8", "--fec", "none")
+        self.assertEqual(extended["codes"][-1]["code"], "o:8/none")
+
     def test_a_file_without_frames_is_extended(self):
         (self.folder / "r.json").write_text(SAMPLE.read_text())
         self.assert_refused(["sim", "--resume", "r.json", "--memory", 0.9], "run with")
@@ -109,6 +137,7 @@ class StoredFormat(CommandTest):
         cases = [
             (text, ["--rx", 3], "rx_antennas 2, not 3"),
             (text, ["--seed", 1], "seed 7, not 1"),
+            (text, ["--fec", "cc"], "codeword trials"),
             (text[:200], [], "not JSON"),
             ("[]", [], "not from gpsk sim"),
             (text.replace('"format_version": 1', '"format_version": 9'), [], "version 9"),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Block error rate against SNR."""
+"""Error rates and throughput against SNR."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MARKERS = "osD^Ph<"  # not "v", which marks an upper bound
+BAR_STYLE = {"marker": "o", "markersize": 4, "capsize": 2, "elinewidth": 0.8}
+TITLE_WIDTH = 90  # characters
 BOUND_STYLES = {"union bound": "--", "the paper's bound": ":"}
 
 
@@ -35,7 +37,7 @@ def draw_curve(axes: "Axes", points: Iterable[Point], label: str, **style: Any) 
             [point.interval[1] - point.bler for point in measured],
         ],
         label=label,
-        **{"marker": "o", "markersize": 4, "capsize": 2, "elinewidth": 0.8, **style},
+        **BAR_STYLE | style,
     )
     colour = bars.lines[0].get_color()
     axes.plot(
@@ -73,22 +75,49 @@ def draw_study(study: Study) -> "Figure":
                 values = [pair[which] for pair in curve.bounds.values()]
                 axes.plot(list(curve.bounds), values, style, color=colour, linewidth=1)
     axes.set_ylim(bottom, min(top, 1.3))
+    trial = "block" if study.link.TRIAL == "codeword" else study.link.TRIAL
+    axes.set_ylabel(f"{trial} error rate, with 95% interval")
+    _annotate(figure, axes, study)
+    return figure
+
+
+def draw_throughput(study: Study) -> "Figure":
+    """The bits per slot that each code of a study delivers."""
+    figure = new_figure(8.5, 5.2)
+    axes = figure.subplots()
+    for number, curve in enumerate(each for each in study.curves if each.points):
+        points = curve.ordered()
+        axes.errorbar(
+            [point.snr_db for point in points],
+            [curve.throughput(point.bler) for point in points],
+            [
+                [curve.rate * (point.interval[1] - point.bler) for point in points],
+                [curve.rate * (point.bler - point.interval[0]) for point in points],
+            ],
+            label=_label(curve),
+            **BAR_STYLE | {"marker": MARKERS[number % len(MARKERS)]},
+        )
+    axes.set_ylim(bottom=0)
+    axes.set_ylabel("throughput (bits per slot), with 95% interval")
+    _annotate(figure, axes, study)
+    return figure
+
+
+def _annotate(figure: "Figure", axes: "Axes", study: Study) -> None:
     axes.set_xlabel("SNR at each receive antenna (dB)")
-    axes.set_ylabel("block error rate, with 95% interval")
     axes.grid(which="major", alpha=0.4)
     axes.grid(which="minor", alpha=0.12)
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
     stop = f"until {study.stop.errors} errors or {study.stop.max_trials:,} trials"
     status = "" if study.complete else "; interrupted"
-    title = f"{study.link}\n{stop}; gpsk {gpsk_python.version}{status}"
-    axes.set_title(title, fontsize="medium")
-    return figure
+    footer = f"{stop}; gpsk {gpsk_python.version}{status}"
+    figure.suptitle(f"{study.conditions(TITLE_WIDTH)}\n{footer}", fontsize="medium")
 
 
 def _label(curve: Curve) -> str:
     """Matplotlib reads "$" as mathematics, and hides a label that starts with "_"."""
     name = curve.name if len(curve.name) <= 30 else "..." + curve.name[-27:]
     name = " " * name.startswith("_") + name.replace("$", r"\$")
-    if curve.required_snr_db is None:
-        return name
-    return f"{name}: {curve.required_snr_db:.1f} dB"
+    if curve.required_snr_db is not None:
+        name += f": {curve.required_snr_db:.1f} dB"
+    return f"{name}\n{curve.channel_knowledge}".rstrip()

@@ -14,9 +14,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .. import gpsk_python as gpsk
-from .codebooks import matrices_of
-from .engine import Code, Engine, Link
+from .codebooks import from_source, source_of
+from .engine import AnyLink, Code, Engine
 from .point import Counts
 
 
@@ -63,8 +62,7 @@ def serve(ranks: Any) -> None:
         try:
             if kind == "make":
                 source, link, jobs = details
-                make = gpsk.constellation if isinstance(source, str) else gpsk.codebook
-                engines.append(Engine(make(source), link, jobs))
+                engines.append(Engine(from_source(source), link, jobs))
                 answer = len(engines) - 1, engines[-1].workers
             else:
                 number, snr_db, shares = details
@@ -77,11 +75,10 @@ def serve(ranks: Any) -> None:
 class ClusterEngine(Engine):
     """Rank 0's engine, which gives every rank a share in proportion to its threads."""
 
-    def __init__(self, code: Code, link: Link, jobs: int, ranks: Any) -> None:
+    def __init__(self, code: Code, link: AnyLink, jobs: int, ranks: Any) -> None:
         super().__init__(code, link, jobs)
         self._ranks = ranks
-        source = matrices_of(code) if isinstance(code, gpsk.codebook) else code.spec()
-        ranks.bcast(("make", source, link, jobs))
+        ranks.bcast(("make", source_of(code), link, jobs))
         answers = self._gather((0, self.workers))
         self._number = answers[-1][0]
         self._threads = [threads for _, threads in answers]

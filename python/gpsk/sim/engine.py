@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs the C++ simulator in short rounds, and decides where a point stops."""
+"""Runs a link's simulator in short rounds, and decides where a point stops."""
 
 import math
 import time
@@ -8,9 +8,12 @@ from dataclasses import asdict, dataclass, replace
 from typing import TypeAlias
 
 from .. import gpsk_python as gpsk
+from .codeword_link import Code as Code
+from .codeword_link import Link as Link
+from .packet_link import PacketLink
 from .point import Counts, Point
 
-Code: TypeAlias = "gpsk.constellation | gpsk.codebook"
+AnyLink: TypeAlias = Link | PacketLink
 
 DEFAULT_ERRORS = 200  # a 95% interval of about 14% either way
 DEFAULT_MAX_TRIALS = 10**8
@@ -19,51 +22,6 @@ LOWEST_TARGET = 1e-14  # ten errors in the most trials that the command takes
 MOST_CHUNKS = 1 << 16  # the simulator's limit for one call
 FEWEST_BURSTS = 30  # chunks with errors; fewer give a poor estimate of their variance
 FEWEST_TARGET_ERRORS = 10  # expected at a target; fewer cannot locate it
-
-
-@dataclass(frozen=True)
-class Link:
-    """The keyword arguments of gpsk.simulator, which explains them."""
-
-    rx_antennas: int = 1
-    tx_antennas: int = 0
-    coherent: bool = False
-    k_factor: float = 0.0
-    doppler: float = 0.0
-    seed: int = 0
-    frame_len: int = 0
-    memory: float = 0.0
-
-    @property
-    def bursty(self) -> bool:
-        """Whether neighbouring trials share their fading."""
-        return self.doppler != 0 or self.frame_len > 1
-
-    def outside_theory(self, code: Code) -> str | None:
-        """Why the union bounds do not describe this link, or None if they do."""
-        if self.tx_antennas not in (0, code.block_length()):
-            return f"the bounds assume all {code.block_length()} transmit antennas"
-        if self.k_factor:
-            return "the bounds assume Rayleigh fading, not Rician"
-        if self.doppler:
-            return "the bounds assume no Doppler shift"
-        if self.memory:
-            return "the bounds assume no decision feedback"
-        return None
-
-    def __str__(self) -> str:
-        parts = [
-            "coherent detection" if self.coherent else "differential detection",
-            f"Rician fading (K = {self.k_factor:g})" * bool(self.k_factor)
-            or "Rayleigh fading",
-            f"Doppler {self.doppler:g}" * bool(self.doppler),
-            f"frames of {self.frame_len}" * bool(self.frame_len),
-            f"memory {self.memory:g}" * bool(self.memory),
-            f"{self.tx_antennas} tx" * bool(self.tx_antennas),
-            f"{self.rx_antennas} rx",
-            f"seed {self.seed}",
-        ]
-        return ", ".join(filter(None, parts))
 
 
 @dataclass(frozen=True)
@@ -94,16 +52,18 @@ class Stop:
 class Engine:
     """One code on one link, in this process."""
 
-    def __init__(self, code: Code, link: Link, jobs: int = 0) -> None:
+    def __init__(self, code: Code, link: AnyLink, jobs: int = 0) -> None:
         self.link = link
         self.jobs = jobs
         self.workers: int = jobs or gpsk.usable_cores()
-        self._simulator = gpsk.simulator(code, **asdict(link))
+        self._simulator = link.simulator(code)
         self.chunk_trials: int = self._simulator.chunk_trials()
+        self.rate: float = self._simulator.rate()  # in bits per slot, after overheads
 
     def start(self, snr_db: float) -> Point:
         """A point with no trials yet."""
-        return Point(float(snr_db), self.link.bursty)
+        link = self.link
+        return Point(float(snr_db), link.bursty, longest_burst=link.longest_burst)
 
     def finish(self, point: Point, stop: Stop) -> Point:
         """The point, continued until it stops."""
@@ -152,7 +112,7 @@ class Engine:
             )
         trials = 2 * stop.errors / target
         if self.link.bursty:  # at worst, all that share their fading fail as one
-            burst = self.chunk_trials if self.link.doppler else self.link.frame_len
+            burst = self.link.longest_burst or self.chunk_trials
             trials = max(trials, 2 * FEWEST_BURSTS * burst / target)
         chunks = math.ceil(trials / self.chunk_trials)
         return Stop(stop.errors, min(stop.max_trials, chunks * self.chunk_trials))

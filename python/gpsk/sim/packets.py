@@ -2,13 +2,15 @@
 """Packet error rates of the whole modem. The keyword arguments are packet_link's."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from .. import gpsk_python as gpsk
-from .point import Counts, Point
+from .engine import Engine, Stop
+from .packet_link import CHUNK_PACKETS, PacketLink
+from .point import Point
+from .search import search
 
-CHUNK_PACKETS = 50
+HIGHEST_DB = 60
 
 
 def packet_error_rate(
@@ -21,21 +23,9 @@ def packet_error_rate(
     **link: Any,
 ) -> Point:
     """Send packets until that many are lost. The point's trials are packets."""
-
-    def lost_in(chunk: int) -> int:
-        chunk_link = gpsk.packet_link(seed=(seed << 32 | chunk) % 2**64, **link)
-        counts = gpsk.simulate_packets(code, chunk_link, snr_db, CHUNK_PACKETS)
-        return CHUNK_PACKETS - int(counts.packets_ok)
-
-    total = Counts()
-    with ThreadPoolExecutor(gpsk.usable_cores()) as pool:
-        chunks = pool.map(lost_in, range(math.ceil(max_packets / CHUNK_PACKETS)))
-        for lost in chunks:  # in order, so that the cores do not change the counts
-            total = total.plus(Counts(CHUNK_PACKETS, lost))
-            if total.errors >= errors:
-                break
-        pool.shutdown(cancel_futures=True)
-    return Point(snr_db, whole=total)
+    engine = Engine(code, PacketLink(seed=seed, **link))
+    stop = Stop(errors, math.ceil(max_packets / CHUNK_PACKETS) * CHUNK_PACKETS)
+    return engine.finish(engine.start(snr_db), stop)
 
 
 def snr_for_packets(
@@ -48,19 +38,12 @@ def snr_for_packets(
 ) -> float | None:
     """The SNR at which the packet error rate falls to target, or None if above 60 dB.
 
-    It walks from start_db in steps, and interpolates the logarithm over the last one.
+    It searches from start_db, and interpolates the logarithm over one step.
     """
 
-    def log_rate(snr_db: float) -> float:
+    def measure(snr_db: float) -> Point:
         most = math.ceil(errors / target)
-        point = packet_error_rate(code, snr_db, errors=errors, max_packets=most, **link)
-        return math.log(max(point.errors, 0.5) / point.trials / target)
+        return packet_error_rate(code, snr_db, errors=errors, max_packets=most, **link)
 
-    snr_db, here = start_db, log_rate(start_db)
-    step_db = math.copysign(step_db, here)
-    while snr_db < 60:
-        there = log_rate(snr_db + step_db)
-        if (there > 0) != (step_db > 0):
-            return snr_db + step_db * here / (here - there)
-        snr_db, here = snr_db + step_db, there
-    return None
+    snr_db = search(measure, target, start_db, abs(step_db)).snr_db
+    return None if snr_db is None or snr_db > HIGHEST_DB else snr_db

@@ -33,6 +33,7 @@ class Point:
     chunks_with_errors: int = 0
     squared_errors: int = 0  # the sum of each chunk's errors squared
     seconds: float = 0.0
+    longest_burst: int = 0  # the most trials that can fail as one; 0 is a whole chunk
 
     @property
     def total(self) -> Counts:
@@ -79,8 +80,9 @@ class Point:
         if not self.bursty:
             return self.trials
         chunks, errors = self.chunks, self.whole.errors
+        bursts = self.trials / self.longest_burst if self.longest_burst else chunks
         if chunks < 2 or errors in (0, self.whole.trials):
-            return max(chunks, 1)  # no variance to go by: a chunk may fail as one
+            return max(bursts, 1)  # no variance to go by: each may fail as one
         variance = (self.squared_errors - errors**2 / chunks) / (chunks - 1)
         binomial_variance = errors / chunks * (1 - errors / self.whole.trials)
-        return self.trials / max(1, variance / binomial_variance)
+        return max(bursts, self.trials / max(1, variance / binomial_variance))

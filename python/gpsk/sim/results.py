@@ -13,7 +13,8 @@ from .point import Point
 from .study import Curve, Study
 
 FORMAT = "gpsk-sim"
-FORMAT_VERSION = 1  # rises when old counts can no longer be continued or read
+FORMAT_VERSION = 2  # rises when an older gpsk would misread a file
+PER_CODE = ("fec", "pilot_interval")  # settings that only a code's own link holds
 CHUNK_FIELDS = ("chunks", "chunks_with_errors", "squared_errors")
 CODE_FIELDS = {"spec": str, "identity": str, "rate": float, "chunk_trials": int}
 
@@ -31,13 +32,15 @@ def document(study: Study) -> dict[str, object]:
         "version": gpsk.version,
         "simd_target": gpsk.simd_target(),
         "complete": study.complete,
-        "link": asdict(study.link),
+        "trial": study.link.TRIAL,
+        "link": {k: v for k, v in asdict(study.link).items() if k not in PER_CODE},
         "stop": asdict(study.stop),
         "snrs_db": study.snrs_db,
         "target": study.target,
         "codes": [
             {"code": curve.name}
             | {name: getattr(curve, name) for name in (*CODE_FIELDS, "required_snr_db")}
+            | {"link": curve.own_link}
             for curve in study.curves
         ],
         "results": [
@@ -51,13 +54,14 @@ def document(study: Study) -> dict[str, object]:
 def csv_text(study: Study) -> str:
     """A row for each point. Every row has the settings, so that files can be joined."""
     stop = {"stop_errors": study.stop.errors, "max_trials": study.stop.max_trials}
-    settings = asdict(study.link) | stop | {"version": gpsk.version}
-    settings["complete"] = study.complete
+    run = {"version": gpsk.version, "complete": study.complete, "trial": study.link.TRIAL}
     rows = [
         _result(curve, point)
         | {"code": _inert(curve.name), "target": study.target}
         | {"required_snr_db": curve.required_snr_db}
-        | settings
+        | asdict(study.link_of(curve))
+        | stop
+        | run
         for curve in study.curves
         for point in curve.ordered()
     ]
@@ -86,6 +90,8 @@ def _result(curve: Curve, point: Point) -> dict[str, object]:
         "seconds": point.seconds,
         "union_bound": union_bound,
         "paper_bound": paper_bound,
+        "rate": curve.rate,
+        "throughput": curve.throughput(point.bler),
     }
 
 

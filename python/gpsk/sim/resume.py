@@ -3,16 +3,18 @@
 
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from .engine import Link, Stop
+from .engine import AnyLink, Link, Stop
+from .packet_link import PacketLink
 from .point import Counts, Point
 from .results import CHUNK_FIELDS, CODE_FIELDS, FORMAT, FORMAT_VERSION
 from .study import Curve, Study
 
 MOST_BYTES = 64 << 20  # far more than any study, and keeps a wrong file out of memory
+LINKS: dict[str, AnyLink] = {Link.TRIAL: Link(), PacketLink.TRIAL: PacketLink()}
 
 
 def read_study(path: Path) -> Study:
@@ -22,11 +24,10 @@ def read_study(path: Path) -> Study:
             stored = json.loads(file.read(MOST_BYTES))  # which finds UTF-16 and BOMs
         if not isinstance(stored, dict) or stored.get("format") != FORMAT:
             raise ValueError("it is not from gpsk sim --json or --resume")
-        if (version := _field(stored, "format_version", int)) != FORMAT_VERSION:
-            raise ValueError(
-                f"it has format version {version}, and this gpsk reads {FORMAT_VERSION}"
-            )
-        return _study(stored)
+        if not 1 <= (version := _field(stored, "format_version", int)) <= FORMAT_VERSION:
+            known = f"this gpsk reads 1 to {FORMAT_VERSION}"
+            raise ValueError(f"it has format version {version}, and {known}")
+        return _study({"trial": Link.TRIAL} | stored if version == 1 else stored)
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}") from error
     except json.JSONDecodeError as error:
@@ -39,12 +40,11 @@ def read_study(path: Path) -> Study:
 
 
 def _study(stored: dict[str, Any]) -> Study:
-    link, stop = _field(stored, "link", dict), _field(stored, "stop", dict)
-    defaults = asdict(Link())  # a setting that an older file lacks had its default
-    if unknown := link.keys() - defaults.keys():
-        raise ValueError(f"this gpsk has no setting {min(unknown)}")
+    if (trial := _field(stored, "trial", str)) not in LINKS:
+        raise ValueError(f'"trial" cannot be {json.dumps(trial):.30}')
+    default, stop = LINKS[trial], _field(stored, "stop", dict)
     study = Study(
-        Link(**{name: _field(link, name, type(defaults[name])) for name in link}),
+        replace(default, **_settings(stored, default)),
         Stop(_field(stop, "errors", int), _field(stop, "max_trials", int)),
         [_typed(snr, "snrs_db", float) for snr in _field(stored, "snrs_db", list)],
         None if stored.get("target") is None else _field(stored, "target", float),
@@ -53,17 +53,26 @@ def _study(stored: dict[str, Any]) -> Study:
     for entry in _field(stored, "codes", list):
         name = _field(entry, "code", str)
         fields = {key: _field(entry, key, kind) for key, kind in CODE_FIELDS.items()}
-        curves[name] = Curve(name, **fields)
+        own_link = _settings({"link": {}} | entry, default)
+        curves[name] = Curve(name, **fields, own_link=own_link)
     for entry in _field(stored, "results", list):
         if (name := _field(entry, "code", str)) not in curves:
             raise ValueError(f'{name} has results, but is not in "codes"')
-        point = _point(entry, study.link, curves[name])
+        point = _point(entry, study.link_of(curves[name]), curves[name])
         curves[name].points[point.snr_db] = point
     study.curves = list(curves.values())
     return study
 
 
-def _point(entry: object, link: Link, curve: Curve) -> Point:
+def _settings(entry: object, default: AnyLink) -> dict[str, Any]:
+    """Those that the entry's "link" holds. An older file lacks some."""
+    link, defaults = _field(entry, "link", dict), asdict(default)
+    if unknown := link.keys() - defaults.keys():
+        raise ValueError(f"this gpsk has no setting {min(unknown)}")
+    return {name: _field(link, name, type(defaults[name])) for name in link}
+
+
+def _point(entry: object, link: AnyLink, curve: Curve) -> Point:
     state = _field(entry, "state", dict)
     total, tail = _counts(entry), _counts(_field(state, "tail", dict))
     whole = Counts(*(a - b for a, b in zip(total, tail)))
@@ -73,6 +82,7 @@ def _point(entry: object, link: Link, curve: Curve) -> Point:
         whole,
         tail,
         seconds=_field(entry, "seconds", float),
+        longest_burst=link.longest_burst,
         **{name: _field(state, name, int) for name in CHUNK_FIELDS},
     )
     if not (

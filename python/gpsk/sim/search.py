@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finds the SNR at which a code reaches a block error rate."""
+"""Finds the SNR at which a code reaches an error rate."""
 
 import math
 from collections.abc import Callable
@@ -22,29 +22,39 @@ class Requirement:
     points: list[Point]  # all that were simulated, by rising SNR
 
 
-def search(measure: Callable[[float], Point], target: float) -> Requirement:
+def search(
+    measure: Callable[[float], Point],
+    target: float,
+    start_db: float = 0.0,
+    grid_db: float = GRID_DB,
+) -> Requirement:
     """Bracket the target between neighbours on the grid, and interpolate log BLER.
 
     It climbs from low SNR, where points are cheap. Every SNR meets the same random
     numbers, so the measured curve is nearly as smooth as the true one.
     """
+    if not grid_db > 0:
+        raise ValueError(f"the step is {grid_db:g} dB: it must be above 0")
     points: list[Point] = []
     above: list[Point] = []  # by rising SNR
     below: Point | None = None
-    snr_db, found = 0.0, None
-    while LOWEST_DB <= snr_db <= HIGHEST_DB:
+    longest = max(round(LONGEST_STEP_DB / grid_db), 1)
+    place = low = high = 0  # in steps of the grid from start_db
+    found = None
+    while LOWEST_DB <= (snr_db := start_db + place * grid_db) <= HIGHEST_DB:
         points.append(measure(snr_db))
         if points[-1].bler > target:
             above.append(points[-1])
+            low = place
         else:
-            below = points[-1]
+            below, high = points[-1], place
         if not above:
-            snr_db -= LONGEST_STEP_DB
+            place -= longest
         elif below is None:
-            snr_db += _step_up(above, target)
-        elif below.snr_db - above[-1].snr_db > GRID_DB:
-            guess = _on_grid(_crossing(above[-1], below, target))
-            snr_db = min(max(guess, above[-1].snr_db + GRID_DB), below.snr_db - GRID_DB)
+            place += min(max(round(_step_up(above, target) / grid_db), 1), longest)
+        elif high - low > 1:
+            guess = round((_crossing(above[-1], below, target) - start_db) / grid_db)
+            place = min(max(guess, low + 1), high - 1)
         else:
             found = _crossing(above[-1], below, target)
             break
@@ -54,8 +64,7 @@ def search(measure: Callable[[float], Point], target: float) -> Requirement:
 def _step_up(above: list[Point], target: float) -> float:
     if len(above) < 2 or above[-1].bler >= above[-2].bler:
         return LONGEST_STEP_DB
-    distance = _crossing(above[-2], above[-1], target) - above[-1].snr_db
-    return min(max(_on_grid(CAUTION * distance), GRID_DB), LONGEST_STEP_DB)
+    return CAUTION * (_crossing(above[-2], above[-1], target) - above[-1].snr_db)
 
 
 def _crossing(first: Point, second: Point, target: float) -> float:
@@ -63,7 +72,3 @@ def _crossing(first: Point, second: Point, target: float) -> float:
     last = second.bler or 0.5 / second.trials  # half an error keeps the log finite
     share = math.log(first.bler / target) / math.log(first.bler / last)
     return first.snr_db + share * (second.snr_db - first.snr_db)
-
-
-def _on_grid(snr_db: float) -> float:
-    return round(snr_db / GRID_DB) * GRID_DB

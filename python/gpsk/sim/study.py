@@ -2,10 +2,11 @@
 """What one run of the command is to measure, and what it has measured so far."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from .. import gpsk_python as gpsk
-from .engine import Code, Engine, Link, Stop
+from .engine import AnyLink, Code, Engine, Link, Stop
 from .point import Point
 from .search import search
 
@@ -25,15 +26,28 @@ class Curve:
     required_snr_db: float | None = None
     # At each SNR: the union bound from the exact pairwise error, and from the paper's.
     bounds: dict[float, tuple[float, float]] = field(default_factory=dict)
+    # The settings in which this code's link differs from the study's, such as its FEC.
+    own_link: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def channel_knowledge(self) -> str:
+        """Words for a receiver that is coherent whatever the study's link says."""
+        if interval := self.own_link.get("pilot_interval"):
+            return f"pilots in 1 block of {interval + 1}"
+        return "told the channel" if self.own_link.get("coherent") else ""
+
+    def throughput(self, error_rate: float) -> float:
+        """The bits per slot that are delivered."""
+        return self.rate * (1 - error_rate)
 
     def ordered(self) -> list[Point]:
         return [self.points[snr_db] for snr_db in sorted(self.points)]
 
-    def add_bounds(self, code: Code, link: Link) -> None:
+    def add_bounds(self, code: Code, link: AnyLink) -> None:
         """Compute the bounds at the points and between them, or raise ValueError."""
         if reason := link.outside_theory(code):
             raise ValueError(reason)
-        if not self.points:
+        if not self.points or not isinstance(link, Link):
             return
         low, high = min(self.points) - 0.5, max(self.points) + 0.5
         between = (low + (high - low) * k / THEORY_STEPS for k in range(THEORY_STEPS + 1))
@@ -53,12 +67,29 @@ Watcher = Callable[[Iterator[Point], Stop], None]
 class Study:
     """Several codes on one link: each at every SNR, and then searched for the target."""
 
-    link: Link = Link()
+    link: AnyLink = Link()
     stop: Stop = Stop()
     snrs_db: list[float] = field(default_factory=list)
     target: float | None = None
     curves: list[Curve] = field(default_factory=list)
     complete: bool = False
+
+    def link_of(self, curve: Curve) -> AnyLink:
+        return replace(self.link, **curve.own_link)
+
+    def conditions(self, width: int) -> str:
+        """The link in words, on lines that break between settings."""
+        link = self.link
+        if isinstance(link, Link) and all(c.channel_knowledge for c in self.curves):
+            link = replace(link, coherent=True)
+        first, *settings = str(link).split(", ")
+        lines = [first]
+        for setting in settings:
+            if len(f"{lines[-1]}, {setting},") > width:
+                lines.append(setting)
+            else:
+                lines[-1] += f", {setting}"
+        return ",\n".join(lines)
 
     def measure(self, curve: Curve, engine: Engine, watch: Watcher) -> None:
         """Do what the curve lacks. It is fit to save whenever watch has control."""

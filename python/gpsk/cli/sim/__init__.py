@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Simulate block and bit error rates, or find the SNR that a target needs.
+"""Simulate codeword or packet error rates, or find the SNR that a target needs.
 
 For example: gpsk sim o:23 v3:5 --rx 12 --snr 6:2:16 --plot curves.png
 """

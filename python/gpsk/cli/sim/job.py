@@ -13,21 +13,22 @@ from pathlib import Path
 
 from ... import plots
 from ...files import check_output
-from ...plots.curves import draw_study
+from ...plots.curves import draw_study, draw_throughput
 from ...sim import cluster, results
-from ...sim.engine import Code, Engine, Link, Stop
+from ...sim.engine import AnyLink, Code, Engine, Stop
 from ...sim.point import Point
 from ...sim.study import Study
 from ..common.console import note, print_json
 from ..common.result_files import STDOUT, save_results
 from ..common.signals import caught_signals
+from .entries import split_fec
 from .planning import Job, announce, plan
 from .table import Table
 
 SAVE_SECONDS = 10  # the most work that a killed run loses, with --resume
 
 
-def run(args: argparse.Namespace, make_engine: Callable[[Code, Link], Engine]) -> None:
+def run(args: argparse.Namespace, make_engine: Callable[[Code, AnyLink], Engine]) -> None:
     _check_outputs(args)
     study, jobs = plan(args, make_engine)
     announce(args)
@@ -49,19 +50,23 @@ def run(args: argparse.Namespace, make_engine: Callable[[Code, Link], Engine]) -
     if not study.complete:
         raise KeyboardInterrupt
     if not on_target:
-        raise OSError(f"the BLER of {', '.join(missed)} never crosses {study.target:g}")
+        what = f"the {study.link.ERROR_RATE} of {', '.join(missed)}"
+        raise OSError(f"{what} never crosses {study.target:g}")
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
     if args.json and args.csv == STDOUT:
         raise ValueError("--json and --csv cannot both print (give --csv a file)")
-    if args.theory and not (args.plot or args.json or args.csv):
-        raise ValueError("--theory needs --plot, --json or --csv")
+    if args.throughput and not args.plot:
+        raise ValueError("--throughput needs --plot")
+    if args.theory and not (args.json or args.csv or (args.plot and not args.throughput)):
+        raise ValueError("--theory needs --plot without --throughput, --json or --csv")
     if args.plot:
         plots.check_plot_path(args.plot)
     if args.csv and args.csv.suffix.lower() == ".npy":
         raise ValueError(f"--csv would overwrite {args.csv} (put codes before --csv)")
-    terms = [term for spec in args.specs for term in (spec, *re.split(r"[+@]", spec))]
+    specs = [split_fec(spec)[0] for spec in args.specs]
+    terms = [term for spec in specs for term in (spec, *re.split(r"[+@]", spec))]
     taken = [Path(term.strip()).resolve() for term in terms]
     for path in (args.resume, args.csv, args.plot):
         if path not in (None, STDOUT):
@@ -117,7 +122,7 @@ def _keep(study: Study, path: Path | None, interrupted: bool) -> None:
 def _add_bounds(study: Study, jobs: list[Job]) -> None:
     for curve, code, _ in jobs:
         try:
-            curve.add_bounds(code, study.link)
+            curve.add_bounds(code, study.link_of(curve))
         except ValueError as error:
             note(f"no theory for {curve.name}: {error}")
 
@@ -125,9 +130,10 @@ def _add_bounds(study: Study, jobs: list[Job]) -> None:
 def _write_outputs(study: Study, args: argparse.Namespace, succeeded: bool) -> None:
     """A failure of either the files or standard output does not cost the other."""
     text = results.csv_text(study)
+    draw = partial(draw_throughput if args.throughput else draw_study, study)
     try:
         if text:
-            save_results(args.csv, text, args.plot, partial(draw_study, study), succeeded)
+            save_results(args.csv, text, args.plot, draw, succeeded)
     finally:
         if args.mpi:
             cluster.wait_for_launcher()

@@ -6,10 +6,40 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...sim.engine import Stop
-from ..common.arguments import SPEC_HELP, add_curve_outputs, count, jobs, number, seed
+from ...sim.packet_link import PacketLink
+from ..common import modem_options
+from ..common.arguments import (
+    SPEC_HELP,
+    add_curve_outputs,
+    count,
+    count_in,
+    jobs,
+    number,
+    number_in,
+    seed,
+)
+from ..common.channel_options import add_channel_options
 from ..common.decibels import decibel_list
+from ..common.radio_options import hertz_in
 
 FRAME_LEN_FOR_MEMORY = 127
+DEFAULT_MAX_PACKETS = 10**5
+# The options that only one kind of trial takes, by their dest.
+CODEWORD_OPTIONS = {
+    "coherent": "--coherent",
+    "frame_len": "--frame-len",
+    "memory": "--memory",
+    "theory": "--theory",
+}
+PACKET_OPTIONS = {
+    "payload_bytes": "--packet-size",
+    "sps": "--sps",
+    "max_rounds": "--max-rounds",
+    "carrier_offset": "--cfo",
+    "clock_ppm": "--ppm",
+    "profile": "--profile",
+    "delay_spread": "--delay-spread",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,11 +47,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "specs",
         metavar="SPEC",
         nargs="*",
-        help=f"{SPEC_HELP}; the baselines cayley and cyclic3; or FILE.npy, an array of "
-        "unitary matrices",
+        help=f"{SPEC_HELP}. CODE/FEC sends packets, such as gray:8/cc3/4. For codewords "
+        "also: the baselines cayley and cyclic3; qam:M, Alamouti's code told the "
+        "channel; qam:M/P, the same with a pilot block before every P codewords; or "
+        "FILE.npy, an array of unitary matrices",
     )
     _add_measurement(parser.add_argument_group("what to measure").add_argument)
-    _add_link(parser.add_argument_group("the link").add_argument)
+    link = parser.add_argument_group(
+        "the link", "--profile and --delay-spread are for packets only."
+    )
+    _add_link(link.add_argument)
+    add_channel_options(link)
+    _add_codewords(parser.add_argument_group("codewords only").add_argument)
+    _add_packets(parser.add_argument_group("packets only").add_argument)
     _add_running(parser.add_argument_group("running").add_argument)
     _add_output(parser.add_argument_group("output").add_argument)
 
@@ -37,26 +75,27 @@ def _add_measurement(add: Callable[..., object]) -> None:
     )
     add(
         "--target",
-        metavar="BLER",
+        metavar="RATE",
         type=number,
-        help="find the SNR that gives this block error rate, such as 1e-3",
+        help="find the SNR that gives this block or packet error rate, such as 1e-3",
     )
     add(
         "--errors",
         metavar="E",
         type=count,
-        help=f"end a point at this many block errors (default: {Stop.errors})",
+        help=f"end a point at this many errors (default: {Stop.errors})",
     )
     add(
         "--max-trials",
         metavar="X",
         type=count,
-        help=f"or at this many codewords (default: {Stop.max_trials:.0e})",
+        help=f"or at this many codewords (default: {Stop.max_trials:.0e}) or packets "
+        f"({DEFAULT_MAX_PACKETS:.0e})",
     )
 
 
 def _add_link(add: Callable[..., object]) -> None:
-    """Each of these has the name of a field of Link as its dest."""
+    """Each of these has the name of a field of the link as its dest."""
     add(
         "--rx",
         dest="rx_antennas",
@@ -71,18 +110,29 @@ def _add_link(add: Callable[..., object]) -> None:
         type=lambda text: _small_count(text, least=0),
         help="transmit antennas (default: the code's block length)",
     )
-    add(
-        "--coherent",
-        action="store_true",
-        default=None,
-        help="the receiver knows the channel's gains (default: differential detection)",
-    )
     add("--k-factor", metavar="K", type=number, help="linear Rician K (default: 0)")
     add(
         "--doppler",
         metavar="F",
         type=number,
-        help="send a continuous stream, with this maximum shift over the sample rate",
+        help="the maximum shift over the slot rate; codewords then form one stream",
+    )
+    add(
+        "--rate",
+        dest="sample_rate",
+        metavar="HZ",
+        type=hertz_in(1, 1e12),
+        help="samples per second; a slot of a codeword trial is one sample (default: 1M)",
+    )
+    add("--seed", metavar="S", type=seed, help="seed of the simulation (default: 0)")
+
+
+def _add_codewords(add: Callable[..., object]) -> None:
+    add(
+        "--coherent",
+        action="store_true",
+        default=None,
+        help="the receiver knows the channel's gains (default: differential detection)",
     )
     add(
         "--frame-len",
@@ -97,7 +147,55 @@ def _add_link(add: Callable[..., object]) -> None:
         type=number,
         help="decision feedback, from 0 to below 1; try 0.9 (default: 0)",
     )
-    add("--seed", metavar="S", type=seed, help="seed of the simulation (default: 0)")
+    add(
+        "--theory",
+        action="store_true",
+        default=None,
+        help="add the union bound and the paper's bound to the plot, JSON and CSV",
+    )
+
+
+def _add_packets(add: Callable[..., object]) -> None:
+    add(
+        "--fec",
+        metavar=modem_options.FEC_METAVAR,
+        type=modem_options.fec,
+        help=f"send whole packets through the modem, with this {modem_options.FEC_HELP}",
+    )
+    add(
+        "--packet-size",
+        dest="payload_bytes",
+        metavar="B",
+        type=count_in(1, 8192),
+        help=f"payload bytes in each packet (default: {PacketLink.payload_bytes})",
+    )
+    add(
+        "--sps",
+        type=modem_options.samples_per_symbol,
+        help=f"samples per symbol, or slot (default: {PacketLink.sps})",
+    )
+    add(
+        "--max-rounds",
+        metavar="R",
+        type=count_in(0, 100),
+        help=f"decoding rounds for a failed packet (default: {PacketLink.max_rounds})",
+    )
+    add(
+        "--cfo",
+        dest="carrier_offset",
+        metavar="F",
+        type=number_in(0, 0.5),
+        help="carrier offset over the symbol rate, with a random sign for each packet "
+        f"(default: {PacketLink.carrier_offset:g})",
+    )
+    add(
+        "--ppm",
+        dest="clock_ppm",
+        metavar="P",
+        type=number_in(0, 1000),
+        help="clock offset in parts per million, with a random sign "
+        f"(default: {PacketLink.clock_ppm:g})",
+    )
 
 
 def _add_running(add: Callable[..., object]) -> None:
@@ -120,9 +218,9 @@ def _add_running(add: Callable[..., object]) -> None:
 def _add_output(add: Callable[..., object]) -> None:
     add_curve_outputs(add)
     add(
-        "--theory",
+        "--throughput",
         action="store_true",
-        help="add the union bound and the paper's bound to the plot, JSON and CSV",
+        help="--plot draws the delivered bits per slot instead of the error rate",
     )
 
 

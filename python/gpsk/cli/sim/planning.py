@@ -4,18 +4,16 @@
 import argparse
 from collections.abc import Callable
 from dataclasses import asdict, replace
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ... import baselines
-from ... import gpsk_python as gpsk
-from ...sim.codebooks import digest, read_codebook
-from ...sim.engine import Code, Engine, Link
+from ...sim.engine import AnyLink, Code, Engine, Stop
+from ...sim.packet_link import PacketLink
 from ...sim.resume import read_study
 from ...sim.study import Curve, Study
-from ..common.arguments import read_code
 from ..common.console import note, printable
-from .options import FRAME_LEN_FOR_MEMORY
+from .entries import Entry, read_entry, split_fec
+from .link_settings import chosen_link, with_units
+from .options import DEFAULT_MAX_PACKETS
 
 
 class Job(NamedTuple):
@@ -27,36 +25,30 @@ class Job(NamedTuple):
 
 
 def plan(
-    args: argparse.Namespace, make_engine: Callable[[Code, Link], Engine]
+    args: argparse.Namespace, make_engine: Callable[[Code, AnyLink], Engine]
 ) -> tuple[Study, list[Job]]:
     """Check everything that can be checked, so that no run is refused half-way."""
     study = _settings(args)
-    codes: dict[str, tuple[str, Code]] = {}
-    for spec in args.specs:
-        code = _load(spec)
-        codes.setdefault(_identity(code), (spec, code))
-    for curve in study.curves:
-        if curve.identity not in codes:
-            code = _load(curve.spec)
-            if _identity(code) != curve.identity:
-                raise _refusal(args, f"{curve.spec} now holds other matrices")
-            codes[curve.identity] = curve.spec, code
-    if not codes:
+    entries = _entries(study, args)
+    if not entries:
         raise ValueError("name a code (try gpsk sim v3:5 --rx 2 --snr 0:5:25)")
+    if args.memory and all("memory" in entry.own_link for entry in entries.values()):
+        raise ValueError("--memory is for differential codes, not qam (leave it out)")
     if not study.snrs_db and study.target is None:
         raise ValueError("give --snr or --target (try --snr 0:5:25 or --target 1e-3)")
 
     stored, jobs = {curve.identity: curve for curve in study.curves}, []
-    for identity in dict.fromkeys([*stored, *codes]):
-        spec, code = codes[identity]
-        name = _name(spec, code)
+    for identity in dict.fromkeys([*stored, *entries]):
+        code, name, spec, _, own_link = entries[identity]
         try:
-            engine = make_engine(code, study.link)
+            engine = make_engine(code, replace(study.link, **own_link))
         except ValueError as error:
-            raise ValueError(f"{name}: {error}") from error
+            raise ValueError(f"{name}: {with_units(str(error))}") from error
         if study.target is not None:
             engine.stop_near(study.target, study.stop)
-        curve = Curve(name, spec, identity, code.rate(), engine.chunk_trials)
+        curve = Curve(
+            name, spec, identity, engine.rate, engine.chunk_trials, own_link=own_link
+        )
         if old := stored.get(identity):
             if old.chunk_trials != curve.chunk_trials:
                 raise _refusal(args, f"this gpsk cuts {old.name} into other chunks")
@@ -72,19 +64,54 @@ def _settings(args: argparse.Namespace) -> Study:
     resuming = args.resume is not None and args.resume.exists()
     if args.resume and not resuming and not args.specs:
         raise ValueError(f"cannot resume {args.resume}: there is no such file")
-    study = read_study(args.resume) if resuming else Study()
-    link = _overridden(study.link, args)
-    if link.memory and not link.frame_len and not link.doppler and args.frame_len is None:
-        link = replace(link, frame_len=FRAME_LEN_FOR_MEMORY)
+    has_fec = args.fec or any(split_fec(spec)[1] for spec in args.specs)
+    if resuming:
+        study = read_study(args.resume)
+    elif has_fec:
+        study = Study(PacketLink(), Stop(max_trials=DEFAULT_MAX_PACKETS))
+    else:
+        study = Study()
+    if has_fec and not isinstance(study.link, PacketLink):
+        raise _refusal(args, "it holds codeword trials, which have no FEC")
+    link = chosen_link(study.link, args)
     for name, stored in asdict(study.link).items():
         if resuming and (wanted := getattr(link, name)) != stored:
-            raise _refusal(args, f"it was run with {name} {stored}, not {wanted}")
-    study.link, study.stop = link, _overridden(study.stop, args)
+            reason = f"it was run with {name} {stored}, not {wanted}"
+            raise _refusal(args, with_units(reason))
+    study.link = link
+    study.stop = Stop(
+        args.errors or study.stop.errors, args.max_trials or study.stop.max_trials
+    )
     given = [snr_db for group in args.snr or [] for snr_db in group]
     study.snrs_db = sorted({*study.snrs_db, *given})
     if args.target is not None:
         study.target = args.target
     return study
+
+
+def _entries(study: Study, args: argparse.Namespace) -> dict[str, Entry]:
+    """The codes of the command and of the file, by their identity."""
+    stored_fecs = {curve.own_link.get("fec") for curve in study.curves}
+    fec = args.fec or (stored_fecs.pop() if len(stored_fecs) == 1 else None)
+    entries: dict[str, Entry] = {}
+    for spec in args.specs:
+        entry = read_entry(spec, fec)
+        entries.setdefault(entry.identity, entry)
+    for curve in study.curves:
+        if curve.identity not in entries:
+            entries[curve.identity] = entry = read_entry(curve.spec)
+            if entry.identity != curve.identity:
+                raise _refusal(args, f"{curve.spec} now holds other matrices")
+    fecs = [entry.own_link.get("fec") for entry in entries.values()]
+    for entry, own_fec in zip(entries.values(), fecs):
+        if isinstance(study.link, PacketLink) and not own_fec:
+            remedy = f"give --fec, or write {printable(entry.spec)}/cc3/4"
+            raise ValueError(f"{entry.name} has no FEC for its packets ({remedy})")
+        if not isinstance(study.link, PacketLink) and own_fec:
+            raise _refusal(args, f"{entry.name} has an FEC, among codeword trials")
+    if args.fec and entries and args.fec not in fecs:
+        raise ValueError(f"--fec {args.fec} applies to no code: each has its own FEC")
+    return entries
 
 
 def announce(args: argparse.Namespace) -> None:
@@ -93,28 +120,5 @@ def announce(args: argparse.Namespace) -> None:
         note(f"{args.resume} is new: starting from the beginning")
 
 
-def _overridden(settings: Any, args: argparse.Namespace) -> Any:
-    given = {name: getattr(args, name) for name in asdict(settings)}
-    return replace(settings, **{k: v for k, v in given.items() if v is not None})
-
-
 def _refusal(args: argparse.Namespace, reason: str) -> ValueError:
     return ValueError(f"cannot resume {args.resume}: {reason} (name another file)")
-
-
-def _load(spec: str) -> Code:
-    if baseline := baselines.BY_NAME.get(spec.strip().lower()):
-        return baseline()
-    is_other_file = "/" in spec and ".json" not in spec.lower()
-    if spec.lower().endswith((".npy", ".npz")) or is_other_file:
-        return read_codebook(Path(spec), printable(spec))
-    return read_code(spec)
-
-
-def _name(spec: str, code: Code) -> str:
-    """A layer file goes by its path, since nobody knows their code by its checksum."""
-    return printable(spec.strip()) if ".json" in spec.lower() else str(code.name())
-
-
-def _identity(code: Code) -> str:
-    return digest(code) if isinstance(code, gpsk.codebook) else str(code.name())

@@ -6,7 +6,7 @@ from typing import TextIO
 
 from tqdm import tqdm
 
-from ...sim.engine import Stop
+from ...sim.engine import AnyLink, Link, Stop
 from ...sim.point import Point
 from ...sim.results import ebn0_db
 from ...sim.study import Curve, Study
@@ -14,18 +14,31 @@ from ..common.console import printable
 from ..common.live_table import Column, LiveTable
 
 
-def codeword_columns(rate: float, framed: bool) -> list[Column[Point]]:
+def columns(curve: Curve, link: AnyLink) -> list[Column[Point]]:
     """They fit 80 characters, so frame errors take the place of the speed."""
+    shared: list[Column[Point]] = [
+        Column("SNR", 5, lambda point: f"{point.snr_db:g}"),
+        Column("Eb/N0", 6, lambda point: f"{ebn0_db(point.snr_db, curve.rate):.2f}"),
+        Column(
+            "trials" if isinstance(link, Link) else "packets",
+            12,
+            lambda point: f"{point.trials:,}",
+        ),
+        Column("errors", 7, lambda point: f"{point.errors:,}"),
+        Column(link.ERROR_RATE, 9, _bler),
+        Column("95% interval", 19, _interval),
+    ]
+    if not isinstance(link, Link):
+        return [
+            *shared,
+            Column("bit/slot", 8, lambda point: f"{curve.throughput(point.bler):.3f}"),
+            Column("pkt/s", 7, _speed),
+        ]
     fer: Column[Point] = Column("FER", 7, lambda point: _error_rate(point.fer))
     return [
-        Column("SNR", 5, lambda point: f"{point.snr_db:g}"),
-        Column("Eb/N0", 6, lambda point: f"{ebn0_db(point.snr_db, rate):.2f}"),
-        Column("trials", 12, lambda point: f"{point.trials:,}"),
-        Column("errors", 7, lambda point: f"{point.errors:,}"),
-        Column("BLER", 9, _bler),
-        Column("95% interval", 19, _interval),
+        *shared,
         Column("BER", 8, lambda point: _error_rate(point.ber)),
-        fer if framed else Column("trial/s", 7, _speed),
+        fer if link.frame_len else Column("trial/s", 7, _speed),
     ]
 
 
@@ -36,13 +49,13 @@ class Table:
         self._file, self._study = file, study
         self._table: LiveTable[Point] = LiveTable(file, [])
         self._points = 0
-        link = str(study.link)
+        link = study.conditions(width=80)
         self._table.print(link[0].upper() + link[1:])
 
     def begin(self, curve: Curve) -> None:
-        columns = codeword_columns(curve.rate, framed=self._study.link.frame_len > 0)
-        self._table = LiveTable(self._file, columns)
-        title = f"\n{printable(curve.name)}, {curve.rate:.3f} bits per slot"
+        self._table = LiveTable(self._file, columns(curve, self._study.link_of(curve)))
+        parts = printable(curve.name), f"{curve.rate:.3f} bits per slot"
+        title = "\n" + ", ".join(filter(None, (*parts, curve.channel_knowledge)))
         self._table.print(title, self._table.heading())
 
     def follow(self, growing: Iterator[Point], stop: Stop) -> None:
@@ -60,7 +73,8 @@ class Table:
 
     def summarise(self) -> None:
         """Print the SNR that each code needs for the target."""
-        self._table.print(f"\nFor a BLER of {self._study.target:g}:")
+        error_rate = self._study.link.ERROR_RATE
+        self._table.print(f"\nFor a {error_rate} of {self._study.target:g}:")
         width = max(len(curve.name) for curve in self._study.curves)
         for curve in self._study.curves:
             need = "not reached"

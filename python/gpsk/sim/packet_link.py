@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The link whose trials are whole packets, sent through the real modem."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, dataclass
+from typing import ClassVar
+
+from .. import gpsk_python as gpsk
+from .codeword_link import describe_correlation, describe_fading
+from .point import Counts
+
+CHUNK_PACKETS = 50
+GOLDEN_RATIO = 0x9E3779B97F4A7C15  # 2^64 / phi, whose multiples lie far apart
+_DEFAULT = gpsk.packet_link()
+
+
+@dataclass(frozen=True)
+class PacketLink:
+    """The fields of gpsk.packet_link, which explains them."""
+
+    TRIAL: ClassVar[str] = "packet"
+    ERROR_RATE: ClassVar[str] = "PER"
+    bursty: ClassVar[bool] = False  # each packet meets a fresh channel
+    longest_burst: ClassVar[int] = 1
+
+    rx_antennas: int = _DEFAULT.rx_antennas
+    tx_antennas: int = _DEFAULT.tx_antennas
+    sps: int = _DEFAULT.sps
+    fec: str = _DEFAULT.fec
+    payload_bytes: int = _DEFAULT.payload_bytes
+    max_rounds: int = _DEFAULT.max_rounds
+    sample_rate: float = _DEFAULT.sample_rate
+    profile: str = _DEFAULT.profile
+    delay_spread: float = _DEFAULT.delay_spread
+    k_factor: float = _DEFAULT.k_factor
+    doppler: float = _DEFAULT.doppler
+    tx_correlation: float = _DEFAULT.tx_correlation
+    rx_correlation: float = _DEFAULT.rx_correlation
+    phase_noise: float = _DEFAULT.phase_noise
+    carrier_offset: float = _DEFAULT.carrier_offset
+    clock_ppm: float = _DEFAULT.clock_ppm
+    skew: float = _DEFAULT.skew
+    rx_skew: float = _DEFAULT.rx_skew
+    perfect_sync: bool = _DEFAULT.perfect_sync
+    feedback: bool = _DEFAULT.feedback
+    seed: int = _DEFAULT.seed
+
+    @property
+    def slot_rate(self) -> float:
+        """In Hz. The link's times are in slots, and its frequencies shares of this."""
+        return self.sample_rate / self.sps
+
+    def simulator(self, code: gpsk.constellation) -> "PacketSimulator":
+        return PacketSimulator(code, self)
+
+    def outside_theory(self, code: gpsk.constellation) -> str:
+        return "the bounds are for codewords, not packets"
+
+    def __str__(self) -> str:
+        spread_ns = self.delay_spread / self.slot_rate * 1e9
+        linewidth_hz = self.phase_noise * self.slot_rate
+        parts = [
+            f"packets of {self.payload_bytes} bytes",
+            f"{self.sample_rate / 1e6:g} MS/s",
+            f"{self.sps} samples per symbol",
+            f"{self.max_rounds} rounds",
+            *describe_fading(self.k_factor, self.doppler, self.profile),
+            f"delay spread {spread_ns:g} ns" * bool(spread_ns),
+            *describe_correlation(self.tx_correlation, self.rx_correlation),
+            f"phase noise {linewidth_hz:g} Hz" * bool(linewidth_hz),
+            f"carrier offset {self.carrier_offset:g}" * bool(self.carrier_offset),
+            f"{self.clock_ppm:g} ppm" * bool(self.clock_ppm),
+            f"{self.tx_antennas} tx" * bool(self.tx_antennas),
+            f"{self.rx_antennas} rx",
+            f"seed {self.seed}",
+        ]
+        return ", ".join(filter(None, parts))
+
+
+class PacketSimulator:
+    """gpsk.simulator's methods, for packets. An error is a packet that is lost."""
+
+    def __init__(self, code: gpsk.constellation, link: PacketLink) -> None:
+        self._code, self._link = code, link
+        self.run(snr_db=100, first_chunk=0, trials=1, jobs=1)  # refuses a bad link now
+
+    def chunk_trials(self) -> int:
+        return CHUNK_PACKETS
+
+    def rate(self) -> float:
+        """Payload bits per slot, over the whole burst."""
+        link = self._link
+        sender = gpsk.packet_tx(self._code, link.tx_antennas, link.sps, link.fec)
+        slots = int(sender.burst_length(link.payload_bytes)) / link.sps
+        return 8 * link.payload_bytes / slots
+
+    def run(
+        self, snr_db: float, first_chunk: int, trials: int, jobs: int
+    ) -> list[Counts]:
+        def send(first: int) -> Counts:
+            chunk = first_chunk + first // CHUNK_PACKETS
+            return self._send(snr_db, chunk, min(CHUNK_PACKETS, trials - first))
+
+        # Never on the caller's thread: VOLK's ORC kernels leave theirs flushing
+        # subnormals to zero, about which NumPy warns.
+        with ThreadPoolExecutor(jobs or gpsk.usable_cores()) as pool:
+            return list(pool.map(send, range(0, trials, CHUNK_PACKETS)))
+
+    def _send(self, snr_db: float, chunk: int, packets: int) -> Counts:
+        # The shift drops the seed's upper half, which the second term brings back.
+        seed = self._link.seed
+        seed = ((seed << 32) + (seed >> 32) * GOLDEN_RATIO + chunk) % 2**64
+        link = gpsk.packet_link(**asdict(self._link) | {"seed": seed})
+        counts = gpsk.simulate_packets(self._code, link, snr_db, packets)
+        return Counts(packets, packets - counts.packets_ok)
