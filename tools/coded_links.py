@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from gnuradio import gpsk
+from gnuradio import gpsk, gr
 from gnuradio.gpsk.bench import flowgraphs
 from gnuradio.gpsk.sim.packets import packet_error_rate, snr_for_packets
 from modem_figures import print_row
@@ -20,7 +20,7 @@ RATES: dict[int, list[float]] = {  # in bits per slot, by transmit antennas
     1: [1, 2, 3, 4, 5, 6],
     2: [1, 2, 3, 4, 5, 6],
     4: [0.5, 1, 2, 3],
-    8: [0.5, 1, 2, 3],
+    8: [0.5, 1, 2],
 }
 CODE_RATES = {"cc1/2": 1 / 2, "cc2/3": 2 / 3, "cc3/4": 3 / 4, "cc5/6": 5 / 6}
 FIXED = {"k_factor": math.inf}
@@ -73,7 +73,7 @@ def candidates(family: Family, rate: float, tx_antennas: int) -> Iterator[Link]:
         bits = math.ceil(rate * slots / code_rate - 1e-9)
         halves = [bits] if slots < 8 else [(bits + 1) // 2, bits // 2]
         specs = [spec for half in halves if (spec := family(half))]
-        if len(specs) == len(halves):
+        if len(specs) == len(halves) and bits <= 28:  # a header names no larger product
             yield Link("+".join(specs) + "@4" * (slots == 4), fec, tx_antennas)
 
 
@@ -130,6 +130,7 @@ def seconds_per_packet(link: Link, snr_db: float) -> float:
 
 def cost() -> None:
     """A packet's time over that of gray's of its size, each by its own threshold."""
+    gr.logging().set_default_level(gr.log_levels.warn)
     for spec, rival in [
         ("dense:8", "gray:8"),
         ("v1:44", "gray:11"),

@@ -11,8 +11,7 @@ import numpy as np
 from gnuradio import analog, blocks, gr
 
 from . import gpsk_python as gpsk
-from ._taps import MOST_SHAPE, taps_array
-from .flowgraph import run_flowgraph
+from ._taps import taps_array
 
 Port = tuple[gr.basic_block, int]
 
@@ -106,7 +105,8 @@ class Impairments:
         if self.profile == "flat":
             return 0
         paths = gpsk.delay_profile(self.profile, self.delay_spread)
-        return float(max(delay for delay, *_ in paths) * self.sample_rate)
+        longest = max(delay for delay, *_ in paths) * self.sample_rate
+        return int(math.ceil(longest)) + HALF_SPAN
 
 
 def connect_channel(
