@@ -2,7 +2,7 @@
 #include "blocks/block_support.h"
 #include "packet/receiver.h"
 #include "support/check.h"
-#include "waveform/single_carrier/preamble_synchroniser.h"
+#include "waveform/choice.h"
 #include <gnuradio/gpsk/packet_rx.h>
 
 #include <algorithm>
@@ -30,6 +30,9 @@ pmt::pmt_t metadata_of(const received_packet& packet)
     meta = with(meta, "rounds", pmt::from_long(packet.rounds));
     meta = with(meta, "sample_offset", pmt::from_long(packet.burst.sample_offset));
     meta = with(meta, "carrier_offset", pmt::from_double(packet.burst.carrier_offset));
+    meta = with(meta, "delay_spread", pmt::from_double(packet.burst.delay_spread));
+    if (const std::vector<float>& each = packet.burst.subcarrier_snr_db; !each.empty())
+        meta = with(meta, "subcarrier_snr_db", pmt::init_f32vector(each.size(), each));
     const std::vector<float>& snr_db = packet.burst.snr_db;
     return with(meta, "snr_db", pmt::init_f32vector(snr_db.size(), snr_db));
 }
@@ -180,7 +183,8 @@ packet_rx::sptr packet_rx::make(const constellation::sptr& constellation,
                                 int sps,
                                 double max_carrier_offset,
                                 int max_rounds,
-                                const std::vector<constellation::sptr>& known_codes)
+                                const std::vector<constellation::sptr>& known_codes,
+                                const std::string& waveform)
 {
     receiver_settings settings{ {}, !constellation, max_rounds };
     if (constellation) {
@@ -189,11 +193,11 @@ packet_rx::sptr packet_rx::make(const constellation::sptr& constellation,
     }
     for (const constellation::sptr& known : known_codes)
         settings.codes.push_back(code_of(known));
-    const auto waveform = [=] {
-        return std::make_unique<preamble_synchroniser>(
-            rx_antennas, tx_antennas, sps, max_carrier_offset);
+    const auto make_synchroniser = [=, choice = waveform_choice(waveform, sps)] {
+        return choice.make_synchroniser(rx_antennas, tx_antennas, max_carrier_offset);
     };
-    return gnuradio::make_block_sptr<packet_rx_impl>(rx_antennas, waveform, settings);
+    return gnuradio::make_block_sptr<packet_rx_impl>(
+        rx_antennas, make_synchroniser, settings);
 }
 
 } // namespace gr::gpsk

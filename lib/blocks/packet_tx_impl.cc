@@ -3,10 +3,11 @@
 #include "packet/code_id.h"
 #include "packet/transmitter.h"
 #include "support/check.h"
-#include "waveform/single_carrier/pulse_shaper.h"
+#include "waveform/choice.h"
 #include <gnuradio/gpsk/packet_tx.h>
 
 #include <atomic>
+#include <cmath>
 #include <cstdint>
 #include <deque>
 #include <memory>
@@ -104,6 +105,11 @@ public:
         return d_transmitter.burst_length(*mode(), bytes);
     }
     double mean_power() const override { return d_transmitter.mean_power(*mode()); }
+    double symbol_energy() const override { return d_transmitter.symbol_energy(*mode()); }
+    double peak_to_mean_db() const override
+    {
+        return 10 * std::log10(d_transmitter.tx_antennas() / mean_power());
+    }
     uint64_t packets_sent() const override { return d_sent; }
     uint64_t refused_messages() const override { return d_refused; }
 
@@ -215,12 +221,13 @@ private:
 packet_tx::sptr packet_tx::make(const constellation::sptr& constellation,
                                 int tx_antennas,
                                 int sps,
-                                const std::string& fec)
+                                const std::string& fec,
+                                const std::string& waveform)
 {
     const std::shared_ptr<const gpsk::code>& c = code_of(constellation);
     return gnuradio::make_block_sptr<packet_tx_impl>(
-        std::make_unique<pulse_shaper>(
-            checked_tx_antennas(tx_antennas, c->block_length()), sps),
+        waveform_choice(waveform, sps)
+            .make_modulator(checked_tx_antennas(tx_antennas, c->block_length())),
         constellation,
         fec);
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frontend/front_end.h"
 
+#include <algorithm>
 #include <cstring>
 
 namespace gr::gpsk {
@@ -10,9 +11,6 @@ namespace {
 constexpr int window_spacing = 4;
 //! The search may lag by a few tiles, and then be sent back by a window.
 constexpr int kept_tiles = 16;
-
-//! A power of two, from 128 to 255 symbols.
-int tile_length_for(int oversampling) { return 2 << floor_log2(128 * oversampling - 1); }
 
 //! Whether any value is NaN, infinite, or so large that sums of its square overflow.
 bool any_unusable(const sample* samples, int count)
@@ -30,8 +28,8 @@ bool any_unusable(const sample* samples, int count)
 
 } // namespace
 
-front_end::front_end(int antennas, int oversampling)
-    : d_tile_length(tile_length_for(oversampling)),
+front_end::front_end(int antennas, int tile_length, int oversampling)
+    : d_tile_length(tile_length),
       d_history(antennas, kept_tiles * d_tile_length),
       d_finder(tiles_per_window * d_tile_length),
       d_cancellers(antennas, tone_canceller(d_tile_length, oversampling))

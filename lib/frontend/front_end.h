@@ -4,6 +4,10 @@
 #include "frontend/history.h"
 #include "frontend/tone_canceller.h"
 
+#include <cstdint>
+#include <optional>
+#include <vector>
+
 namespace gr::gpsk {
 
 /*!
@@ -15,8 +19,9 @@ namespace gr::gpsk {
 class front_end
 {
 public:
-    //! `oversampling` is the sample rate over the packets' bandwidth.
-    front_end(int antennas, int oversampling);
+    //! `tile_length` is a power of two, and `oversampling` the sample rate over the
+    //! packets' bandwidth.
+    front_end(int antennas, int tile_length, int oversampling);
 
     const history& samples() const { return d_history; }
 

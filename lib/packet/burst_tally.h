@@ -23,10 +23,14 @@ public:
     //! Takes back a detection that has no outcome yet.
     void undetect() { --d_counts.detections; }
     //! Counts how a detected burst ended.
-    void conclude(counter outcome, const sample_range& preamble)
+    void conclude(counter outcome, const demodulator& burst)
     {
+        const bool has_failed = outcome == &packet_counts::header_failures ||
+                                outcome == &packet_counts::crc_failures;
+        d_recent.push_back(
+            { outcome, burst.preamble(), has_failed && burst.has_echoes() });
         ++(d_counts.*outcome);
-        d_recent.push_back({ outcome, preamble });
+        d_counts.echo_failures += d_recent.back().is_echo_failure ? 1 : 0;
     }
 
     //! Takes back the bursts from this sample on, which will be found anew. Returns the
@@ -40,6 +44,7 @@ public:
                 continue;
             }
             --(d_counts.*burst->outcome);
+            d_counts.echo_failures -= burst->is_echo_failure ? 1 : 0;
             undetect();
             burst = d_recent.erase(burst);
         }
@@ -50,10 +55,11 @@ private:
     struct concluded {
         counter outcome;
         sample_range preamble;
+        bool is_echo_failure;
     };
 
     packet_counts d_counts;
-    // The front end revises at most 1,020 symbols, which hold 8 preambles.
+    // The front end revises four tiles, which hold at most 8 preambles.
     boost::circular_buffer<concluded> d_recent{ 16 };
 };
 

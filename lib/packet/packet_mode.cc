@@ -2,11 +2,12 @@
 #include "code/error_counter.h"
 #include "packet/transmitter.h"
 #include "support/check.h"
-#include "waveform/single_carrier/pulse_shaper.h"
+#include "waveform/choice.h"
 #include <gnuradio/gpsk/packet_mode.h>
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -27,12 +28,24 @@ double packet_rate(const constellation::sptr& constellation, const std::string& 
         .bits_per_slot();
 }
 
-double symbol_energy(const constellation::sptr& constellation, int tx_antennas, int sps)
+double symbol_energy(const constellation::sptr& constellation,
+                     int tx_antennas,
+                     int sps,
+                     const std::string& waveform)
 {
     const std::shared_ptr<const code>& c = present(constellation)->definition();
-    const transmitter sender(std::make_unique<pulse_shaper>(
-        checked_tx_antennas(tx_antennas, c->block_length()), sps));
-    return sps * sender.mean_power({ c, fec_named("none") });
+    const transmitter sender(
+        waveform_choice(waveform, sps)
+            .make_modulator(checked_tx_antennas(tx_antennas, c->block_length())));
+    return sender.symbol_energy({ c, fec_named("none") });
+}
+
+waveform_info describe_waveform(const std::string& waveform)
+{
+    const waveform_choice choice(waveform, 2);
+    if (const std::optional<ofdm_shape>& shape = choice.ofdm())
+        return { choice.name(), shape->fft_size, shape->prefix, shape->subcarriers() };
+    return { choice.name() };
 }
 
 std::pair<int64_t, int64_t> coded_bit_errors(const constellation::sptr& constellation,

@@ -22,7 +22,7 @@ void payload_reader::start(demodulator& source,
     d_codes = codes;
     d_tried = 0;
     d_packet.header = header;
-    d_packet.burst = source.report();
+    d_source = &source;
     for (const std::shared_ptr<chain_demapper>& demapper : codes)
         d_section.reserve(*demapper);
     d_section.start(source, codes[0]->definition().shape);
@@ -65,6 +65,7 @@ const received_packet*
 payload_reader::conclude(const std::shared_ptr<chain_demapper>& demapper)
 {
     d_packet.payload.resize(d_packet.header.length);
+    d_packet.burst = d_source->report();
     d_packet.payload_code = &demapper->definition();
     report(*demapper,
            d_reporting ? payload_section(d_packet.header).codewords(demapper->groups())

@@ -53,6 +53,7 @@ private:
     void report(chain_demapper& demapper, int codewords);
 
     section_reader d_section;
+    demodulator* d_source = nullptr;
     demapper_list d_codes;
     size_t d_tried = 0;
     std::shared_ptr<chain_demapper> d_last_good;

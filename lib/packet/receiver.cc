@@ -24,7 +24,9 @@ receiver::receiver(std::unique_ptr<synchroniser> waveform,
                    packet_handler handler)
     : d_synchroniser(std::move(waveform)),
       d_handler(std::move(handler)),
-      d_front_end(d_synchroniser->antennas(), d_synchroniser->oversampling()),
+      d_front_end(d_synchroniser->antennas(),
+                  d_synchroniser->tile_length(),
+                  d_synchroniser->oversampling()),
       d_codes(settings.codes, settings.follow, d_synchroniser->antennas()),
       d_header_reader(*d_synchroniser, shortest_design(settings), settings.max_rounds),
       d_payload_reader(*d_synchroniser, settings.max_rounds)
@@ -79,7 +81,7 @@ void receiver::interrupt_payload()
         conclude_payload(*packet);
     else
         d_tally.conclude(&packet_counts::interruptions,
-                         std::exchange(d_in_payload, nullptr)->preamble());
+                         *std::exchange(d_in_payload, nullptr));
 }
 
 void receiver::interrupt()
@@ -87,7 +89,7 @@ void receiver::interrupt()
     advance();
     interrupt_payload();
     if (d_in_header && d_header_is_counted)
-        d_tally.conclude(&packet_counts::interruptions, d_in_header->preamble());
+        d_tally.conclude(&packet_counts::interruptions, *d_in_header);
     d_in_header = nullptr;
     d_settled = d_front_end.samples().end();
     d_synchroniser->restart(d_settled);
@@ -147,7 +149,7 @@ void receiver::conclude_header()
     const std::optional<packet_header>& header = d_header_reader.header();
     if (!header) {
         if (d_header_is_counted)
-            d_tally.conclude(&packet_counts::header_failures, burst.preamble());
+            d_tally.conclude(&packet_counts::header_failures, burst);
         return;
     }
     read_payload(burst.position());
@@ -159,7 +161,7 @@ void receiver::conclude_header()
         d_payload_reader.start(burst, *header, codes);
         d_in_payload = &burst;
     } else {
-        d_tally.conclude(&packet_counts::code_mismatches, burst.preamble());
+        d_tally.conclude(&packet_counts::code_mismatches, burst);
         d_settled = burst.position();
     }
 }
@@ -177,7 +179,7 @@ void receiver::conclude_payload(const received_packet& packet)
     const demodulator& burst = *std::exchange(d_in_payload, nullptr);
     d_tally.conclude(packet.crc_ok ? &packet_counts::packets_ok
                                    : &packet_counts::crc_failures,
-                     burst.preamble());
+                     burst);
     d_payload_end = burst.position();
     if (packet.crc_ok)
         d_settled = d_payload_end;

@@ -68,6 +68,12 @@ int transmitter::encode(const std::shared_ptr<const code>& c,
             d_chain[step++] = indices[i];
         sample* const* const out = d_modulator->chain(static_cast<int>(chain));
         encoder.reference(out, at);
+        if (chains > 1) {
+            // Were every reference I, they would all have their power in the same slots.
+            const uint32_t hash = static_cast<uint32_t>(chain + 1) * 2654435769U;
+            const auto first = static_cast<int32_t>(uint64_t{ hash } * c->size() >> 32);
+            encoder.differential(&first, 1, out, at);
+        }
         encoder.differential(d_chain.data(), steps, out, at + encoder.block_length());
     }
     return at + (1 + steps) * encoder.block_length();

@@ -18,12 +18,18 @@ class transmitter
 public:
     explicit transmitter(std::unique_ptr<modulator> waveform);
 
-    // Any thread may call these four.
+    // Any thread may call these five.
     int tx_antennas() const { return d_modulator->antennas(); }
     //! Refuses a code whose block length is below the antenna count.
     void check(const transmission_mode& mode) const;
     //! A sample's mean power within a burst, summed over the antennas.
     double mean_power(const transmission_mode& mode) const;
+    //! The same as the energy of a slot on one chain, which over the noise's variance is
+    //! Es/N0.
+    double symbol_energy(const transmission_mode& mode) const
+    {
+        return mean_power(mode) * d_modulator->samples_per_slot();
+    }
     int64_t burst_length(const transmission_mode& mode, int byte_count) const;
 
     //! Starts a burst, in place of any that is not finished. Only a code's first burst

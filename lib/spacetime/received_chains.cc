@@ -31,12 +31,18 @@ void received_chains::start(design shape)
 void received_chains::append(const streams& in, int slots)
 {
     const int run = d_chains == 1 ? slots : block_length();
-    for (int n = 0; n < antennas(); ++n)
+    for (int n = 0; n < antennas(); ++n) {
+        std::vector<sample>& blocks = d_blocks[n];
+        const size_t added = static_cast<size_t>(slots) * d_chains;
+        blocks.resize(blocks.size() + added);
+        sample* to = blocks.data() + blocks.size() - added;
         for (int slot = 0; slot < slots; slot += run)
             for (int chain = 0; chain < d_chains; ++chain) {
                 const sample* const from = in[chain * antennas() + n] + slot;
-                d_blocks[n].insert(d_blocks[n].end(), from, from + run);
+                for (int t = 0; t < run; t += 2, to += 2) // every block length is even
+                    std::copy_n(from + t, 2, to);
             }
+    }
 }
 
 const_rows received_chains::statistics(int first, int count)

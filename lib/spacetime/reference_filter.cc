@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "spacetime/reference_filter.h"
 
+#include <algorithm>
 #include <cfloat>
 
 #undef HWY_TARGET_INCLUDE
@@ -79,7 +80,8 @@ HWY_INLINE void add_innovations(int values,
 {
     floats squares = splat(0);
     floats lagged = splat(0);
-    complexes match = complex_zeros();
+    complexes matches[T];
+    std::fill_n(matches, T, complex_zeros());
     for (int first = 0; first < values; first += T) {
         const turned_block<T> fitted(c, in.state, first);
         const turned_block<T> earlier(c, previous, first);
@@ -89,8 +91,13 @@ HWY_INLINE void add_innovations(int values,
             const complexes e = minus(y, fitted.at[t]);
             squares = dot_add(e, e, squares);
             lagged = dot_add(minus(earlier.at[t], fitted.at[t]), e, lagged);
-            match = conjugate_multiply_add(predicted.at[t], y, match);
+            matches[t] = conjugate_multiply_add(predicted.at[t], y, matches[t]);
         }
+    }
+    complexes match = complex_zeros();
+    for (int t = 0; t < T; ++t) {
+        store(matches[t], sums.from(slot_matches), t, 0);
+        match = { Add(match.re, matches[t].re), Add(match.im, matches[t].im) };
     }
     add_to(sums[innovation_power], squares);
     add_to(sums[innovation_lagged], lagged);

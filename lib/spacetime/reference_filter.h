@@ -28,7 +28,10 @@ enum innovation_row {
     filter_gain,       //!< k
     prediction_power,  //!< Re <S F, Y>
     prediction_turn,   //!< k Im <S F, Y>
-    innovation_rows,
+    //! Not a sum: from here on, item t is the sum of conj(S F) Y in slot t of the last
+    //! block.
+    slot_matches,
+    innovation_rows = slot_matches + 2 * max_block_length,
 };
 
 //! What a step takes, with a chain in each column.

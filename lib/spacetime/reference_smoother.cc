@@ -24,6 +24,7 @@ constexpr float least_motion = 0.003F;
 reference_smoother::reference_smoother(int antennas, int chains)
     : d_model{ design::alamouti, antennas, 1, 0 },
       d_layout(chains, 1),
+      d_phase(chains),
       d_backward(filter_rows(antennas * max_block_length), std::max(chains, max_lanes)),
       d_carried(d_backward),
       d_correlation(2 * max_coordinates, std::max(chains, max_lanes)),
@@ -39,6 +40,8 @@ void reference_smoother::reserve(const code& c, int codewords)
     const track_layout layout(d_layout.chains, codewords);
     const int steps = std::max(layout.steps, 2 * max_lanes) + 1; // see track_layout
     const int block_values = d_model.antennas * c.block_length();
+    if (has_common_phase())
+        d_phase.reserve(steps * c.block_length());
     d_blocks.reserve(steps, 2 * block_values, layout.width());
     d_priors.reserve(steps, floor_log2(c.label_count()), layout.width());
     d_forward.reserve(steps, filter_rows(block_values), layout.width());
@@ -52,7 +55,9 @@ void reference_smoother::start(const received_chains& chains,
     d_codewords = codewords;
     d_layout = track_layout(chains.chains(), codewords);
     d_model = { c.shape, chains.antennas(), 1, first_motion };
-    d_is_first_round = true;
+    d_is_first_round = d_blocks_are_stale = true;
+    if (has_common_phase())
+        d_phase.start(d_layout.steps + 1, c.block_length());
     d_carrier = d_carrier_change = 0;
     d_blocks.reset(d_layout.steps + 1, 2 * values(), d_layout.width());
     d_priors.reset(d_layout.steps, floor_log2(c.label_count()), d_layout.width());
@@ -61,7 +66,7 @@ void reference_smoother::start(const received_chains& chains,
 
 void reference_smoother::refine(app_detector& detector, const float* priors, float* llrs)
 {
-    if (d_is_first_round || d_carrier_change != 0)
+    if (std::exchange(d_blocks_are_stale, false))
         load_blocks();
     const int bits = detector.bits();
     for (int column = 0; column < d_layout.columns(); ++column)
@@ -80,23 +85,29 @@ void reference_smoother::refine(app_detector& detector, const float* priors, flo
 void reference_smoother::load_blocks()
 {
     const int length = block_length_of(d_model.shape);
-    const std::complex<double> turn = phasor(-d_carrier);
+    const bool is_pooled = has_common_phase();
     for (int column = 0; column < d_layout.columns(); ++column) {
+        const std::complex<double> turn =
+            phasor(-d_carrier - (is_pooled ? d_phase.carrier_of(column) : 0));
         const int first = d_layout.number(column, 0);
         const int first_step = first / d_layout.chains;
         std::complex<double> phase = phasor(-d_carrier * first_step * length);
         for (int step = 0;
              step <= std::min(d_layout.steps, d_layout.chain_steps - first_step);
              ++step)
-            for (int t = 0; t < length; ++t, phase *= turn)
+            for (int t = 0; t < length; ++t, phase *= turn) {
+                const sample back =
+                    is_pooled
+                        ? times(sample(phase), d_phase.correction(step * length + t))
+                        : sample(phase);
                 for (int n = 0; n < d_model.antennas; ++n) {
-                    const sample y =
-                        d_chains->block(n, first + step * d_layout.chains)[t] *
-                        sample(phase);
+                    const sample y = times(
+                        d_chains->block(n, first + step * d_layout.chains)[t], back);
                     const rows to = d_blocks[step].from(2 * (n * length + t), column);
                     *to[0] = y.real();
                     *to[1] = y.imag();
                 }
+            }
     }
 }
 
@@ -177,13 +188,15 @@ void reference_smoother::run_forward(app_detector& detector)
                        live,
                        d_forward[step + 1],
                        rows_of(d_sums));
+        if (has_common_phase())
+            d_phase.observe(step + 1, rows_of(d_sums).from(slot_matches));
     }
     collect_sums(0, d_layout.columns_at(d_layout.steps - 1));
 }
 
 void reference_smoother::collect_sums(int first, int last)
 {
-    for (int r = 0; r < innovation_rows; ++r)
+    for (int r = 0; r < slot_matches; ++r)
         d_totals[r] =
             std::accumulate(d_sums.row(r) + first, d_sums.row(r) + last, d_totals[r]);
 }
@@ -245,18 +258,23 @@ void reference_smoother::adapt()
     d_carrier_change = 0;
     if (!std::isfinite(variance + correlation + turn))
         return;
+    // What a new common phase takes out was no motion of the channel.
+    d_blocks_are_stale =
+        has_common_phase() && d_phase.update(rows_of(d_sums), gain, d_model.noise);
+    const double motion_gain = d_blocks_are_stale && d_is_first_round ? 0 : 2 * gain;
     d_model.noise =
         static_cast<float>(std::max(1.0, (1 - gain - correlation) * variance));
-    d_model.motion =
-        std::clamp(static_cast<float>(d_model.motion + 2 * gain * correlation * variance),
-                   least_motion * d_model.noise,
-                   d_model.noise);
+    d_model.motion = std::clamp(
+        static_cast<float>(d_model.motion + motion_gain * correlation * variance),
+        least_motion * d_model.noise,
+        d_model.noise);
     // A lag of less than half the reference's own phase noise does no harm.
     const double energy = d_totals[prediction_power] / steps;
     if (std::pow(2 * turn / gain, 2) * 2 * energy < gain * d_model.noise)
         return;
     d_carrier_change = turn / two_pi / block_length_of(d_model.shape);
     d_carrier += d_carrier_change;
+    d_blocks_are_stale = true;
 }
 
 } // namespace gr::gpsk

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "spacetime/app_detector.h"
+#include "spacetime/common_phase.h"
 #include "spacetime/received_chains.h"
 #include "spacetime/reference_filter.h"
 #include "spacetime/tracks.h"
@@ -19,8 +20,9 @@ namespace gr::gpsk {
  * before it and the G after it, which have far less noise than two single blocks.
  *
  * Each round also measures the residual carrier offset, the noise and how fast the
- * channel moves, for the next. In fast fading the filters forget at once, which leaves
- * the paper's decoder. A segment starts where its neighbour ended in the round before.
+ * channel moves, for the next, and with many chains their common_phase. In fast fading
+ * the filters forget at once, which leaves the paper's decoder. A segment starts where
+ * its neighbour ended in the round before.
  */
 class reference_smoother
 {
@@ -46,6 +48,8 @@ public:
 
 private:
     int values() const { return d_model.antennas * block_length_of(d_model.shape); }
+    //! Whether the tracks are whole chains, and enough of them to pool.
+    bool has_common_phase() const { return d_layout.chains > max_lanes / 2; }
     void load_blocks();
     void begin(const_rows block, const_rows neighbours, int shift, int step, rows state);
     const_rows statistic(const_rows before,
@@ -64,6 +68,8 @@ private:
     bool d_is_first_round = true;
     double d_carrier = 0;
     double d_carrier_change = 0; // since the states were made
+    common_phase d_phase;
+    bool d_blocks_are_stale = true;
     track_rows d_blocks;
     track_rows d_priors;
     track_rows d_forward; // the state before each codeword, and after the last
@@ -74,7 +80,7 @@ private:
     planes d_mean;
     planes d_llrs;
     planes d_sums;
-    std::array<double, innovation_rows> d_totals{};
+    std::array<double, slot_matches> d_totals{};
 };
 
 } // namespace gr::gpsk

@@ -30,6 +30,8 @@ public:
     //! A sample's mean power over all antennas, if a slot has unit power and no value's
     //! magnitude exceeds `peak`.
     virtual double mean_power(double peak) const = 0;
+    //! What turns that power into the energy of a slot on one chain.
+    virtual double samples_per_slot() const = 0;
 
     //! Makes room, so that bursts of up to so many slots allocate nothing.
     virtual void reserve(int slots) = 0;
@@ -53,9 +55,11 @@ struct sample_range {
 
 //! What a waveform measured on a burst.
 struct burst_report {
-    int64_t sample_offset = 0; //!< of the burst's first sample
-    double carrier_offset = 0; //!< cycles per symbol
-    std::vector<float> snr_db; //!< Es/N0 at each antenna
+    int64_t sample_offset = 0;            //!< of the burst's first sample
+    double carrier_offset = 0;            //!< cycles per symbol, or for OFDM per sample
+    double delay_spread = 0;              //!< rms, in samples
+    std::vector<float> snr_db;            //!< Es/N0 at each antenna
+    std::vector<float> subcarrier_snr_db; //!< OFDM's, as the mean over the antennas
 };
 
 //! Hands back the chains of one burst, as its samples come in.
@@ -65,7 +69,10 @@ public:
     virtual ~demodulator() = default;
 
     virtual sample_range preamble() const = 0;
-    virtual const burst_report& report() const = 0;
+    //! Whether echoes do the burst more harm than noise does.
+    virtual bool has_echoes() const = 0;
+    //! As of the slots read so far.
+    virtual const burst_report& report() = 0;
 
     //! Goes back to the first slot after the preamble.
     virtual void rewind() = 0;
@@ -94,6 +101,8 @@ public:
     virtual int chains() const = 0;
     //! The sample rate over the band that a burst fills, rounded.
     virtual int oversampling() const = 0;
+    //! The front end's time scale: a power of two, about a preamble long.
+    virtual int tile_length() const = 0;
     //! The silent samples that carry a burst's last slot through a demodulator.
     virtual int flush_length() const = 0;
 

@@ -5,7 +5,7 @@
 
 namespace gr::gpsk {
 
-//! What a packet receiver has seen. Each detection ends in one of the other counts.
+//! What a packet receiver has seen. Each detection ends in one of the next five counts.
 struct packet_counts {
     uint64_t detections = 0;
     uint64_t header_failures = 0;
@@ -13,6 +13,8 @@ struct packet_counts {
     uint64_t interruptions = 0;   //!< cut by lost samples, NaN, a new packet or the end
     uint64_t crc_failures = 0;
     uint64_t packets_ok = 0;
+    //! The header and CRC failures in which echoes were stronger than the noise.
+    uint64_t echo_failures = 0;
 };
 
 } // namespace gr::gpsk

@@ -16,6 +16,18 @@ constexpr int default_max_rounds = 16;
 //! The choices of error correction for packets.
 GPSK_API std::vector<std::string> fec_names();
 
+//! A waveform's name in its standard spelling, and for OFDM its sizes; otherwise they are
+//! 0.
+struct waveform_info {
+    std::string name;
+    int fft_size = 0;
+    int prefix = 0;
+    int subcarriers = 0;
+};
+
+//! Refuses a bad name.
+GPSK_API waveform_info describe_waveform(const std::string& waveform);
+
 //! The payload bits in each time slot of a long packet. Refuses a code that the error
 //! correction does not take.
 GPSK_API double packet_rate(const constellation::sptr& constellation,
@@ -23,8 +35,10 @@ GPSK_API double packet_rate(const constellation::sptr& constellation,
 
 //! The energy of a symbol from a packet_tx of these settings, in its samples' units. Over
 //! the noise's variance it is the Es/N0 that packet_rx reports.
-GPSK_API double
-symbol_energy(const constellation::sptr& constellation, int tx_antennas = 0, int sps = 4);
+GPSK_API double symbol_energy(const constellation::sptr& constellation,
+                              int tx_antennas = 0,
+                              int sps = 4,
+                              const std::string& waveform = "single-carrier");
 
 //! The wrong bits and all the bits in a payload before error correction, from the
 //! codeword indices that were sent and those that were decided. A short last group of

@@ -7,6 +7,7 @@
 #include <gnuradio/gpsk/packet_counts.h>
 #include <gnuradio/gpsk/packet_mode.h>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace gr::gpsk {
@@ -21,6 +22,9 @@ namespace gr::gpsk {
  * were lost. The packet that holds such a tag, or a sample that is not finite, is
  * dropped.
  *
+ * The waveform must be the sender's too. For OFDM, carrier offsets are shares of the
+ * sample rate, and at least two subcarriers are searched.
+ *
  * With no code (null, or None) it follows each header, to any built-in code that format 2
  * can name or one of known_codes, which is how it gets your own layers. With a code, it
  * reads that and known_codes alone. A packet that fails its CRC gets up to max_rounds (0
@@ -29,6 +33,8 @@ namespace gr::gpsk {
  * Packets whose CRC is right leave on the port "pdus", with this metadata: "sequence",
  * "code", "fec", "rounds", "sample_offset" (of the burst's first sample),
  * "carrier_offset" (over the symbol rate) and "snr_db" (Es/N0 at each antenna).
+ *
+ * It also has "delay_spread" (rms, in samples) and, for OFDM, "subcarrier_snr_db".
  *
  * Two optional ports report on every packet that was demodulated to its end, with the
  * same metadata and also "crc_ok" and "length". "decisions" has the codeword
@@ -45,7 +51,8 @@ public:
                      int sps = 4,
                      double max_carrier_offset = 0.05,
                      int max_rounds = default_max_rounds,
-                     const std::vector<constellation::sptr>& known_codes = {});
+                     const std::vector<constellation::sptr>& known_codes = {},
+                     const std::string& waveform = "single-carrier");
 
     //! All the counters, as they stood at one moment.
     virtual packet_counts counts() const = 0;
@@ -59,6 +66,8 @@ public:
     uint64_t interruptions() const { return counts().interruptions; }
     //! The payloads whose CRC was wrong.
     uint64_t crc_failures() const { return counts().crc_failures; }
+    //! The header and CRC failures in which echoes were stronger than the noise.
+    uint64_t echo_failures() const { return counts().echo_failures; }
     //! The packets delivered.
     uint64_t packets_ok() const { return counts().packets_ok; }
 };

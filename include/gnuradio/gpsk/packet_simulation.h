@@ -39,6 +39,8 @@ struct packet_link {
     double tx_correlation = 0;
     double rx_correlation = 0;
     double phase_noise = 0;
+    //! With OFDM, sps has no effect, and "symbol" means a sample.
+    std::string waveform = "single-carrier";
 };
 
 //! Sends packets through the transmitter and the receiver that the blocks use, at this

@@ -19,6 +19,9 @@ namespace gr::gpsk {
  * tx_antennas is 1 to T, or 0 for T. fec is "cc1/2", "cc2/3", "cc3/4" or "cc5/6", which
  * send packet format 2 and suit the gray codes best; or "cc" or "none", for format 1.
  *
+ * With the waveform "ofdm", "ofdm:N" or "ofdm:N:PREFIX" a burst is OFDM symbols instead
+ * of pulses, and sps has no effect.
+ *
  * PDUs arrive on the port "pdus" and wait in a queue, which drops none. Packets are
  * numbered from 0, modulo 2^24. A message that is no PDU of bytes, or is too long, is
  * logged, counted and skipped. The message pmt.PMT_EOF ends the streams after the bursts
@@ -34,7 +37,8 @@ public:
     static sptr make(const constellation::sptr& constellation,
                      int tx_antennas = 0,
                      int sps = 4,
-                     const std::string& fec = "cc");
+                     const std::string& fec = "cc",
+                     const std::string& waveform = "single-carrier");
 
     //! The code of the packets whose metadata names none.
     virtual constellation::sptr code() const = 0;
@@ -47,9 +51,12 @@ public:
 
     //! The samples in the burst for a payload of so many bytes.
     virtual int64_t burst_length(int bytes) const = 0;
-    //! A sample's mean power within a burst, summed over the antennas. Over a channel of
-    //! unit gains, Es/N0 is sps times this over the noise's variance.
+    //! A sample's mean power within a burst, summed over the antennas.
     virtual double mean_power() const = 0;
+    //! Over the noise's variance, this is Es/N0 behind a channel of unit gains.
+    virtual double symbol_energy() const = 0;
+    //! Full scale's power over an antenna's mean, in dB.
+    virtual double peak_to_mean_db() const = 0;
     //! The indices of the codewords that carry this payload under this sequence number.
     virtual std::vector<int32_t> codewords(const std::vector<uint8_t>& payload,
                                            int sequence) const = 0;

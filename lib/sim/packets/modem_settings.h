@@ -4,31 +4,33 @@
 #include "packet/receiver.h"
 #include "packet/transmitter.h"
 #include "support/check.h"
-#include "waveform/single_carrier/preamble_synchroniser.h"
-#include "waveform/single_carrier/pulse_shaper.h"
+#include "waveform/choice.h"
 
 #include <memory>
+#include <string>
 
 namespace gr::gpsk {
 
-//! Both ends of a single-carrier link, for simulations and tests. The meanings are
+//! Both ends of a link, for simulations and tests. The meanings are
 //! packet_rx's.
 struct modem_settings {
     int rx_antennas = 1;
     int tx_antennas = 0;
     int sps = 4;
     double max_carrier_offset = 0.05;
+    std::string waveform = "single-carrier";
+
+    waveform_choice choice() const { return { waveform, sps }; }
 
     transmitter make_transmitter(const code& c) const
     {
-        return transmitter(std::make_unique<pulse_shaper>(
-            checked_tx_antennas(tx_antennas, c.block_length()), sps));
+        return transmitter(
+            choice().make_modulator(checked_tx_antennas(tx_antennas, c.block_length())));
     }
 
-    std::unique_ptr<preamble_synchroniser> make_synchroniser() const
+    std::unique_ptr<synchroniser> make_synchroniser() const
     {
-        return std::make_unique<preamble_synchroniser>(
-            rx_antennas, tx_antennas, sps, max_carrier_offset);
+        return choice().make_synchroniser(rx_antennas, tx_antennas, max_carrier_offset);
     }
 };
 

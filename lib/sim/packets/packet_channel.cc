@@ -4,6 +4,7 @@
 #include "channel/profiles.h"
 #include "channel/resampler.h"
 #include "support/check.h"
+#include "waveform/choice.h"
 
 #include <algorithm>
 #include <array>
@@ -14,10 +15,9 @@
 namespace gr::gpsk {
 namespace {
 
-constexpr double longest_skew = 4; // symbols, which the guard leaves room for
-constexpr int quiet_symbols = 32;  // on each side of a burst
+constexpr int quiet_symbols = 32; // on each side of a burst
 
-std::vector<channel_path> paths_of(const packet_link& link)
+std::vector<channel_path> paths_of(const packet_link& link, double longest_skew)
 {
     const double spread = link.delay_spread * link.sps;
     if (link.profile != "flat" || spread == 0)
@@ -52,20 +52,25 @@ packet_channel::packet_channel(const packet_link& link,
                                double symbol_energy)
     : d_link(link), d_settings{ tx_antennas, link.rx_antennas, snr_db }
 {
+    const waveform_choice waveform(link.waveform, link.sps);
+    d_link.sps = waveform.samples_per_symbol();
+    // In symbols: what a burst's silent end leaves room for.
+    const double longest_skew =
+        waveform.ofdm() ? waveform.ofdm()->symbol_length() / 2 : 4;
     in_range("sample_rate", link.sample_rate, 1e-6, 1e12);
     in_range("carrier_offset", link.carrier_offset, 0.0, 2.0);
     in_range("clock_ppm", link.clock_ppm, 0.0, 1000.0);
     in_range("skew", link.skew, 0.0, longest_skew);
     in_range("rx_skew", link.rx_skew, 0.0, longest_skew);
-    d_settings.doppler = in_range("doppler", link.doppler, 0.0, 0.5) / link.sps;
+    d_settings.doppler = in_range("doppler", link.doppler, 0.0, 0.5) / d_link.sps;
     d_settings.symbol_energy = symbol_energy;
     d_settings.doppler_is_final = true;
     d_settings.k_factor = link.k_factor;
     d_settings.tx_correlation = link.tx_correlation;
     d_settings.rx_correlation = link.rx_correlation;
     d_settings.phase_noise =
-        in_range("phase_noise", link.phase_noise, 0.0, 0.5) / link.sps;
-    d_settings.paths = paths_of(link);
+        in_range("phase_noise", link.phase_noise, 0.0, 0.5) / d_link.sps;
+    d_settings.paths = paths_of(d_link, longest_skew);
     double total = 0;
     for (const channel_path& path : d_settings.paths) {
         total += std::pow(10, path.power_db / 10);

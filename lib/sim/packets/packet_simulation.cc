@@ -3,6 +3,7 @@
 #include "sim/packets/modem_settings.h"
 #include "sim/packets/packet_channel.h"
 #include "support/check.h"
+#include "waveform/single_carrier/preamble_synchroniser.h"
 #include "waveform/single_carrier/pulse.h"
 
 #include <algorithm>
@@ -20,14 +21,18 @@ packet_counts simulate_packets(const constellation::sptr& constellation,
 {
     const std::shared_ptr<const code>& c = present(constellation)->definition();
     const modem_settings modem{
-        link.rx_antennas, link.tx_antennas, link.sps, link.carrier_offset
+        link.rx_antennas, link.tx_antennas, link.sps, link.carrier_offset, link.waveform
     };
     const transmission_mode mode(c, fec_named(link.fec));
     transmitter sender = modem.make_transmitter(*c);
     packet_channel channel(
-        link, sender.tx_antennas(), snr_db, sender.mean_power(mode) * link.sps);
+        link, sender.tx_antennas(), snr_db, sender.symbol_energy(mode));
     auto waveform = modem.make_synchroniser();
-    preamble_synchroniser& sync = *waveform;
+    auto* const told = link.perfect_sync
+                           ? dynamic_cast<preamble_synchroniser*>(waveform.get())
+                           : nullptr;
+    if (link.perfect_sync && !told)
+        refuse("perfect_sync is only for the single carrier");
     receiver listener(std::move(waveform),
                       { { c }, false, link.feedback ? link.max_rounds : 0 },
                       [](const received_packet&) {});
@@ -45,10 +50,10 @@ packet_counts simulate_packets(const constellation::sptr& constellation,
         packet_channel::arrival arrived = channel.pass(burst);
         const double first_symbol =
             arrived.start + format::pulse_reach * link.sps * (1 + arrived.clock_offset);
-        if (link.perfect_sync)
-            sync.assume({ instant{ offset, 0 } + first_symbol,
-                          arrived.carrier_offset,
-                          arrived.clock_offset });
+        if (told)
+            told->assume({ instant{ offset, 0 } + first_symbol,
+                           arrived.carrier_offset,
+                           arrived.clock_offset });
         listener.push(
             arrived.samples.data(), 0, static_cast<int>(arrived.samples.length()));
         offset += arrived.samples.length();

@@ -7,7 +7,10 @@
 
 #include <boost/math/tools/minima.hpp>
 
+#include <algorithm>
 #include <array>
+#include <cmath>
+#include <complex>
 #include <numeric>
 
 namespace gr::gpsk {
@@ -150,6 +153,56 @@ synchronisation acquisition::refine(const history& samples, const candidate& fou
         sync.first_symbol = sync.first_symbol + refine_timing(samples, sync, spacing);
     }
     return sync;
+}
+
+// The residuals are despread, so a path that is `lag` late leaves p(i) p(i - lag) in
+// them. To one lag the others are as noise, which the noise level includes.
+acquisition::echo_measures acquisition::echoes() const
+{
+    constexpr int earliest = -3;
+    constexpr int latest = 8;
+    static const auto patterns = [] {
+        std::array<std::array<float, preamble_length>, latest - earliest + 1> table{};
+        for (int lag = earliest; lag <= latest; ++lag)
+            for (int i = std::max(lag, 0); i < preamble_length + std::min(lag, 0); ++i)
+                table[lag - earliest][i] =
+                    format::preamble_symbol(i) * format::preamble_symbol(i - lag);
+        return table;
+    }();
+    // Powers are in units of each antenna's noise, weighted by its SNR.
+    double direct = 0;
+    double weights = 0;
+    double squared_weights = 0;
+    for (const antenna_levels& levels : d_levels) {
+        const double weight = combining_weight(levels.snr());
+        direct += weight * levels.snr();
+        weights += weight;
+        squared_weights += weight * weight;
+    }
+    const double deviation = std::sqrt(squared_weights / segment_count) / segment_length;
+    double moments[3] = {}; // of the echoes' lags
+    for (int lag = earliest; lag <= latest; ++lag) {
+        double power = -weights / segment_length;
+        for (int n = 0; n < d_symbols.antennas() && lag != 0; ++n)
+            for (int first = 0; first < preamble_length && d_levels[n].noise > 0;
+                 first += segment_length) {
+                sample sum;
+                for (int i = first; i < first + segment_length; ++i)
+                    sum += patterns[lag - earliest][i] * d_symbols[n][i];
+                power += combining_weight(d_levels[n].snr()) *
+                         power_of(sum / float{ segment_length }) /
+                         (segment_count * d_levels[n].noise);
+            }
+        for (int k = 0; k < 3 && power > 5 * deviation; ++k)
+            moments[k] += power * std::pow(lag, k);
+    }
+    if (moments[0] == 0)
+        return { 0, false };
+    // A path between symbols shows at the lags on both sides, which doubles the variance.
+    const double total = direct + moments[0];
+    return { std::sqrt(
+                 std::max(moments[2] / total - std::pow(moments[1] / total, 2), 0.0) / 2),
+             moments[0] > weights / 3 };
 }
 
 // A sum over correlated antennas varies as one over (tr C)^2 / tr C^2 independent ones.

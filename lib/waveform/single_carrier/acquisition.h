@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "waveform/levels.h"
 #include "waveform/single_carrier/preamble_search.h"
+
+#include <initializer_list>
+#include <vector>
 
 namespace gr::gpsk {
 
@@ -10,14 +14,6 @@ struct synchronisation {
     instant first_symbol;
     double carrier = 0;      //!< cycles per symbol
     double clock_offset = 0; //!< by which a symbol is longer than sps samples, as a share
-};
-
-//! One antenna's powers after the matched filter.
-struct antenna_levels {
-    double signal = 0;
-    double noise = 0; //!< 0 only if the antenna is silent
-
-    double snr() const { return noise > 0 ? signal / noise : 0; }
 };
 
 //! Measures a candidate's timing, carrier and levels on its preamble. Each segment may
@@ -33,6 +29,14 @@ public:
     //! Measures the levels, which levels() then gives.
     void measure(const history& samples, const synchronisation& sync);
     const std::vector<antenna_levels>& levels() const { return d_levels; }
+
+    struct echo_measures {
+        double delay_spread; //!< rms, in symbols; it is rough, and ends at about 4
+        bool exceed_noise;
+    };
+    //! After measure(): from what the preamble, some symbols early or late, explains of
+    //! the residuals.
+    echo_measures echoes() const;
 
     //! After measure(): whether a candidate's evidence still passes, now that the noise's
     //! correlation between the antennas is known. The search takes it to be independent,

@@ -16,11 +16,7 @@ preamble_synchroniser::preamble_synchroniser(int rx_antennas,
     : d_antennas(checked_rx_antennas(rx_antennas)),
       d_sps(checked_sps(sps)),
       d_search(rx_antennas, sps, max_carrier_offset),
-      d_acquisition(rx_antennas,
-                    in_range("tx_antennas", tx_antennas, 0, max_tx_antennas) > 0
-                        ? tx_antennas
-                        : max_tx_antennas,
-                    sps),
+      d_acquisition(rx_antennas, tx_antennas > 0 ? tx_antennas : max_tx_antennas, sps),
       d_trackers{ symbol_tracker(rx_antennas, sps), symbol_tracker(rx_antennas, sps) }
 {
 }
@@ -69,7 +65,7 @@ demodulator* preamble_synchroniser::acquire(const history& samples,
     if (d_searching && !d_acquisition.is_significant(d_found.evidence))
         return nullptr;
     symbol_tracker& tracker = d_trackers[busy == &d_trackers[0] ? 1 : 0];
-    tracker.start(sync, d_acquisition.levels(), d_searching);
+    tracker.start(sync, d_acquisition.levels(), d_searching, d_acquisition.echoes());
     return &tracker;
 }
 

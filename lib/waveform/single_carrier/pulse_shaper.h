@@ -20,6 +20,7 @@ public:
     int chains() const override { return 1; }
     int64_t burst_length(int slots) const override;
     double mean_power(double peak) const override;
+    double samples_per_slot() const override { return d_sps; }
 
     void reserve(int slots) override;
     void start(int slots, double peak) override;

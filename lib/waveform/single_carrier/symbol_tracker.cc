@@ -22,12 +22,6 @@ constexpr double least_found_snr = 0.1;
 //! Past this an antenna's squared symbols could overflow a float.
 constexpr double greatest_snr = 1e12;
 
-float snr_db_of(const antenna_levels& levels)
-{
-    constexpr double lowest = 1e-3; // a preamble cannot tell less from nothing
-    return static_cast<float>(10 * std::log10(std::max(levels.snr(), lowest)));
-}
-
 } // namespace
 
 symbol_tracker::symbol_tracker(int antennas, int sps)
@@ -43,7 +37,8 @@ symbol_tracker::symbol_tracker(int antennas, int sps)
 
 void symbol_tracker::start(const synchronisation& sync,
                            const std::vector<antenna_levels>& levels,
-                           bool tracking)
+                           bool tracking,
+                           acquisition::echo_measures echoes)
 {
     d_sync = sync;
     d_preamble_levels = levels;
@@ -51,7 +46,12 @@ void symbol_tracker::start(const synchronisation& sync,
     d_report.sample_offset =
         (sync.first_symbol + 0.5).whole - format::pulse_reach * d_sps;
     d_report.carrier_offset = sync.carrier;
-    std::transform(levels.begin(), levels.end(), d_report.snr_db.begin(), snr_db_of);
+    std::transform(levels.begin(),
+                   levels.end(),
+                   d_report.snr_db.begin(),
+                   [](const antenna_levels& each) { return reported_db(each.snr()); });
+    d_report.delay_spread = echoes.delay_spread * d_sps;
+    d_has_echoes = echoes.exceed_noise;
     rewind();
 }
 

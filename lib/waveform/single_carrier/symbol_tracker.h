@@ -23,10 +23,12 @@ public:
     //! Takes up a burst. Without `tracking` it never corrects `sync`.
     void start(const synchronisation& sync,
                const std::vector<antenna_levels>& levels,
-               bool tracking);
+               bool tracking,
+               acquisition::echo_measures echoes = {});
 
     sample_range preamble() const override;
-    const burst_report& report() const override { return d_report; }
+    bool has_echoes() const override { return d_has_echoes; }
+    const burst_report& report() override { return d_report; }
 
     void rewind() override;
     int64_t position() const override { return d_next.whole; }
@@ -46,6 +48,7 @@ private:
     synchronisation d_sync;
     std::vector<antenna_levels> d_preamble_levels;
     bool d_tracking = true;
+    bool d_has_echoes = false;
     burst_report d_report;
 
     std::vector<antenna_levels> d_levels;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform/single_carrier/timing_detector.h"
 
+#include "waveform/levels.h"
 #include "waveform/single_carrier/pulse.h"
 
 #include <volk/volk.h>

@@ -34,8 +34,4 @@ private:
 //! The sum of Re(conj(a) b) over the first complex item of each.
 double real_inner_product(const_rows a, const_rows b, int count);
 
-//! The weight of an antenna's products in a noncoherent log-likelihood over two blocks,
-//! for a Rayleigh gain of this mean SNR.
-inline double combining_weight(double snr) { return 2 * snr / (1 + 2 * snr); }
-
 } // namespace gr::gpsk

@@ -18,6 +18,7 @@ void bind_modem(py::module& m)
           "constellation"_a,
           "tx_antennas"_a = 0,
           "sps"_a = 4,
+          "waveform"_a = "single-carrier",
           doc::symbol_energy);
     m.def("coded_bit_errors",
           &coded_bit_errors,
@@ -27,18 +28,28 @@ void bind_modem(py::module& m)
           "decided"_a,
           doc::coded_bit_errors);
 
+    py::class_<waveform_info>(m, "waveform_info", doc::waveform_info)
+        .def_readonly("name", &waveform_info::name)
+        .def_readonly("fft_size", &waveform_info::fft_size)
+        .def_readonly("prefix", &waveform_info::prefix)
+        .def_readonly("subcarriers", &waveform_info::subcarriers);
+    m.def("describe_waveform", &describe_waveform, "waveform"_a, doc::describe_waveform);
+
     BLOCK(packet_tx)
         .def(py::init(&packet_tx::make),
              "constellation"_a,
              "tx_antennas"_a = 0,
              "sps"_a = 4,
-             "fec"_a = "cc")
+             "fec"_a = "cc",
+             "waveform"_a = "single-carrier")
         .def(METHOD(packet_tx, code))
         .def(METHOD(packet_tx, set_code), "constellation"_a)
         .def(METHOD(packet_tx, fec))
         .def(METHOD(packet_tx, set_fec), "fec"_a)
         .def(METHOD(packet_tx, burst_length), "bytes"_a)
         .def(METHOD(packet_tx, mean_power))
+        .def(METHOD(packet_tx, symbol_energy))
+        .def(METHOD(packet_tx, peak_to_mean_db))
         .def(
             "codewords",
             [](const packet_tx& tx, const std::string& payload, int sequence) {
@@ -59,6 +70,7 @@ void bind_modem(py::module& m)
         .def_readonly("code_mismatches", &packet_counts::code_mismatches)
         .def_readonly("interruptions", &packet_counts::interruptions)
         .def_readonly("crc_failures", &packet_counts::crc_failures)
+        .def_readonly("echo_failures", &packet_counts::echo_failures)
         .def_readonly("packets_ok", &packet_counts::packets_ok);
 
     BLOCK(packet_rx)
@@ -69,13 +81,15 @@ void bind_modem(py::module& m)
              "sps"_a = 4,
              "max_carrier_offset"_a = 0.05,
              "max_rounds"_a = default_max_rounds,
-             "known_codes"_a = py::list())
+             "known_codes"_a = py::list(),
+             "waveform"_a = "single-carrier")
         .def(METHOD(packet_rx, counts))
         .def(METHOD(packet_rx, detections))
         .def(METHOD(packet_rx, header_failures))
         .def(METHOD(packet_rx, code_mismatches))
         .def(METHOD(packet_rx, interruptions))
         .def(METHOD(packet_rx, crc_failures))
+        .def(METHOD(packet_rx, echo_failures))
         .def(METHOD(packet_rx, packets_ok));
 }
 

@@ -127,6 +127,7 @@ void bind_packet_simulation(py::module& m)
         .def_readwrite("tx_correlation", &packet_link::tx_correlation)
         .def_readwrite("rx_correlation", &packet_link::rx_correlation)
         .def_readwrite("phase_noise", &packet_link::phase_noise)
+        .def_readwrite("waveform", &packet_link::waveform)
         .def_readwrite("max_rounds", &packet_link::max_rounds)
         .def_readwrite("seed", &packet_link::seed);
     m.def("simulate_packets",

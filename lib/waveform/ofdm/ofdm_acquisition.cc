@@ -1,0 +1,239 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "waveform/ofdm/ofdm_acquisition.h"
+
+#include "support/phasors.h"
+
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
+#include <numeric>
+
+namespace gr::gpsk {
+namespace {
+
+//! The neighbours' correlation that passes. A preamble reaches it from about -9 dB, and
+//! the 44 pairs of another signal once in 2,000 tries.
+constexpr double least_match = 0.42;
+//! The transmitter's clipping leaves this share of the signal as noise, though not in the
+//! preamble, whose repeats are clipped alike.
+constexpr double clipping_noise = 1e-4;
+//! A subcarrier's noise over the median at which it counts as a tone's. Seven degrees of
+//! freedom reach it by chance once in a million.
+constexpr double tone_ratio = 4;
+
+} // namespace
+
+ofdm_acquisition::ofdm_acquisition(int antennas,
+                                   const ofdm_shape& shape,
+                                   double max_carrier_offset)
+    : d_shape(shape),
+      d_most_cycles(
+          static_cast<int>(std::ceil(max_carrier_offset * shape.symbol_length() - 0.4))),
+      d_pairs(shape.subcarriers() - ofdm_shape::bands),
+      d_transform(shape),
+      d_folded(antennas, shape.fft_size),
+      d_repeats(antennas, repeats * shape.subcarriers()),
+      d_channel(antennas, shape.subcarriers()),
+      d_sorted(shape.subcarriers())
+{
+    d_lock.levels.resize(antennas);
+    d_lock.noise.resize(static_cast<size_t>(antennas) * shape.subcarriers());
+}
+
+const ofdm_lock* ofdm_acquisition::acquire(const history& samples,
+                                           const repetition& found)
+{
+    d_lock.first_sample = found.first_sample;
+    d_lock.carrier = found.carrier;
+    if (!find_carrier_and_timing(samples))
+        return nullptr;
+    read_repeats(samples);
+    align_repeats();
+    measure_levels();
+    measure_delay_spread();
+    return &d_lock;
+}
+
+ofdm_acquisition::neighbour_sums ofdm_acquisition::neighbours(const sample* channel) const
+{
+    neighbour_sums sums;
+    for (int band = 0, first = 0; band < ofdm_shape::bands; ++band) {
+        const auto end = static_cast<int>(
+            divide_up((band + 1) * d_shape.subcarriers(), ofdm_shape::bands));
+        for (int c = first + 1; c < end; ++c) {
+            sums.product += times(channel[c], std::conj(channel[c - 1]));
+            sums.power += (power_of(channel[c]) + power_of(channel[c - 1])) / 2;
+        }
+        first = end;
+    }
+    return sums;
+}
+
+//! They are scaled down by the FFT's size, so that no power overflows.
+void ofdm_acquisition::read_subcarriers(const sample* window, sample factor, sample* to)
+{
+    const sample* const bins = d_transform(window);
+    factor /= static_cast<float>(d_shape.fft_size);
+    for (int c = 0; c < d_shape.subcarriers(); ++c)
+        to[c] = times(times(bins[d_shape.bin(c)], std::conj(d_shape.phases[c])), factor);
+}
+
+// The search's carrier is right but for whole cycles in a symbol, which leave the repeats
+// in phase. So they are added up once, and each number of cycles is tried on the sum.
+bool ofdm_acquisition::find_carrier_and_timing(const history& samples)
+{
+    const int length = d_shape.symbol_length();
+    const int64_t window = d_lock.window(d_shape, 0);
+    for (int n = 0; n < samples.antennas(); ++n) {
+        sample* const sum = d_folded[n];
+        std::fill_n(sum, d_shape.fft_size, 0);
+        for (int r = 0; r < repeats; ++r) {
+            const sample factor = ofdm_shape::cover[r] / repeats *
+                                  sample(phasor(-d_lock.carrier * r * length));
+            const sample* const from = samples.at(n, window + r * length);
+            for (int i = 0; i < d_shape.fft_size; ++i)
+                sum[i] += times(from[i], factor);
+        }
+    }
+    std::complex<double> best;
+    int best_cycles = 0;
+    for (int cycles = -d_most_cycles; cycles <= d_most_cycles; ++cycles) {
+        d_transform.set_carrier(d_lock.carrier + static_cast<double>(cycles) / length);
+        // Each antenna counts by how well it matches, so that a dead one takes nothing
+        // away.
+        std::complex<double> sum;
+        double weights = DBL_MIN;
+        for (int n = 0; n < samples.antennas(); ++n) {
+            read_subcarriers(d_folded[n], 1, d_channel[n]);
+            const neighbour_sums sums = neighbours(d_channel[n]);
+            const std::complex<double> match = sums.product / (sums.power + DBL_MIN);
+            sum += std::norm(match) * match;
+            weights += std::norm(match);
+        }
+        if (std::abs(sum) / weights > std::abs(best)) {
+            best = sum / weights;
+            best_cycles = cycles;
+        }
+    }
+    d_lock.carrier += static_cast<double>(best_cycles) / length;
+    d_lock.first_sample =
+        window - d_shape.prefix - std::lround(std::arg(best) / two_pi * d_shape.fft_size);
+    return std::abs(best) > least_match;
+}
+
+void ofdm_acquisition::read_repeats(const history& samples)
+{
+    d_transform.set_carrier(d_lock.carrier);
+    for (int r = 0; r < repeats; ++r) {
+        const sample factor =
+            ofdm_shape::cover[r] *
+            sample(phasor(-d_lock.carrier * r * d_shape.symbol_length()));
+        for (int n = 0; n < samples.antennas(); ++n)
+            read_subcarriers(
+                samples.at(n, d_lock.window(d_shape, r)), factor, repeat(n, r));
+    }
+    measure_levels();
+}
+
+// The repeats' phases lie on a line whose slope is the residual carrier. What is left of
+// them is phase noise, which must not count as noise on the subcarriers.
+void ofdm_acquisition::align_repeats()
+{
+    const int count = d_shape.subcarriers();
+    constexpr double middle = (repeats - 1) / 2.0;
+    double moment = 0;
+    sample backs[repeats];
+    for (int r = 0; r < repeats; ++r) {
+        std::complex<double> match;
+        for (int n = 0; n < d_repeats.antennas(); ++n)
+            if (const antenna_levels& levels = d_lock.levels[n]; levels.noise > 0)
+                match += (inner_product(repeat(n, r), d_channel[n], count) -
+                          inner_product(repeat(n, r), repeat(n, r), count) /
+                              double{ repeats }) *
+                         combining_weight(levels.snr()) / levels.noise;
+        // A repeat is compared with the other seven, whose mean lies an eighth further
+        // off.
+        const double turns = std::arg(match) / two_pi * (repeats - 1) / repeats;
+        moment += (r - middle) * turns;
+        backs[r] = sample(phasor(-turns));
+    }
+    for (int r = 0; r < repeats; ++r)
+        for (int n = 0; n < d_repeats.antennas(); ++n)
+            std::transform(repeat(n, r),
+                           repeat(n, r) + count,
+                           repeat(n, r),
+                           [back = backs[r]](sample y) { return times(y, back); });
+    d_lock.carrier +=
+        moment / (repeats * (repeats * repeats - 1) / 12.0) / d_shape.symbol_length();
+}
+
+// An echo beyond the prefix adds a part of the symbol before, and so differs between the
+// repeats that follow a change of sign and those that do not. Likewise one before it.
+void ofdm_acquisition::measure_levels()
+{
+    const int count = d_shape.subcarriers();
+    const double gain = std::pow(d_shape.fft_size, 2); // see read_subcarriers()
+    double steady = 0; // the mean square difference of repeats whose neighbours are alike
+    double changing = 0;
+    for (int n = 0; n < d_repeats.antennas(); ++n) {
+        double* const noise = &d_lock.noise[static_cast<size_t>(n) * count];
+        const sample* const y = repeat(n, 0);
+        double signal = 0;
+        double alike = 0;
+        for (int c = 0; c < count; ++c) {
+            sample mean;
+            for (int r = 0; r < repeats; ++r)
+                mean += y[r * count + c] / float{ repeats };
+            float squares = 0;
+            for (int r = 0; r < repeats; ++r)
+                squares += power_of(y[r * count + c] - mean);
+            d_channel[n][c] = mean;
+            noise[c] = gain * squares / (repeats - 1);
+            signal += gain * power_of(mean) / count;
+            alike += gain *
+                     (power_of(y[count + c] - y[2 * count + c]) +
+                      power_of(y[3 * count + c] - y[6 * count + c])) /
+                     (4 * count);
+        }
+        std::copy_n(noise, count, d_sorted.begin());
+        std::nth_element(d_sorted.begin(), d_sorted.begin() + count / 2, d_sorted.end());
+        const double limit = tone_ratio * d_sorted[count / 2];
+        double mean = 0;
+        for (int c = 0; c < count; ++c)
+            mean += std::min(noise[c], limit) / count;
+        signal = std::max(signal - mean / repeats, 0.0);
+        const antenna_levels& levels =
+            d_lock.levels[n] = { signal, std::max(mean, clipping_noise * signal) };
+        if (levels.noise > 0) {
+            steady += combining_weight(levels.snr()) *
+                      std::max(alike, clipping_noise * signal) / levels.noise;
+            changing += combining_weight(levels.snr()) *
+                        std::accumulate(noise, noise + count, 0.0) / count / levels.noise;
+        }
+        for (int c = 0; c < count; ++c)
+            noise[c] = noise[c] > limit ? std::max(noise[c], levels.noise) : levels.noise;
+    }
+    d_lock.has_echoes = changing > 2 * steady;
+}
+
+// Neighbours of a channel of rms delay spread t correlate by exp(-(2 pi t / N)^2 / 2).
+void ofdm_acquisition::measure_delay_spread()
+{
+    const double gain = std::pow(d_shape.fft_size, 2);
+    neighbour_sums total;
+    for (int n = 0; n < d_channel.antennas(); ++n)
+        if (const antenna_levels& levels = d_lock.levels[n]; levels.noise > 0) {
+            const neighbour_sums sums = neighbours(d_channel[n]);
+            const double weight = combining_weight(levels.snr()) / levels.noise;
+            total.product += weight * gain * sums.product;
+            total.power +=
+                weight * (gain * sums.power - d_pairs * levels.noise / repeats);
+        }
+    const double correlation =
+        total.power > 0 ? std::clamp(std::abs(total.product) / total.power, 1e-3, 1.0)
+                        : 1;
+    d_lock.delay_spread =
+        d_shape.fft_size / two_pi * std::sqrt(2 * std::log(1 / correlation));
+}
+
+} // namespace gr::gpsk

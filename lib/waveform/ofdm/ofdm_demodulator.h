@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "waveform/ofdm/ofdm_acquisition.h"
+
+#include <cstdint>
+#include <vector>
+
+namespace gr::gpsk {
+
+/*!
+ * Reads a burst's symbols at the preamble's timing and carrier.
+ *
+ * It tracks neither. Codewords are differential, so the first pass hardly minds a slow
+ * turn, and the iterative receiver takes that out with its decisions. A packet that is
+ * long enough for 40 ppm to use up half of the prefix has a code too robust to mind.
+ */
+class ofdm_demodulator : public demodulator
+{
+public:
+    ofdm_demodulator(int antennas, const ofdm_shape& shape);
+
+    void start(const ofdm_lock& lock);
+
+    sample_range preamble() const override;
+    bool has_echoes() const override { return d_lock.has_echoes; }
+    const burst_report& report() override;
+
+    void rewind() override;
+    int64_t position() const override;
+
+    int most_slots() const override;
+    int64_t end_of(int slots) const override;
+    const streams& read(const history& samples, int slots) override;
+
+private:
+    ofdm_shape d_shape;
+    symbol_transform d_transform;
+    ofdm_lock d_lock;
+    // These two are for each antenna and subcarrier.
+    std::vector<float> d_scales;
+    std::vector<float> d_energies; // of the slots so far, once scaled
+    streams d_slots;
+    int d_symbol = 0; // the next, counting the preamble's
+    burst_report d_report;
+};
+
+} // namespace gr::gpsk
