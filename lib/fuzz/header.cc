@@ -111,7 +111,7 @@ void header(std::string_view input)
 {
     choices choose(input);
     check_unpack(choose);
-    link path(choose);
+    link path(choose, false);
     const code& c = *path.definition();
     const raw_header fields = choose_header(choose, c);
     const bool is_known = fields.version == 1 || fields.version == 2;

@@ -28,7 +28,7 @@ std::shared_ptr<const code> choose_code(choices& choose)
     return choose.one_of(codes);
 }
 
-modem_settings choose_settings(choices& choose, const code& c)
+modem_settings choose_settings(choices& choose, const code& c, bool any_waveform)
 {
     // The costly settings are rare, for more runs in a second.
     const auto is_rare = [&] { return choose.between(0, 31) == 21; };
@@ -37,14 +37,18 @@ modem_settings choose_settings(choices& choose, const code& c)
     settings.tx_antennas = choose.between(0, c.block_length());
     settings.sps = choose.between(2, is_rare() ? 16 : 4);
     settings.max_carrier_offset = is_rare() ? choose.between(0, 32) / 100.0 : 0.05;
+    if (any_waveform && choose.flag())
+        settings.waveform =
+            is_rare() ? choose.one_of({ "ofdm:32:1", "ofdm:32:16", "ofdm:256:13" })
+                      : "ofdm";
     return settings;
 }
 
 } // namespace
 
-link::link(choices& choose)
+link::link(choices& choose, bool any_waveform)
     : d_code(choose_code(choose)),
-      d_settings(choose_settings(choose, *d_code)),
+      d_settings(choose_settings(choose, *d_code, any_waveform)),
       d_mode(d_code, fec_schemes()[choose.between(0, fec_schemes().size() - 1)]),
       d_follows(choose.flag()),
       d_transmitter(d_settings.make_transmitter(*d_code)),
@@ -105,6 +109,9 @@ void link::check(const received_packet& packet)
     require(std::isfinite(packet.burst.carrier_offset), "the carrier offset is finite");
     for (const float snr_db : packet.burst.snr_db)
         require(std::isfinite(snr_db), "the SNR is finite");
+    require(std::isfinite(packet.burst.delay_spread), "the delay spread is finite");
+    for (const float snr_db : packet.burst.subcarrier_snr_db)
+        require(std::isfinite(snr_db), "a subcarrier's SNR is finite");
     for (const sample u : packet.statistics)
         require(std::norm(u) < 1.1F, "the statistics for display have unit length");
     for (const int32_t index : packet.decisions)

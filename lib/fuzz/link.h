@@ -15,7 +15,8 @@ class link
 public:
     using signal = std::vector<sample>;
 
-    explicit link(choices& choose);
+    //! Without `any_waveform` it has the single carrier.
+    link(choices& choose, bool any_waveform);
 
     const std::shared_ptr<const code>& definition() const { return d_code; }
     const modem_settings& settings() const { return d_settings; }

@@ -3,7 +3,11 @@
 #include "fuzz/targets.h"
 
 #include <cfloat>
+#include <cmath>
+#include <complex>
 #include <random>
+#include <string_view>
+#include <vector>
 
 namespace gr::gpsk::fuzz {
 namespace {
@@ -80,7 +84,7 @@ void damage(choices& choose, std::vector<link::signal>& heard)
 void samples(std::string_view input)
 {
     choices choose(input);
-    link path(choose);
+    link path(choose, true);
     size_t sent = 0;
     for (int sequence = 0; sequence < most_bursts && sent < enough_samples; ++sequence) {
         std::vector<link::signal> heard(path.settings().rx_antennas,

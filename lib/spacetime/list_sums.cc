@@ -24,13 +24,26 @@ constexpr int most_leaves = 64;
 
 //! Rate 1/2 leaves the root of a code's points in doubt, and the leaves hold eight times
 //! that. An 8x8 code's search opens many more boxes for each leaf, so it gets fewer,
-//! which costs dense:16@8 about 0.3 dB at rate 1/2 and nothing at 2/3.
+//! which costs dense:16@8 a few tenths of a dB at the lower rates.
 inline int leaves_for(const point_tree& tree)
 {
-    return std::min(1 << (tree.bits - 1) / 2, tree.axes == 4 ? most_leaves : 24);
+    return std::min(1 << (tree.bits - 1) / 2, tree.axes == 4 ? most_leaves : 16);
 }
 
 HWY_INLINE float least_of(floats v) { return GetLane(MinOfLanes(float_tag(), v)); }
+
+//! Stores the wanted lanes of both, and then anything up to a vector's end. Returns how
+//! many. AMD's processors take far longer over a CompressStore.
+HWY_INLINE int store_wanted(hn::Mask<float_tag> wanted,
+                            floats values,
+                            ints numbers,
+                            float* to_values,
+                            int32_t* to_numbers)
+{
+    store(Compress(values, wanted), to_values);
+    StoreU(Compress(numbers, RebindMask(int_tag(), wanted)), int_tag(), to_numbers);
+    return static_cast<int>(CountTrue(float_tag(), wanted));
+}
 
 //! The leaves near one statistic.
 template <int axes>
@@ -126,9 +139,7 @@ private:
 
     HWY_INLINE void append(hn::Mask<float_tag> wanted, floats distance, ints id)
     {
-        CompressStore(id, RebindMask(int_tag(), wanted), int_tag(), d_ids + count);
-        count += static_cast<int>(
-            CompressStore(distance, wanted, float_tag(), d_centres + count));
+        count += store_wanted(wanted, distance, id, d_centres + count, d_ids + count);
     }
 
     //! Bisects for the distance within which at most d_most boxes have their centre.

@@ -169,7 +169,7 @@ HWY_EXPORT(sum_rings);
 bool ring_sums::suits(const factor& f)
 {
     if (!f.labels.is_gray())
-        return f.labels.count() <= 256;
+        return f.labels.count() <= 256 * f.points.coordinates();
     int ring_points = 0;
     for (const layer& rings : f.points.layers())
         for (const ring& r : rings)

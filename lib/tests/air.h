@@ -71,6 +71,14 @@ public:
         });
     }
 
+    //! Adds to each antenna's samples those of so long before, times a gain.
+    void add_echo(int delay, sample gain)
+    {
+        for (int n = 0; n < d_received.antennas(); ++n)
+            for (int64_t i = d_received.length() - 1; i >= delay; --i)
+                d_received[n][i] += gain * d_received[n][i - delay];
+    }
+
     //! Replaces each sample with f(antenna, offset, sample).
     template <typename Function>
     void change(Function f)
@@ -87,8 +95,9 @@ public:
 
     void shift(double carrier)
     {
+        const int samples_per_symbol = d_settings.choice().samples_per_symbol();
         change([&](int, int64_t i, sample x) {
-            return x * tone(carrier / d_settings.sps, i);
+            return x * tone(carrier / samples_per_symbol, i);
         });
     }
 
@@ -96,7 +105,7 @@ public:
     {
         std::mt19937 random(14);
         const double level =
-            signal_level() * std::sqrt(d_settings.sps) * std::pow(10, -snr_db / 20);
+            std::sqrt(d_sender.symbol_energy(d_mode)) * std::pow(10, -snr_db / 20);
         const streams noise =
             oracle::noise(d_received.antennas(), d_received.length(), level, random);
         change([&](int n, int64_t i, sample x) { return x + noise[n][i]; });

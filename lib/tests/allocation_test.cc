@@ -114,11 +114,12 @@ TEST_F(steady_state, of_the_stream_classes_allocates_nothing)
 
 TEST_F(steady_state, of_the_modem_allocates_nothing_for_a_packet_of_any_length)
 {
-    for (const auto& [spec, fec, bad_snr_db] : { std::tuple("v2:8", "cc", 3.0),
-                                                 { "v3:5", "cc5/6", 13.0 },
-                                                 { "v3:5", "none", 12.0 } }) {
+    for (const auto& [spec, fec, bad_snr_db, waveform] :
+         { std::tuple("v2:8", "cc", 3.0, "single-carrier"),
+           { "v3:5", "cc5/6", 13.0, "ofdm" },
+           { "v3:5", "none", 12.0, "single-carrier" } }) {
         const auto c = constellation::make(spec)->definition();
-        const modem_settings modem{ 2 };
+        const modem_settings modem{ 2, 0, 4, 0.05, waveform };
         receiver listener(
             modem.make_synchroniser(), { { c } }, [](const received_packet&) {});
         listener.set_reporting(true);

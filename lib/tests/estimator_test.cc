@@ -17,6 +17,7 @@
 #include <cstdint>
 #include <optional>
 #include <random>
+#include <tuple>
 #include <vector>
 
 namespace gr::gpsk {
@@ -147,6 +148,26 @@ TEST(acquisition, comes_near_the_cramer_rao_bounds_and_measures_both_levels)
     EXPECT_LT(carrier.rms(), 1.2 * std::sqrt(6 / (8 * 16 * 255 * snr)) / two_pi);
     EXPECT_NEAR(signal.mean(), 0, 0.02);
     EXPECT_NEAR(noise.mean(), 0, 0.03);
+}
+
+TEST(acquisition, measures_the_delay_spread_roughly_and_tells_echoes_from_noise)
+{
+    std::mt19937 random(49);
+    acquisition estimator(1, 1, ideal_burst::sps);
+    for (const auto& [delay, gain, snr] : { std::tuple(1, 0.0F, 300.0),
+                                            { 1, 0.0F, 2.0 },
+                                            { 3, 0.7F, 300.0 },
+                                            { 14, 0.3F, 300.0 } }) {
+        ideal_burst burst{ 0, 0, 0, snr };
+        history samples = burst.make(random);
+        for (int64_t i = samples.end() - 1; i >= delay; --i)
+            *samples.at(0, i) += sample(0, gain) * *samples.at(0, i - delay);
+        estimator.measure(samples, estimator.refine(samples, { { burst.start, 0 }, 0 }));
+        const double spread =
+            delay * gain / (1 + gain * gain) / burst.sps; // of two paths
+        EXPECT_NEAR(estimator.echoes().delay_spread, spread, 0.4 * spread) << delay;
+        EXPECT_EQ(estimator.echoes().exceed_noise, gain > 0) << delay;
+    }
 }
 
 TEST(timing_detector, has_unit_slope_and_the_variance_that_it_states)

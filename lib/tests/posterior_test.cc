@@ -132,7 +132,7 @@ TEST_P(posteriors, of_gray_and_small_codes_equal_the_sum_over_all_codewords)
                               "dense:8",
                               "dense:6@8",
                               "v3:3",
-                              "v4:2",
+                              "v4:2", "v4:3", "v3:5",
                               "o:3+gray:5" })
         for (const auto& [sharpness, prior] :
              { std::pair(3.0, 0.0), { 30.0, 1.0 }, { 500.0, 3.0 } }) {
@@ -148,11 +148,11 @@ TEST_P(posteriors, of_gray_and_small_codes_equal_the_sum_over_all_codewords)
 TEST_P(posteriors, from_a_list_are_near_the_sum_over_all_codewords)
 {
     std::mt19937 random(64);
-    for (const auto& [spec, sharpness] : { std::pair("dense:9", 70.0),
+    for (const auto& [spec, sharpness] : { std::pair("dense:10", 110.0),
                                            { "v3:10", 250.0 },
                                            { "dense:14", 600.0 },
                                            { "v4:3", 45.0 },
-                                           { "v3:5+o:2", 160.0 } })
+                                           { "v3:7+o:2", 240.0 } })
         for (const double prior : { 0.0, 0.5 }) {
             const auto [mean, llr] =
                 posterior_case(spec, sharpness, prior, random).errors(4);

@@ -29,6 +29,7 @@ public:
     int chains() const override { return d_slots.antennas(); }
     int64_t burst_length(int slots) const override { return int64_t{ slots } * chains(); }
     double mean_power(double) const override { return 1; }
+    double samples_per_slot() const override { return 1; }
     void reserve(int) override {}
     void start(int slots, double) override { d_slots = streams(chains(), slots); }
     sample* const* chain(int number) override { return d_slots.data() + number; }
@@ -54,6 +55,7 @@ public:
     int antennas() const override { return 1; }
     int chains() const override { return d_slots.antennas(); }
     int oversampling() const override { return 4; }
+    int tile_length() const override { return 512; }
     int flush_length() const override { return 0; }
     void restart(int64_t) override {}
     int64_t searched() const override { return 0; }
@@ -67,7 +69,8 @@ public:
     }
 
     sample_range preamble() const override { return {}; }
-    const burst_report& report() const override { return d_report; }
+    bool has_echoes() const override { return false; }
+    const burst_report& report() override { return d_report; }
     void rewind() override { d_position = 0; }
     int64_t position() const override { return d_position; }
     int most_slots() const final { return 8; }

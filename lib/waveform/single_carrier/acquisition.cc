@@ -180,7 +180,9 @@ acquisition::echo_measures acquisition::echoes() const
         squared_weights += weight * weight;
     }
     const double deviation = std::sqrt(squared_weights / segment_count) / segment_length;
-    double moments[3] = {}; // of the echoes' lags
+    // A small delay t leaves the pulse's slopes times t at the lags around it. With each
+    // lag taken half a symbol nearer, their second moment is t^2.
+    double moments[3] = {};
     for (int lag = earliest; lag <= latest; ++lag) {
         double power = -weights / segment_length;
         for (int n = 0; n < d_symbols.antennas() && lag != 0; ++n)
@@ -194,14 +196,13 @@ acquisition::echo_measures acquisition::echoes() const
                          (segment_count * d_levels[n].noise);
             }
         for (int k = 0; k < 3 && power > 5 * deviation; ++k)
-            moments[k] += power * std::pow(lag, k);
+            moments[k] += power * std::pow(lag - std::copysign(0.5, lag), k);
     }
     if (moments[0] == 0)
         return { 0, false };
-    // A path between symbols shows at the lags on both sides, which doubles the variance.
     const double total = direct + moments[0];
     return { std::sqrt(
-                 std::max(moments[2] / total - std::pow(moments[1] / total, 2), 0.0) / 2),
+                 std::max(moments[2] / total - std::pow(moments[1] / total, 2), 0.0)),
              moments[0] > weights / 3 };
 }
 

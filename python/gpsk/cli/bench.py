@@ -123,5 +123,5 @@ def _plot(path: Path, machine: str, share: float) -> dict[str, object]:
     from ..plots.cost import draw_costs
 
     sizes, antennas = scaling.by_size(share), scaling.by_antennas(share)
-    plots.save_figure(draw_costs(sizes, antennas, f"Exact ML detection: {machine}"), path)
+    plots.save_figure(draw_costs(sizes, antennas, f"Detection: {machine}"), path)
     return {"costs": [cost._asdict() for cost in sizes + antennas]}
