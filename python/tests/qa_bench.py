@@ -4,7 +4,10 @@
 import unittest
 
 from command import CommandTest
-from gnuradio import gpsk
+from gnuradio import blocks, gpsk
+from gnuradio.gpsk.bench import flowgraphs
+from packets import receive
+from support import finish
 
 
 class Bench(CommandTest):
@@ -26,6 +29,20 @@ class Bench(CommandTest):
     def test_an_unknown_row_or_target_is_refused_with_the_choices(self):
         self.assert_refused(["bench", "warp"], "warp", "decoder o:8")
         self.assert_refused(["bench", "--simd", "mmx"], "mmx", gpsk.simd_target())
+
+
+class OfdmRows(unittest.TestCase):
+    def test_the_baseline_decodes_its_packets(self):
+        samples, sink = flowgraphs.stock_ofdm_packets(), blocks.vector_sink_b()
+        bench = flowgraphs.Bench(3 * samples.size)
+        flowgraphs.stock_ofdm_rx(samples, bench, sink)
+        finish(bench.graph)
+        self.assertIn(2 * b"".join(flowgraphs.payloads(16, 250)), bytes(sink.data()))
+
+    def test_ours_decodes_its_packets(self):
+        samples = flowgraphs.packets(16, 1000, 20, "gray:8", "cc3/4", "ofdm")
+        inbox = receive(gpsk.packet_rx(None, 2, waveform="ofdm"), samples)
+        self.assertEqual(inbox.payloads(), flowgraphs.payloads(16, 1000))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Blocks timed in flowgraphs: a repeating source, head, the block and null sinks."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -15,6 +16,7 @@ from ..transfer.sender import post_end, post_packet
 
 BUFFER_ITEMS = 65536
 SPS = 4
+CARRIER_OFFSET = 0.03 / SPS  # over the sample rate: about half an OFDM subcarrier
 DOPPLER = 1e-3  # over the sample rate
 LTE_RATE = 7.68e6  # of a 5 MHz carrier
 EVA_DOPPLER_HZ = 70  # TS 36.101's EVA70
@@ -27,7 +29,7 @@ class Bench:
 
     def __init__(self, items: int) -> None:
         self.graph = gr.top_block()
-        self._items = items
+        self.items = items
 
     def wire(self, *points: Any) -> None:
         for point in points[:-1]:
@@ -38,7 +40,7 @@ class Bench:
     def source(self, data: NDArray[Any]) -> Any:
         """The head block of a repeating source of complex samples or int32 indices."""
         make = blocks.vector_source_c if np.iscomplexobj(data) else blocks.vector_source_i
-        head = blocks.head(data.itemsize, self._items)
+        head = blocks.head(data.itemsize, self.items)
         self.wire(make(data.tolist(), True), head)
         return head
 
@@ -133,8 +135,41 @@ def generic_demod(bench: Bench) -> None:
     bench.wire(bench.source(noise(1)[0]), demod, blocks.null_sink(1))
 
 
-def packet_rx(samples: Samples, bench: Bench, spec: str = "v2:8") -> None:
-    bench.feed(gpsk.packet_rx(gpsk.constellation(spec), 2, sps=SPS), samples)
+def stock_ofdm_rx(samples: Samples, bench: Bench, sink: Any = None) -> None:
+    """One antenna. Only the bytes of packets whose CRC is right reach the sink."""
+    modem = digital.ofdm_rx(bps_payload=2)
+    bench.wire(bench.source(samples[0]), modem, sink or blocks.null_sink(1))
+
+
+def stock_ofdm_packets(count: int = 16, size: int = 250, snr_db: float = 30) -> Samples:
+    """Back-to-back QPSK on 52 of 64 subcarriers. With no FEC, some fail at 20 dB."""
+    source = blocks.vector_source_b(list(b"".join(payloads(count, size))))
+    tagger = blocks.stream_to_tagged_stream(1, 1, size, "packet_length")
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(source, tagger, digital.ofdm_tx(bps_payload=2), sink)
+    run_flowgraph(graph)
+    sent = np.array([sink.data()])
+    return _heard(sent, np.mean(abs(sent) ** 2) * 64 / 52, snr_db)
+
+
+def packet_rx(
+    samples: Samples, bench: Bench, spec: str = "v2:8", waveform: str = "single-carrier"
+) -> None:
+    modem = gpsk.packet_rx(gpsk.constellation(spec), 2, sps=SPS, waveform=waveform)
+    bench.feed(modem, samples)
+
+
+def ofdm_tx(spec: str, fec: str, size: int, bench: Bench) -> None:
+    modem = gpsk.packet_tx(gpsk.constellation(spec), 2, fec=fec, waveform="ofdm")
+    for payload in payloads(math.ceil(bench.items / modem.burst_length(size)), size):
+        post_packet(modem, payload)
+    post_end(modem)
+    bench.drain(modem, 2, gr.sizeof_gr_complex)
+
+
+def payloads(count: int, size: int) -> list[bytes]:
+    rows = np.random.default_rng(0).integers(256, size=(count, size))
+    return [row.tobytes() for row in rows.astype(np.uint8)]
 
 
 def packets(
@@ -143,12 +178,12 @@ def packets(
     snr_db: float = 20,
     spec: str = "v2:8",
     fec: str = "cc",
+    waveform: str = "single-carrier",
 ) -> Samples:
-    """Back-to-back packets at two antennas, 3% off the carrier."""
-    code = gpsk.constellation(spec)
-    modem = gpsk.packet_tx(code, sps=SPS, fec=fec)
-    for payload in np.random.default_rng(0).integers(256, size=(count, size)).tolist():
-        post_packet(modem, bytes(payload))
+    """Back-to-back packets at two antennas."""
+    modem = gpsk.packet_tx(gpsk.constellation(spec), sps=SPS, fec=fec, waveform=waveform)
+    for payload in payloads(count, size):
+        post_packet(modem, payload)
     post_end(modem)
     antennas = range(modem.output_signature().max_streams())
     graph, sinks = gr.top_block(), [blocks.vector_sink_c() for _ in antennas]
@@ -157,7 +192,10 @@ def packets(
     run_flowgraph(graph)
     gains = np.power.outer([1j, -1j], antennas)
     clean = gains @ np.array([sink.data() for sink in sinks])
-    length = clean.shape[1]
-    carrier = np.exp(2j * np.pi * 0.03 / SPS * np.arange(length))
-    level = np.sqrt(gpsk.symbol_energy(code, sps=SPS) * 10 ** (-snr_db / 10))
-    return np.asarray(clean * carrier + level * noise(2, length), np.complex64)
+    return _heard(clean, modem.symbol_energy(), snr_db)
+
+
+def _heard(clean: NDArray[Any], symbol_energy: float, snr_db: float) -> Samples:
+    carrier = np.exp(2j * np.pi * CARRIER_OFFSET * np.arange(clean.shape[1]))
+    level = np.sqrt(symbol_energy * 10 ** (-snr_db / 10))
+    return np.asarray(clean * carrier + level * noise(*clean.shape), np.complex64)

@@ -97,6 +97,14 @@ def all_rows() -> list[Row]:
     stock_fading = "stock blocks", _graph(6e5, graphs.stock_fading)
     eva = _graph(8e6, graphs.eva_channel)
     stock_eva = "stock blocks", _graph(5e4, graphs.stock_eva)
+    ofdm_packets = cache(partial(graphs.packets, 16, 1000, 20, "gray:8", "cc3/4", "ofdm"))
+    ofdm_rx = partial(graphs.packet_rx, spec="gray:8", waveform="ofdm")
+    ofdm_receiving = _graph(8e6, lambda bench: ofdm_rx(ofdm_packets(), bench))
+    ofdm_searching = _graph(1.6e7, lambda bench: ofdm_rx(graphs.noise(2), bench))
+    ofdm_sending = _graph(1.6e7, partial(graphs.ofdm_tx, "gray:8", "cc3/4", 1000))
+    stock_packets = cache(graphs.stock_ofdm_packets)
+    stock_rx = _graph(1e6, lambda bench: graphs.stock_ofdm_rx(stock_packets(), bench))
+    stock_search = _graph(2e6, lambda bench: graphs.stock_ofdm_rx(graphs.noise(1), bench))
     one_job = partial(_simulator, 1, time.process_time)
     one_job_by_clock = partial(_simulator, 1, time.perf_counter)
     two_jobs = partial(_simulator, 2, time.perf_counter)
@@ -127,6 +135,9 @@ def all_rows() -> list[Row]:
         Row("packet_rx decoding", receiving, *demod, 3),
         gray_packets("20 dB", 20, 1e7, 4),
         gray_packets("threshold", THRESHOLD_DB, 2.1e6, 1),
+        Row("OFDM rx decoding", ofdm_receiving, "ofdm_rx", stock_rx, 12),
+        Row("OFDM rx searching", ofdm_searching, "ofdm_rx in noise", stock_search, 8),
+        Row("OFDM tx", ofdm_sending, "ofdm_rx", stock_rx, 30),
         Row("sim 1 job", one_job, "NumPy's normals", _numpy_trials, 4),
         Row("sim 2 jobs", two_jobs, "1 job", one_job_by_clock, 1.8, cores=2),
     ]
