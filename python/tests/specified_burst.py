@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A transmitter of packet formats 1 and 2, written from docs/packet-format.md alone.
+"""A transmitter of packet formats 1 and 2, on the single carrier and on OFDM.
+
+It is written from docs/packet-format.md and docs/ofdm.md alone.
 
 It takes only a code's name, size, points, matrices and labels from the library.
 """
@@ -181,9 +183,21 @@ def payload_indices(code, payload, sequence, fec, **claims):
     return (grouped_indices if FECS[fec][0] == 1 else whole_bit_indices)(code, bits)
 
 
-def section(code, indices, antennas):
+def coded_sections(code, payload, sequence, fec, **claims):
+    """The code and the indices of the header, and of the payload."""
+    header = header_of(code, payload, sequence, fec, **claims)
+    header_bits = protected(scrambled(header, 0), "cc")
+    header_code = gpsk.constellation(HEADER_CODES[code.block_length()])
+    return [
+        (header_code, grouped_indices(header_code, header_bits)),
+        (code, payload_indices(code, payload, sequence, fec, **claims)),
+    ]
+
+
+def chain(code, indices, antennas, reference=None):
     slots = code.block_length()
-    states = [np.eye(slots)]
+    first = np.eye(slots) if reference is None else code.matrix(reference)
+    states = [np.reshape(first, (slots, slots))]
     for index in indices:
         states.append(np.reshape(code.matrix(index), (slots, slots)) @ states[-1])
     return np.vstack(states)[:, :antennas] * math.sqrt(slots / antennas)
@@ -197,24 +211,66 @@ def pulse(sps, a=0.35):
 
 def burst(code, payload, sequence=0, antennas=2, sps=4, fec="cc", **claims):
     """One row for each antenna. `claims` are as in header_of()."""
-    header = header_of(code, payload, sequence, fec, **claims)
-    header_bits = protected(scrambled(header, 0), "cc")
-    indices = payload_indices(code, payload, sequence, fec, **claims)
-
+    sections = coded_sections(code, payload, sequence, fec, **claims)
     slots = code.block_length()
     preamble = np.zeros((128, antennas))
     preamble[np.arange(128), np.arange(128) // 16 % antennas] = 1 - 2 * bits_of(PREAMBLE)
-    header_code = gpsk.constellation(HEADER_CODES[slots])
-    symbols = np.vstack(
-        [
-            preamble,
-            section(header_code, grouped_indices(header_code, header_bits), antennas),
-            section(code, indices, antennas),
-        ]
-    )
+    symbols = np.vstack([preamble, *(chain(*section, antennas) for section in sections)])
     impulses = np.zeros((antennas, (len(symbols) + 8) * sps), complex)
     impulses[:, sps * np.arange(len(symbols))] = symbols.T
     taps = pulse(sps)
     worst = max(abs(taps[phase::sps]).sum() for phase in range(sps))
     gain = 0.99 / (math.sqrt(slots / antennas) * worst)
     return gain * np.array([np.convolve(row, taps) for row in impulses])
+
+
+def ofdm_frequencies(size):
+    """Each used subcarrier's k."""
+    half = 13 * size // 32
+    return np.r_[-half:0, 1:half + 1]
+
+
+def ofdm_phases(count):
+    phases, r = [], 1
+    for _ in range(count):
+        r = (1664525 * r + 1013904223) % 2**32
+        phases.append(1j ** (r // 2**30))
+    return np.array(phases)
+
+
+def ofdm_section(code, indices, antennas, count):
+    """The values a(c), by symbol, antenna and subcarrier."""
+    steps = np.pad(indices, (0, -len(indices) % count)).reshape(-1, count)
+    chains = []
+    for c in range(count):
+        reference = code.size() * (2654435769 * (c + 1) % 2**32) // 2**32
+        chains.append(chain(code, steps[:, c], antennas, reference))
+    return np.stack(chains, axis=-1)
+
+
+def ofdm_periods(code, payload, sequence, antennas, fec, size):
+    """x(n) before clipping, by symbol, antenna and n."""
+    k = ofdm_frequencies(size)
+    count = len(k)
+    owned = 8 * np.arange(count) // count % antennas == np.arange(antennas)[:, None]
+    parts = [np.multiply.outer([1, 1, 1, 1, -1, 1, 1, -1], owned)]
+    for section in coded_sections(code, payload, sequence, fec):
+        parts.append(ofdm_section(*section, antennas, count))
+    parts.append(np.zeros((1, antennas, count)))
+    spectra = np.zeros((sum(map(len, parts)), antennas, size), complex)
+    spectra[..., k] = np.concatenate(parts) * ofdm_phases(count)
+    return 0.99 * math.sqrt(antennas / (7 * count)) * size * np.fft.ifft(spectra)
+
+
+def ofdm_burst(code, payload, sequence=0, antennas=2, fec="cc", size=64, prefix=16):
+    """One row for each antenna."""
+    periods = ofdm_periods(code, payload, sequence, antennas, fec, size)
+    periods *= 0.99 / np.maximum(abs(periods), 0.99)
+    span, edge = size + prefix, math.ceil(prefix / 8)
+    rise = np.sin(np.pi * (np.arange(edge) + 0.5) / (2 * edge)) ** 2
+    window = np.r_[rise, np.ones(span - edge), 1 - rise]
+    n = np.arange(span + edge)
+    samples = np.zeros((antennas, len(periods) * span + edge), complex)
+    for i, period in enumerate(periods):
+        samples[:, i * span + n] += window * period[:, (n - prefix) % size]
+    return samples[:, :-edge]
