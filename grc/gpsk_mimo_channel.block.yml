@@ -33,11 +33,19 @@ parameters:
     dtype: ${ 'raw' if snr_of == 'packets' else 'string' }
     default: code
     hide: ${ 'part' if snr_of == 'packets' else 'all' }
+-   id: waveform
+    label: Waveform
+    dtype: string  # not enum, so that it may be typed, or be a variable
+    default: single-carrier
+    options: [single-carrier, ofdm, 'ofdm:128', 'ofdm:256', 'ofdm:512', 'ofdm:1024',
+        'ofdm:2048']
+    hide: ${ 'part' if snr_of == 'packets' else 'all' }
 -   id: sps
     label: Samples / Symbol
     dtype: int
     default: '4'
-    hide: ${ 'part' if snr_of == 'packets' else 'all' }
+    hide: ${ 'all' if snr_of != 'packets' or
+        waveform.startswith('ofdm') and 2 <= sps <= 16 else 'part' }
 -   id: profile
     label: Profile
     dtype: enum
@@ -141,6 +149,9 @@ asserts:
 - ${ 'The Code must be a GPSK Constellation with a slot for each TX antenna.' and
     (snr_of != 'packets' or isinstance(constellation, gpsk.constellation) and
     tx_antennas <= constellation.block_length()) }
+- ${ 'Waveform must be single-carrier, ofdm, ofdm:N or ofdm:N:PREFIX, where N is a power
+    of two from 32 to 2048 and PREFIX is N/32 to N/2.' and
+    (snr_of != 'packets' or gpsk.describe_waveform(waveform)) }
 - ${ 'Samples / Symbol must be 2 to 16.' and (snr_of != 'packets' or 2 <= sps <= 16) }
 - ${ 'Delay Spread must be positive, in seconds, such as 100e-9.' and
     (not profile.startswith('tdl-') or 0 < delay_spread < 1) }
@@ -174,7 +185,8 @@ templates:
             snr_db=${snr_db},
             sample_rate=${sample_rate},
         % if snr_of == 'packets':
-            symbol_energy=gpsk.symbol_energy(${constellation}, ${tx_antennas}, ${sps}),
+            symbol_energy=gpsk.symbol_energy(
+                ${constellation}, ${tx_antennas}, ${sps}, ${waveform}),
         % endif
         % if profile == 'taps':
             taps=${taps_file},
@@ -206,7 +218,8 @@ templates:
             seed=${seed})
     callbacks:
     - set_snr_db(${snr_db})
-    - set_symbol_energy(${ f'gpsk.symbol_energy({constellation}, {tx_antennas}, {sps})'
+    - set_symbol_energy(${
+        f'gpsk.symbol_energy({constellation}, {tx_antennas}, {sps}, {waveform})'
         if snr_of == 'packets' else 1 })
     - set_doppler_hz(${ doppler_hz if profile != 'taps' and fading == 'doppler' else 0 })
     - set_carrier_offset_hz(${carrier_offset_hz})
@@ -221,7 +234,7 @@ documentation: |-
 
     SNR Of: "Unit-power samples" suits the GPSK Encoder, and any signal whose power sums \
     to 1 over the antennas. "Packet modem" sets the Es/N0 that the GPSK Packet Receiver \
-    reports: give the transmitter's code and samples per symbol.
+    reports: give the transmitter's code, waveform and samples per symbol.
 
     Profile: the paths, whose mean powers sum to 1.
         TDL-A to TDL-E: 3GPP TR 38.901, scaled to an RMS Delay Spread such as 100e-9

@@ -22,12 +22,20 @@ parameters:
     label: RX Antennas
     dtype: int
     default: '2'
+-   id: waveform
+    label: Waveform
+    dtype: string  # not enum, so that it may be typed, or be a variable
+    default: single-carrier
+    options: [single-carrier, ofdm, 'ofdm:128', 'ofdm:256', 'ofdm:512', 'ofdm:1024',
+        'ofdm:2048']
 -   id: sps
     label: Samples / Symbol
     dtype: int
     default: '4'
+    hide: ${ 'all' if waveform.startswith('ofdm') and 2 <= sps <= 16 else 'none' }
 -   id: max_carrier_offset
-    label: Max Offset / Symbol Rate
+    label: ${ 'Max Offset / Sample Rate' if waveform.startswith('ofdm') else
+        'Max Offset / Symbol Rate' }
     dtype: real
     default: '0.05'
     hide: part
@@ -63,15 +71,26 @@ outputs:
     optional: true
     hide: ${ not show_reports }
 
+# Companion shows a failed assertion's text, so each starts with its reason.
 asserts:
-- ${ constellation is None or isinstance(constellation, gpsk.constellation) }
-- ${ isinstance(known_codes, (list, tuple)) and
+- ${ 'The Code must be a GPSK Constellation, or None.' and
+    (constellation is None or isinstance(constellation, gpsk.constellation)) }
+- ${ 'Known Codes must be a list of GPSK Constellations.' and
+    isinstance(known_codes, (list, tuple)) and
     set(map(type, known_codes)) <= set([gpsk.constellation]) }
-- ${ 0 <= tx_antennas <= (constellation.block_length() if constellation else 8) }
-- ${ 1 <= rx_antennas <= 64 }
-- ${ 2 <= sps <= 16 }
-- ${ 0 <= max_carrier_offset <= min(2, (50 * sps - 68) / 100) }
-- ${ 0 <= max_rounds <= 100 }
+- ${ 'TX Antennas must be 0 to the block length of the code.' and
+    0 <= tx_antennas <= (constellation.block_length() if constellation else 8) }
+- ${ 'RX Antennas must be 1 to 64.' and 1 <= rx_antennas <= 64 }
+- ${ 'Waveform must be single-carrier, ofdm, ofdm:N or ofdm:N:PREFIX, where N is a power
+    of two from 32 to 2048 and PREFIX is N/32 to N/2.' and
+    gpsk.describe_waveform(waveform) }
+- ${ 'Samples / Symbol must be 2 to 16.' and 2 <= sps <= 16 }
+- ${ 'Max Offset must be 0 to half the samples per symbol less 0.68, and at
+    most 2.' and (waveform.startswith('ofdm') or
+    0 <= max_carrier_offset <= min(2, (50 * sps - 68) / 100)) }
+- ${ 'With OFDM, Max Offset must be 0 to 0.5 of the sample rate.' and
+    (not waveform.startswith('ofdm') or 0 <= max_carrier_offset <= 0.5) }
+- ${ 'Max Rounds must be 0 to 100.' and 0 <= max_rounds <= 100 }
 
 templates:
     imports: from gnuradio import gpsk
@@ -83,13 +102,14 @@ templates:
             sps=${sps},
             max_carrier_offset=${max_carrier_offset},
             max_rounds=${max_rounds},
-            known_codes=${known_codes})
+            known_codes=${known_codes},
+            waveform=${waveform})
 
 documentation: |-
     Finds the GPSK Packet Transmitter's bursts and puts out a PDU for each whose CRC is \
     right. It needs no gain control or threshold, and it cancels DC and steady tones. \
     The metadata has "sequence", "sample_offset", "carrier_offset", "snr_db", "code", \
-    "fec" and "rounds".
+    "fec", "rounds", "delay_spread" and, for OFDM, "subcarrier_snr_db".
 
     Code: None reads each packet with the code that its header names. With a code, it \
     reads only that one and the known codes, at any FEC.
@@ -97,14 +117,15 @@ documentation: |-
     Known Codes: a list of further codes, which are prepared ahead, such as [code]. With \
     None, your own layers must be in it.
 
-    Samples / Symbol: the same as the transmitter's.
+    Waveform, Samples / Symbol: the same as the transmitter's.
 
     TX Antennas: the transmitter's. It only refines the SNR that is reported.
 
     RX Antennas: 1 to 64.
 
-    Max Offset: the carrier offset that is searched to each side, over the symbol rate. \
-    It is at most half the samples per symbol less 0.68, and at most 2.
+    Max Offset: the carrier offset that is searched to each side. For the single \
+    carrier it is over the symbol rate: at most half the samples per symbol less 0.68, \
+    and at most 2. For OFDM it is over the sample rate, and at most 0.5.
 
     Max Rounds: 0 to 100 rounds of iterative decoding for a packet that fails. Fewer \
     cost less time, and need more SNR.

@@ -13,10 +13,17 @@ parameters:
     label: TX Antennas (0 = all)
     dtype: int
     default: '0'
+-   id: waveform
+    label: Waveform
+    dtype: string  # not enum, so that it may be typed, or be a variable
+    default: single-carrier
+    options: [single-carrier, ofdm, 'ofdm:128', 'ofdm:256', 'ofdm:512', 'ofdm:1024',
+        'ofdm:2048']
 -   id: sps
     label: Samples / Symbol
     dtype: int
     default: '4'
+    hide: ${ 'all' if waveform.startswith('ofdm') and 2 <= sps <= 16 else 'none' }
 -   id: fec
     label: FEC
     dtype: string  # not enum, so that it may be a variable
@@ -37,11 +44,17 @@ outputs:
     multiplicity: ${ min(tx_antennas, 8) or
         (constellation.block_length() if constellation else 8) }
 
+# Companion shows a failed assertion's text, so each starts with its reason.
 asserts:
-- ${ isinstance(constellation, gpsk.constellation) }
-- ${ 0 <= tx_antennas <= constellation.block_length() }
-- ${ 2 <= sps <= 16 }
-- ${ fec in gpsk.fec_names() }
+- ${ 'The Code must be a GPSK Constellation.' and
+    isinstance(constellation, gpsk.constellation) }
+- ${ 'TX Antennas must be 0 to the block length of the code.' and
+    0 <= tx_antennas <= constellation.block_length() }
+- ${ 'Waveform must be single-carrier, ofdm, ofdm:N or ofdm:N:PREFIX, where N is a power
+    of two from 32 to 2048 and PREFIX is N/32 to N/2.' and
+    gpsk.describe_waveform(waveform) }
+- ${ 'Samples / Symbol must be 2 to 16.' and 2 <= sps <= 16 }
+- ${ 'FEC must be cc1/2, cc2/3, cc3/4, cc5/6, cc or none.' and fec in gpsk.fec_names() }
 
 templates:
     imports: from gnuradio import gpsk
@@ -50,13 +63,14 @@ templates:
             ${constellation},
             tx_antennas=${tx_antennas},
             sps=${sps},
-            fec=${fec})
+            fec=${fec},
+            waveform=${waveform})
     callbacks:
     - set_code(${constellation})
     - set_fec(${fec})
 
 documentation: |-
-    Turns PDUs of 0 to 8,192 bytes into pulse-shaped bursts, with one complex stream \
+    Turns PDUs of 0 to 8,192 bytes into bursts, with one complex stream \
     for each transmit antenna. No sample's magnitude exceeds 1.
 
     Each burst starts with a "packet_len" tag: give that name to a USRP Sink. There \
@@ -64,7 +78,11 @@ documentation: |-
 
     TX Antennas: 1 to T, or 0 for T, where T is the code's block length.
 
-    Samples / Symbol: 2 to 16.
+    Waveform: single-carrier, or OFDM for a band so wide that echoes matter. "ofdm" has \
+    an FFT of 64 and a prefix of 16 samples. Type ofdm:N or ofdm:N:PREFIX for others: N \
+    is a power of two from 32 to 2048, and the prefix is N/32 to N/2, or N/4 by default.
+
+    Samples / Symbol: 2 to 16, for the single carrier.
 
     FEC: the rate of the K = 7 convolutional code, or a variable that holds "cc1/2", \
     "cc2/3", "cc3/4", "cc5/6", "cc" or "none". The last two use the older packet format. \

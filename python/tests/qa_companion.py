@@ -206,6 +206,31 @@ class Blocks(unittest.TestCase):
         program = canvas.generate().read_text()
         self.assertRegex(program, r"max_rounds=3,\s+known_codes=\[code\]")
 
+    def test_a_waveform_comes_from_the_menu_the_keyboard_or_a_variable(self):
+        canvas = canvas_with("v2:8")
+        canvas.add("variable", "samp_rate", value=1e6)
+        canvas.add("variable", "chosen", value="'ofdm:32'")
+        modem = [canvas.add(f"gpsk_packet_{end}", end) for end in ("tx", "rx")]
+        modem.append(canvas.add("gpsk_mimo_channel", "channel", snr_of="packets"))
+        for block in modem:
+            canvas.terminate(block)
+            for name in block.params["waveform"].options:
+                self.assertEqual(gpsk.describe_waveform(name).name, name)
+            canvas.edit(block, waveform="ofdm:48")
+            self.assertIn("where N is a power of two from 32", errors(block))
+        for text in "single-carrier", "ofdm", "ofdm:128:9", "chosen":
+            name, single = text.replace("chosen", "ofdm:32"), text == "single-carrier"
+            with self.subTest(text):
+                for block in modem:
+                    canvas.edit(block, waveform=text)
+                    self.assertEqual(block.params["sps"].hide != "all", single)
+                top = canvas.build()
+                expected = gpsk.packet_tx(top.code, waveform=name)
+                self.assertEqual(top.tx.burst_length(99), expected.burst_length(99))
+                self.assertEqual(top.channel.symbol_energy(), expected.symbol_energy())
+        canvas.edit(modem[1], max_carrier_offset=0.6)
+        self.assertIn("0 to 0.5 of the sample rate", errors(modem[1]))
+
     def test_the_fec_menu_has_every_name(self):
         menu = Canvas().add("gpsk_packet_tx").params["fec"].options
         self.assertCountEqual(menu, gpsk.fec_names())
@@ -382,6 +407,26 @@ class PacketLoopback(companion.Windows):
         self.top._bits_combo_box.setCurrentText("gray:6")
         self.top._fec_combo_box.setCurrentText("cc2/3")
         self.wait_until(lambda: latest() == ("gray:6", "cc2/3"))
+
+
+class OfdmLoopback(companion.Windows):
+    def curve_rows(self, top):
+        """The plot's rows of pixels, from the top, that the blue curve touches."""
+        image = top._plot_win.grab().toImage()
+        pixels = np.frombuffer(image.bits().asstring(image.byteCount()), np.uint32)
+        return np.unique(np.flatnonzero(pixels == 0xFF0000FF) // image.width())
+
+    def test_it_delivers_packets_and_draws_snrs_that_follow_the_slider(self):
+        top = self.open("ofdm_loopback.grc")
+        self.run_snippets(top)
+        self.addCleanup(top.timer.stop)
+        top.start()
+        self.wait_until(lambda: re.search(r" [1-9]\d* good", top._report_label.text()))
+        self.wait_until(lambda: len(self.curve_rows(top)) > 20)  # echoes shape the band
+        lowest = self.curve_rows(top).max()
+        self.slide(top, "snr_db", 5)
+        self.wait_until(lambda: min(self.curve_rows(top), default=0) > lowest)
+        self.wait_until(top.receiver.crc_failures)
 
 
 class LiveSimulation(companion.Windows):
