@@ -8,8 +8,9 @@ import subprocess
 import radios
 
 CODES = {2: "v2:8", 4: "v2:8@4", 8: "v4:1"}
-TEST = ("--freq", "915M", "--rate", "250k", "--sps", 2, "--packet-size", 32)
-TEST += ("--lead", 0.2)  # so that a busy host makes no burst late
+SETUP = ("--freq", "915M", "--rate", "250k", "--packet-size", 32)
+SETUP += ("--lead", 0.2)  # so that a busy host makes no burst late
+TEST = (*SETUP, "--sps", 2)
 
 
 class LinkOnRadio:
@@ -58,6 +59,13 @@ class LinkOnRadio:
                 self.assert_good(result, 10)
                 self.assertEqual(result["results"][0]["codeword_errors"], 0)
                 self.assertEqual(len(result["results"][0]["snr_db"]), channels)
+
+    def test_ofdm_arrives(self):
+        test = ("--waveform", "ofdm", "--code", "gray:8", "--fec", "cc3/4", "--rx", 2)
+        device = self.radio(snr=30, cfo=5000)
+        result = self.gpsk_json("link", "--radio", device, *SETUP, *test, "--packets", 10)
+        self.assert_good(result, 10)
+        self.assertAlmostEqual(result["results"][0]["carrier_offset_hz"], 5000, delta=50)
 
     def test_two_processes_carry_4_and_8_channels(self):
         for channels in (4, 8):

@@ -5,7 +5,8 @@ import unittest
 
 import numpy as np
 from gnuradio import gpsk
-from gnuradio.gpsk.cli.common.diagnosis import Remedies, why_nothing_arrived
+from gnuradio.gpsk.cli.common.diagnosis import Remedies, blame_echoes, why_nothing_arrived
+from gnuradio.gpsk.waveform import Waveform
 
 from command import CommandTest
 from packets import payloads_of, through_channel, transmit
@@ -21,12 +22,54 @@ class Ranking(unittest.TestCase):
         for code in "o:4", None:
             counts = {cause: 10**rank for rank, cause in enumerate(causes.split())}
             for cause in causes.split():
-                text = why_nothing_arrived(counts, code, 4, "a sender", NAMES)
+                text = why_nothing_arrived(counts, code, Waveform(), "a sender", NAMES)
                 self.assertRegex(text, rf"\b{counts[cause]} .*\({cause}\)$")
                 self.assertNotIn("None", text)
                 counts[cause] = 0
-            text = why_nothing_arrived(counts, code, 4, "a sender", NAMES)
+            text = why_nothing_arrived(counts, code, Waveform(), "a sender", NAMES)
             self.assertRegex(text, r"^nothing was heard.* at 4 samples .*\(silence\)$")
+
+    def test_a_few_echoes_among_many_failures_are_not_the_cause(self):
+        counts = {"crc_failures": 100, "echo_failures": 3}
+        text = why_nothing_arrived(counts, None, Waveform(), "a sender", NAMES)
+        self.assertIn("SNR is too low", text)
+        self.assertIsNone(blame_echoes(counts, Waveform()))
+
+    def test_the_prefix_that_is_suggested_is_longer(self):
+        counts = {"crc_failures": 1, "echo_failures": 1}
+        for name, remedy in [
+            ("ofdm:32:1", "ofdm:64,"),
+            ("ofdm", "ofdm:256,"),
+            ("ofdm:1024", "ofdm:2048,"),
+            ("ofdm:1024:512", "(send at a lower --rate)"),
+        ]:
+            self.assertIn(remedy, blame_echoes(counts, Waveform(name)))
+
+
+class Echoes(CommandTest):
+    def link(self, waveform, channel, status):
+        test = "--code", "gray:12", "--fec", "cc5/6", "--rx", 2, "--packets", 20
+        radio = "--rate", "20M", "--radio", f"sim:{channel}"
+        command = "link", *test, "--waveform", waveform, *radio
+        return self.gpsk(*command, status=status).stderr
+
+    def test_echoes_are_told_from_a_weak_signal_on_either_waveform(self):
+        for waveform, remedy in ("single-carrier", "ofdm,"), ("ofdm", "ofdm:256"):
+            with self.subTest(waveform):
+                text = self.link(waveform, "snr=35,profile=etu", 1)
+                self.assertRegex(text, f"no packet was good: echoes .*{remedy}")
+                self.assertIn("SNR is too low", self.link(waveform, "snr=8,k=inf", 1))
+
+    def test_they_are_named_when_only_some_packets_arrive(self):
+        text = self.link("single-carrier", "snr=35,profile=tdla30,doppler=1e3", 0)
+        self.assertRegex(text, "echoes .* --waveform ofdm")
+        (self.folder / "file").write_bytes(bytes(4000))
+        mode = "--code", "gray:12", "--fec", "cc5/6", "--packet-size", 200
+        self.gpsk("tx", "file", *mode, "--rate", "20M", "--out", "a")
+        channel = "--rx", 2, "--snr", 35, "--profile", "tdla30", "--doppler", 5e-5
+        self.gpsk("channel", "a", "b", *channel)
+        got = self.gpsk_json("rx", "b", "--out", "got", status=1)
+        self.assertRegex(got["problem"], "^incomplete.*; echoes .* --waveform ofdm")
 
 
 class Commands(CommandTest):

@@ -16,6 +16,7 @@ COUNTERS = (
     "code_mismatches",
     "interruptions",
     "crc_failures",
+    "echo_failures",
 )
 BATCH_PACKETS = 512  # in one update, which bounds its time and memory
 
@@ -37,7 +38,7 @@ class Meter:
         self._max_offset, self._max_rounds = max_carrier_offset, max_rounds
         self._next_sequences = [0] * len(plan.codes)
         self._totals: Counter[str] = Counter()  # strays, and earlier flowgraphs' counts
-        self._readings = LastReadings(plan.sps)
+        self._readings = LastReadings(plan.signal.time_scale)
         self._running: tuple[gpsk.packet_rx, Mailbox] | None = None
         if rx_antennas:  # a bad setting is refused before a radio is opened
             self._receiver([])
@@ -95,6 +96,7 @@ class Meter:
             self._max_offset,
             self._max_rounds,
             [self._plan.constellations[code] for code in codes],
+            self._plan.waveform,
         )
 
     def _count(self, reports: Iterable[Report]) -> None:
@@ -134,4 +136,5 @@ class Meter:
             report.carrier_offset,
             plan.modems[code].codewords(expected, sequence),
             report.decided,
+            report.delay_spread,
         )

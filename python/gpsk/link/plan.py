@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .. import gpsk_python as gpsk
+from ..waveform import SINGLE_CARRIER, Waveform
 
 SEQUENCES = 1 << 24  # a header's sequence number has 24 bits
 
@@ -36,6 +37,7 @@ class Plan:
     fec: str
     sps: int
     tx_antennas: int
+    waveform: str = SINGLE_CARRIER
 
     def __post_init__(self) -> None:
         if twice := [name for name in self.codes if self.codes.count(name) > 1]:
@@ -45,6 +47,11 @@ class Plan:
                 f"--packets {self.packets} is too many for this test "
                 f"(give at most {SEQUENCES // len(self.tx_gains)})"
             )
+
+    @cached_property
+    def signal(self) -> Waveform:
+        """The waveform and sps together."""
+        return Waveform(self.waveform, self.sps)
 
     @cached_property
     def constellations(self) -> list[gpsk.constellation]:
@@ -59,7 +66,7 @@ class Plan:
     def modems(self) -> list[gpsk.packet_tx]:
         """A transmitter for each code, which also tells a receiver what was sent."""
         return [
-            gpsk.packet_tx(code, self.tx_antennas, self.sps, self.fec)
+            gpsk.packet_tx(code, self.tx_antennas, self.sps, self.fec, self.waveform)
             for code in self.constellations
         ]
 
@@ -93,4 +100,4 @@ class Plan:
         )
 
     def fields(self) -> dict[str, object]:
-        return asdict(self)
+        return asdict(self) | self.signal.fields()

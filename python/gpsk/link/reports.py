@@ -31,6 +31,7 @@ class Report(NamedTuple):
     snr_db: Sequence[float]
     carrier_offset: float
     decided: Indices
+    delay_spread: float = 0.0
 
 
 class Mailbox:
@@ -72,13 +73,15 @@ class Mailbox:
             pmt.f32vector_elements(value("snr_db")),
             pmt.to_double(value("carrier_offset")),
             np.array(pmt.s32vector_elements(decisions), np.int32),
+            pmt.to_double(value("delay_spread")),
         )
 
 
 class LastReadings:
     """Holds back a failed packet while the receiver may still read it again.
 
-    It does so once it finds a tone in the packet, but never behind a good one.
+    It does so once it finds a tone in the packet, but never behind a good one. sps is
+    the waveform's time_scale.
     """
 
     def __init__(self, sps: int) -> None:

@@ -39,8 +39,8 @@ class Results:
         """A row's fields. One that was not measured is None."""
         heard = self.rx_antennas > 0
         per = _ratio(row.packets - row.packets_ok, row.packets) if heard else None
-        offset = row.carrier_offset()
-        symbol_rate = self.sample_rate / self.plan.sps
+        offset, spread = row.carrier_offset(), row.delay_spread()
+        symbol_rate = self.sample_rate / self.plan.signal.samples_per_symbol
         code = self.plan.constellations[self.plan.codes.index(row.code)]
         return {
             "code": row.code,
@@ -59,6 +59,7 @@ class Results:
             "carrier_offset_hz": None if offset is None else offset * symbol_rate,
             "throughput_bps": None if per is None else (1 - per) * self._bit_rate(row),
             "bits_per_slot": gpsk.packet_rate(code, self.plan.fec),
+            "delay_spread_ns": spread and spread / self.sample_rate * 1e9,
             "snr_db": row.snr_db() or [None] * self.rx_antennas,
         }
 
@@ -80,7 +81,8 @@ class Results:
     def csv_text(self) -> str:
         """A line for each step. Each has the settings, so that files can be joined."""
         plan = self.plan.fields()
-        shared = {key: plan[key] for key in ("packet_size", "fec", "sps", "tx_antennas")}
+        keys = "packet_size", "fec", "sps", "tx_antennas", "waveform"
+        shared = {key: plan[key] for key in keys}
         shared |= self._settings() | {"test_complete": self.complete}
         columns = [*self._flat(self.rows[0]), *shared]
         return format_csv(columns, (self._flat(row) | shared for row in self.begun()))

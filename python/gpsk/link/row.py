@@ -21,14 +21,15 @@ class Arrival(NamedTuple):
     sample_offset: int
     ok: bool
     snr_db: Sequence[float]
-    carrier_offset: float  # over the symbol rate
+    carrier_offset: float  # over the symbol rate, or OFDM's sample rate
     sent: Indices
     decided: Indices
+    delay_spread: float = 0.0  # rms, in samples
 
 
 @dataclass
 class Row:
-    """Raw errors, SNR and carrier offset cover the packets that were demodulated."""
+    """Raw errors and every mean cover the packets that were demodulated."""
 
     code: str
     tx_gain: float | None
@@ -41,6 +42,7 @@ class Row:
     last: Arrival | None = None
     _snr: NDArray[np.float64] = field(default_factory=lambda: np.zeros(1))
     _carrier_offset: float = 0.0
+    _delay_spread: float = 0.0
 
     def add(
         self, code: gpsk.constellation, arrivals: Sequence[Arrival], fec: str = "cc"
@@ -52,6 +54,7 @@ class Row:
         snrs_db = np.array([each.snr_db for each in arrivals], np.float64)
         self._snr = self._snr + (10 ** (snrs_db / 10)).sum(axis=0)
         self._carrier_offset += sum(each.carrier_offset for each in arrivals)
+        self._delay_spread += sum(each.delay_spread for each in arrivals)
 
     def snr_db(self) -> list[float | None]:
         """The mean Es/N0 at each antenna, or None where it has no finite value."""
@@ -63,8 +66,12 @@ class Row:
         ]
 
     def carrier_offset(self) -> float | None:
-        """The mean, as a share of the symbol rate."""
+        """The mean, as a share of the symbol rate, or for OFDM of the sample rate."""
         return self._carrier_offset / self.demodulated if self.demodulated else None
+
+    def delay_spread(self) -> float | None:
+        """The mean of the rms spreads, in samples."""
+        return self._delay_spread / self.demodulated if self.demodulated else None
 
     def samples_per_packet(self) -> float:
         """From one burst's start to the next, pauses included; 0 if it is not known."""

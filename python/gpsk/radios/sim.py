@@ -23,7 +23,7 @@ ARGUMENTS = {
     "rx_correlation": (0, 0, 1),
     "phase_noise": (0, 0, 1e12),  # Hz
     "seed": (0, 0, 2**53),
-    "sps": (4, 2, 16),  # the modem's, which relates Es to a sample's power
+    "sps": (4, 2, 16),  # accepted but not needed: the modem knows its Es
 }
 WHOLE = ("seed", "sps")
 TEXTS = ("profile", "taps")  # a name, and a .npy file
@@ -46,7 +46,7 @@ class SimRadio(Radio):
                 )
         if "taps" in texts and "doppler" not in texts:
             values["doppler"] = 0  # measured taps do not fade
-        self._sps, self._snr = int(values["sps"]), 10 ** (values["snr"] / 10)
+        self._snr = 10 ** (values["snr"] / 10)
         self._channel = Impairments(
             rx_antennas,
             k_factor=values["k"],
@@ -77,8 +77,7 @@ class SimRadio(Radio):
         ]
         for antenna, amplifier in enumerate(self._amplifiers):
             graph.connect((modem, antenna), amplifier)
-        energy = gpsk.symbol_energy(modem.code(), self.tx_antennas, self._sps)
-        channel = replace(self._channel, noise_power=energy / self._snr)
+        channel = replace(self._channel, noise_power=modem.symbol_energy() / self._snr)
         ports = [(amplifier, 0) for amplifier in self._amplifiers]
         self._antennas = connect_channel(graph, ports, channel)
 

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import ClassVar
 
 from .. import gpsk_python as gpsk
+from ..waveform import Waveform
 from .codeword_link import describe_correlation, describe_fading
 from .point import Counts
 
@@ -44,11 +45,17 @@ class PacketLink:
     perfect_sync: bool = _DEFAULT.perfect_sync
     feedback: bool = _DEFAULT.feedback
     seed: int = _DEFAULT.seed
+    waveform: str = _DEFAULT.waveform
+
+    @property
+    def signal(self) -> Waveform:
+        """The waveform and sps together."""
+        return Waveform(self.waveform, self.sps)
 
     @property
     def slot_rate(self) -> float:
-        """In Hz. The link's times are in slots, and its frequencies shares of this."""
-        return self.sample_rate / self.sps
+        """In Hz, the unit of the link's settings. For OFDM it is the sample rate."""
+        return self.sample_rate / self.signal.samples_per_symbol
 
     def simulator(self, code: gpsk.constellation) -> "PacketSimulator":
         return PacketSimulator(code, self)
@@ -62,7 +69,7 @@ class PacketLink:
         parts = [
             f"packets of {self.payload_bytes} bytes",
             f"{self.sample_rate / 1e6:g} MS/s",
-            f"{self.sps} samples per symbol",
+            str(self.signal),
             f"{self.max_rounds} rounds",
             *describe_fading(self.k_factor, self.doppler, self.profile),
             f"delay spread {spread_ns:g} ns" * bool(spread_ns),
@@ -90,8 +97,10 @@ class PacketSimulator:
     def rate(self) -> float:
         """Payload bits per slot, over the whole burst."""
         link = self._link
-        sender = gpsk.packet_tx(self._code, link.tx_antennas, link.sps, link.fec)
-        slots = int(sender.burst_length(link.payload_bytes)) / link.sps
+        sender = gpsk.packet_tx(
+            self._code, link.tx_antennas, link.sps, link.fec, link.waveform
+        )
+        slots = int(sender.burst_length(link.payload_bytes)) / link.signal.samples_per_slot
         return 8 * link.payload_bytes / slots
 
     def run(

@@ -9,6 +9,8 @@ from pathlib import Path
 from .. import gpsk_python as gpsk
 from ..csv_format import format_csv
 from ..files import atomic_output
+from .engine import AnyLink
+from .packet_link import PacketLink
 from .point import Point
 from .study import Curve, Study
 
@@ -33,7 +35,7 @@ def document(study: Study) -> dict[str, object]:
         "simd_target": gpsk.simd_target(),
         "complete": study.complete,
         "trial": study.link.TRIAL,
-        "link": {k: v for k, v in asdict(study.link).items() if k not in PER_CODE},
+        "link": {k: v for k, v in _settings(study.link).items() if k not in PER_CODE},
         "stop": asdict(study.stop),
         "snrs_db": study.snrs_db,
         "target": study.target,
@@ -59,7 +61,7 @@ def csv_text(study: Study) -> str:
         _result(curve, point)
         | {"code": _inert(curve.name), "target": study.target}
         | {"required_snr_db": curve.required_snr_db}
-        | asdict(study.link_of(curve))
+        | _settings(study.link_of(curve))
         | stop
         | run
         for curve in study.curves
@@ -71,6 +73,14 @@ def csv_text(study: Study) -> str:
 def write_study(study: Study, path: Path) -> None:
     with atomic_output(path) as file:
         file.write(json.dumps(document(study), indent=2).encode() + b"\n")
+
+
+def _settings(link: AnyLink) -> dict[str, object]:
+    """A single carrier has no waveform here, and OFDM no sps."""
+    settings = asdict(link)
+    if isinstance(link, PacketLink):
+        del settings["sps" if link.signal.is_ofdm else "waveform"]
+    return settings
 
 
 def _result(curve: Curve, point: Point) -> dict[str, object]:

@@ -29,6 +29,7 @@ class Quality:
     _snr: NDArray[np.float64] = field(default_factory=lambda: np.zeros(1))
     _carrier_offset: float = 0.0
     modes: Counter[tuple[str, str]] = field(default_factory=Counter, init=False)
+    _delay_spread: float = field(default=0.0, init=False)
 
     def add(self, metadata: pmt.pmt_base) -> None:
         def value(key: str) -> pmt.pmt_base:
@@ -38,6 +39,8 @@ class Quality:
         decibels = np.array(pmt.f32vector_elements(value("snr_db")))
         self._snr = self._snr + 10 ** (decibels / 10)  # as power, like a channel's SNR
         self._carrier_offset += pmt.to_double(value("carrier_offset"))
+        if pmt.is_real(value("delay_spread")):
+            self._delay_spread += pmt.to_double(value("delay_spread"))
         if pmt.is_symbol(value("code")):
             self.modes[str(value("code")), str(value("fec"))] += 1
 
@@ -49,8 +52,12 @@ class Quality:
         return [round(float(mean), 2) if np.isfinite(mean) else None for mean in means]
 
     def carrier_offset(self) -> float | None:
-        """As a share of the symbol rate."""
+        """As a share of the symbol rate, or for OFDM of the sample rate."""
         return self._carrier_offset / self.packets if self.packets else None
+
+    def delay_spread(self) -> float | None:
+        """The rms spread in samples."""
+        return self._delay_spread / self.packets if self.packets else None
 
 
 def receive(

@@ -104,7 +104,7 @@ def _add_receiver(add: Callable[..., object]) -> None:
         metavar="F",
         type=number_in(-1, 1),
         default=0.0,
-        help="carrier offset over the symbol rate",
+        help="carrier offset over the symbol rate, or OFDM's sample rate",
     )
     add(
         "--ppm",

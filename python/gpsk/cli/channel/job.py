@@ -13,6 +13,7 @@ from ...flowgraph import run_flowgraph
 from ...impairments import Echo, Impairments, connect_channel
 from ...recordings import Writer
 from ...recordings.blocks import RecordingSink, RecordingSource
+from ...waveform import Waveform
 from ..common import modem_options
 from ..common.console import note, note_diverted, print_json, printable, reporting
 from ..common.errors import JobFailed
@@ -31,7 +32,7 @@ def run(args: argparse.Namespace) -> None:
                 f"{args.input} has {recording.channels} channels, and a sender has at "
                 f"most {modem_options.MOST_TX} antennas"
             )
-        sps = modem_options.chosen_sps(args, recording.settings)
+        waveform = modem_options.chosen_waveform(args, recording.settings)
         rate = args.rate or recording.sample_rate
         padded = Padded(recording)
         power = (
@@ -41,9 +42,9 @@ def run(args: argparse.Namespace) -> None:
             )
             or padded.measure_power()
         )
-        channel = _impairments(args, k_factor, power, sps, rate)
+        channel = _impairments(args, k_factor, power, waveform, rate)
         # Each output has the power of all the inputs together.
-        settings = recording.settings | {"sps": sps, "mean_power": power * args.rx}
+        settings = recording.settings | waveform.stored() | {"mean_power": power * args.rx}
         with recordings.create_recording(
             args.output, args.rx, rate, settings, recording.frequency
         ) as writer:
@@ -92,7 +93,11 @@ def _k_factor(args: argparse.Namespace) -> float:
 
 
 def _impairments(
-    args: argparse.Namespace, k_factor: float, power: float, sps: int, rate: float | None
+    args: argparse.Namespace,
+    k_factor: float,
+    power: float,
+    waveform: Waveform,
+    rate: float | None,
 ) -> Impairments:
     def relative(level_db: float | None) -> float:
         return 0.0 if level_db is None else power * 10 ** (level_db / 10)
@@ -107,11 +112,11 @@ def _impairments(
         )
     return Impairments(
         rx_antennas=args.rx,
-        noise_power=sps * relative(-args.snr),  # Es is sps times a sample's power
+        noise_power=waveform.samples_per_slot * relative(-args.snr),
         k_factor=k_factor,
         doppler=args.doppler,
         coherence=args.coherence,
-        carrier_offset=args.cfo / sps,
+        carrier_offset=args.cfo / waveform.samples_per_symbol,
         clock_ppm=args.ppm,
         delay=args.delay,
         echoes=[Echo(*pair) for pair in args.multipath],

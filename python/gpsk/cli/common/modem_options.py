@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...gpsk_python import fec_names
+from ...waveform import SINGLE_CARRIER, Waveform
 from .arguments import count_in, number_in
 
 DEFAULT_SPS = 4
@@ -19,6 +20,9 @@ FEC_HELP = (
     "gray:4 with cc1/2, gray:4 with cc3/4, gray:6 with cc2/3, gray:8 with cc3/4, gray:12 "
     "with cc2/3, gray:12 with cc5/6 or gray:16 with cc3/4. cc (rate 1/2) and none use "
     "the older packet format"
+)
+WAVEFORM_HELP = (
+    f"{SINGLE_CARRIER}, or for a wide band with echoes ofdm, ofdm:N or ofdm:N:PREFIX"
 )
 samples_per_symbol = count_in(2, 16)
 tx_antennas = count_in(0, MOST_TX)
@@ -33,16 +37,36 @@ def fec(text: str) -> str:
     return text
 
 
+def waveform(text: str) -> str:
+    """An argparse type for the name of a waveform, which gives its standard spelling."""
+    try:
+        return Waveform(text).name
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_waveform_arguments(add: Callable[..., object]) -> None:
+    """Each is None if it is left out, so that a file can supply it."""
+    add(
+        "--waveform",
+        metavar="W",
+        type=waveform,
+        help=f"{WAVEFORM_HELP} (default: {SINGLE_CARRIER})",
+    )
+    add(
+        "--sps",
+        type=samples_per_symbol,
+        help=f"the single carrier's samples per symbol, 2 to 16 (default: {DEFAULT_SPS})",
+    )
+
+
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     """The options that describe a recording which does not describe itself."""
     add = parser.add_argument_group("for a recording without metadata").add_argument
     add("--format", metavar="F", help="the type of its samples: cf32, ci16, ci8, cu8...")
     add("--channels", metavar="N", type=rx_antennas, help="its interleaved antennas")
-    add(
-        "--sps",
-        type=samples_per_symbol,
-        help=f"its samples per symbol (default: {DEFAULT_SPS})",
-    )
+    sender = parser.add_argument_group("the sender's waveform, unless a recording has it")
+    add_waveform_arguments(sender.add_argument)
 
 
 def add_receiver_arguments(add: Callable[..., object]) -> None:
@@ -52,7 +76,8 @@ def add_receiver_arguments(add: Callable[..., object]) -> None:
         metavar="F",
         type=number_in(0, 0.5),
         default=0.05,
-        help="carrier offsets to search, over the symbol rate (default: %(default)s)",
+        help="carrier offsets to search, over the symbol rate, or OFDM's sample rate "
+        "(default: %(default)s)",
     )
     add(
         "--max-rounds",
@@ -81,9 +106,24 @@ def stored_count(settings: Mapping[str, object], key: str, remedy: str) -> int |
     return None if value is None else int(value)
 
 
-def chosen_sps(args: argparse.Namespace, settings: Mapping[str, object]) -> int:
-    """The option, or else what the recording says, or else the default."""
-    return int(args.sps or stored_count(settings, "sps", "--sps") or DEFAULT_SPS)
+def chosen_waveform(args: argparse.Namespace, settings: Mapping[str, object]) -> Waveform:
+    """The options, or else what the recording says, or else the defaults."""
+    try:
+        named = Waveform(args.waveform or str(settings.get("waveform", SINGLE_CARRIER)))
+    except ValueError as error:
+        raise ValueError(f"the recording's {error} (give --waveform)") from error
+    check_sps(args, named)
+    if named.is_ofdm:
+        return named
+    return Waveform(sps=args.sps or stored_count(settings, "sps", "--sps") or DEFAULT_SPS)
+
+
+def check_sps(args: argparse.Namespace, chosen: Waveform) -> None:
+    """Raise ValueError if --sps would have no effect."""
+    if chosen.is_ofdm and args.sps is not None:
+        raise ValueError(
+            f"--sps is for the single carrier, not {chosen.name} (leave it out)"
+        )
 
 
 def check_distinct(inputs: Iterable[str | Path], outputs: Iterable[str | Path]) -> None:

@@ -43,12 +43,12 @@ def _add_plan(add: Callable[..., object]) -> None:
         ("packets", "P", "packets for each code and gain"),
         ("packet_size", "B", "bytes in each packet"),
         ("fec", modem_options.FEC_METAVAR, modem_options.FEC_HELP),
-        ("sps", "S", "samples per symbol, 2 to 16"),
         ("tx", "M", "transmit antennas; 0 is the least block length of the codes"),
     ):
         kind, default = planning.OPTIONS[name]
         option = "--" + name.replace("_", "-")
         add(option, metavar=metavar, type=kind, help=f"{text} (default: {default})")
+    modem_options.add_waveform_arguments(add)
 
 
 def _add_end(add: Callable[..., object]) -> None:

@@ -16,7 +16,7 @@ from ...link.meter import Meter
 from ...link.plan import Plan
 from ...link.results import Results
 from ...link.session import Session
-from ...radios import Radio, RadioError, open_radio, split_name
+from ...radios import Radio, RadioError, open_radio
 from ...recordings import (
     Writer,
     check_recording_output,
@@ -26,7 +26,7 @@ from ...recordings import (
 )
 from ..common import errors, modem_options, radio_options
 from ..common.console import note, note_diverted, print_json, printable
-from ..common.diagnosis import Remedies, why_nothing_arrived
+from ..common.diagnosis import Remedies, blame_echoes, why_nothing_arrived
 from ..common.result_files import STDOUT, save_results
 from ..common.signals import stop_event
 from . import planning
@@ -41,8 +41,8 @@ REMEDIES = Remedies(
     crc_failures="change the gains, or send a smaller code or a lower --fec rate",
     code_mismatches="give both ends the same --code",
     interruptions="lower --rate",
-    header_failures="change the gains, and check --sps",
-    silence="check the cables, the gains, --freq, --rate and --max-cfo",
+    header_failures="change the gains, and check {waveform}",
+    silence="check the cables, the gains, --freq, --rate, {waveform} and --max-cfo",
 )
 
 
@@ -134,12 +134,9 @@ def _recording(name: str | None, results: Results) -> Iterator[Writer | None]:
 
 
 def _open(args: argparse.Namespace, plan: Plan, rx_antennas: int) -> Radio:
-    name, (driver, device) = args.radio, split_name(args.radio)
-    if driver == "sim":
-        name = f"sim:{device},sps={plan.sps}"
     tx_antennas = 0 if args.role == "rx" else plan.tx_antennas
     settings = replace(radio_options.settings(args), tx_gain=plan.tx_gains[0])
-    return open_radio(name, settings, tx_antennas, rx_antennas)
+    return open_radio(args.radio, settings, tx_antennas, rx_antennas)
 
 
 def _on_recording(args: argparse.Namespace) -> Results:
@@ -180,6 +177,9 @@ def _watched(
         results.counters = meter.counts()
         table.close()
     results.problem = results.problem or _problem(results, stop.is_set())
+    if any(row.packets_ok for row in results.rows):
+        if echoes := blame_echoes(results.counters, results.plan.signal):
+            note(echoes)
 
 
 def _problem(results: Results, interrupted: bool) -> str | None:
@@ -187,8 +187,8 @@ def _problem(results: Results, interrupted: bool) -> str | None:
     if interrupted and not results.complete:
         return f"interrupted after {done}"
     if results.rx_antennas and not any(row.packets_ok for row in results.rows):
-        sps = results.plan.sps
-        return why_nothing_arrived(results.counters, None, sps, "this test", REMEDIES)
+        signal = results.plan.signal
+        return why_nothing_arrived(results.counters, None, signal, "this test", REMEDIES)
     return None if results.complete else f"the samples ended after {done}"
 
 

@@ -17,7 +17,6 @@ OPTIONS: dict[str, tuple[Callable[[str], Any], object]] = {  # with type and def
     "packets": (count_in(1, SEQUENCES), 1000),
     "packet_size": (count_in(1, 8192), 256),
     "fec": (modem_options.fec, "cc"),
-    "sps": (modem_options.samples_per_symbol, modem_options.DEFAULT_SPS),
     "tx": (modem_options.tx_antennas, 0),
 }
 FIELDS = {  # where a recording keeps each option
@@ -26,7 +25,6 @@ FIELDS = {  # where a recording keeps each option
     "packets": "link_packets",
     "packet_size": "link_packet_size",
     "fec": "fec",
-    "sps": "sps",
     "tx": "tx_antennas",
 }
 
@@ -61,10 +59,13 @@ def make_plan(args: argparse.Namespace, stored: Mapping[str, object]) -> Plan:
         raise ValueError("give --tx-gain or --sweep-gain, not both")
     values = {name: chosen(name, *option) for name, option in OPTIONS.items()}
     antennas = values.pop("tx") or min(code.block_length() for code in codes)
+    waveform = modem_options.chosen_waveform(args, stored)
     return Plan(
         specs=[code.spec() for code in codes],
         tx_gains=chosen("sweep_gain", decibel_list, [args.tx_gain]),
         tx_antennas=antennas,
+        sps=waveform.sps,
+        waveform=waveform.name,
         **values,
     )
 
@@ -78,6 +79,6 @@ def recorded(plan: Plan) -> dict[str, object]:
         FIELDS["packets"]: plan.packets,
         FIELDS["packet_size"]: plan.packet_size,
         FIELDS["fec"]: plan.fec,
-        FIELDS["sps"]: plan.sps,
+        **plan.signal.stored(),
         FIELDS["tx"]: plan.tx_antennas,
     }

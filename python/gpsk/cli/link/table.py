@@ -26,6 +26,7 @@ def step_columns(code_width: int, receives: bool) -> list[Column[Measures]]:
         _number("BLER", 7, "bler", ".1e"),
         _number("BER", 7, "ber", ".1e"),
         _number("CFO/Hz", 7, "carrier_offset_hz", "+.0f"),
+        _number("rms/ns", 6, "delay_spread_ns", ".0f"),
         Column("kbit/s", 7, _throughput),
         Column(" Es/N0 in dB", 1, _snrs, align="<"),
     ]
@@ -77,7 +78,7 @@ class Table:
         antennas = f"{plan.tx_antennas} x {results.rx_antennas}"
         return (
             f"{antennas if results.rx_antennas else plan.tx_antennas} antenna(s), "
-            f"{results.sample_rate / 1e6:g} MS/s, {plan.sps} samples per symbol, "
+            f"{results.sample_rate / 1e6:g} MS/s, {plan.signal}, "
             f"packets of {plan.packet_size} bytes, FEC {plan.fec}\n"
         )
 

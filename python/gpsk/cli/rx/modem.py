@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ...gpsk_python import constellation, packet_rx
+from ...waveform import Waveform
 from ..common import modem_options
 from ..common.arguments import read_code
 
@@ -13,7 +14,7 @@ from ..common.arguments import read_code
 class Modem(NamedTuple):
     block: packet_rx
     code: constellation | None  # None follows each header
-    sps: int
+    waveform: Waveform
 
 
 def make_modem(
@@ -28,9 +29,18 @@ def make_modem(
         senders = modem_options.stored_count(stored, "tx_antennas", "--tx") or 0
         # --code may name a smaller design.
         senders = min(senders, code.block_length() if code else modem_options.MOST_TX)
-    sps = modem_options.chosen_sps(args, stored)
-    block = packet_rx(code, antennas, senders, sps, args.max_cfo, args.max_rounds, known)
-    return Modem(block, code, sps)
+    waveform = modem_options.chosen_waveform(args, stored)
+    block = packet_rx(
+        code,
+        antennas,
+        senders,
+        waveform.sps,
+        args.max_cfo,
+        args.max_rounds,
+        known,
+        waveform.name,
+    )
+    return Modem(block, code, waveform)
 
 
 def _stored_code(stored: Mapping[str, object]) -> constellation | None:

@@ -63,7 +63,7 @@ def _receive(args: argparse.Namespace, radio: Radio, reception: Reception) -> No
     with ExitStack() as stack:
         if args.record is not None:
             spec = modem.code.spec() if modem.code else None
-            settings = {"code": spec, "sps": modem.sps}
+            settings = {"code": spec, **modem.waveform.stored()}
             recording = create_recording(
                 args.record, radio.rx_antennas, radio.rate, settings, args.freq
             )

@@ -13,7 +13,7 @@ from ...transfer.output import Destination, Saved
 from ...transfer.packets import VERSION
 from ...transfer.receiver import Quality, receive
 from ..common.console import note, print_json, print_table, printable, reporting
-from ..common.diagnosis import Remedies, why_nothing_arrived
+from ..common.diagnosis import Remedies, blame_echoes, why_nothing_arrived
 from ..common.errors import JobFailed
 from .modem import Modem
 
@@ -24,6 +24,7 @@ COUNTERS = (
     "code_mismatches",
     "interruptions",
     "crc_failures",
+    "echo_failures",
 )
 LISTED_RANGES = 20  # in the text; the JSON has them all
 LISTED_MODES = 8  # likewise
@@ -76,6 +77,11 @@ class Reception:
         saved = destination.save(file) if file else None
         if file and saved:
             problem = None if file.verified else _shortfall(file, saved, self.args.out)
+            if echoes := blame_echoes(self._counts(), self.modem.waveform):
+                if problem:
+                    problem += f"; {echoes}"
+                else:
+                    note(echoes)
         else:
             problem = self._diagnosis()
         if others := self.collector.other_packets():
@@ -112,9 +118,10 @@ class Reception:
             "code": code,
             "fec": fec,
             "modes": [{"code": c, "fec": f, "packets": n} for (c, f), n in modes],
-            "sps": self.modem.sps,
+            **self.modem.waveform.fields(),
             "snr_db": self.quality.snr_db(),
             "carrier_offset": self.quality.carrier_offset(),
+            "delay_spread": self.quality.delay_spread(),
             **self.extras,
         }
 
@@ -124,13 +131,15 @@ class Reception:
         lost = counts["detections"] - counts["packets_ok"]
         snrs = ", ".join("?" if x is None else f"{x:.1f}" for x in self.quality.snr_db())
         offset = self.quality.carrier_offset() or 0
+        unit = "sample" if self.modem.waveform.is_ofdm else "symbol"
         return [
             ("file", printable(saved.name)),
             ("bytes", f"{file.received:,} of {file.identity.size:,}, {state}"),
             ("packets", f"{counts['packets_ok']:,} good, {lost:,} detected but lost"),
             ("code", self._modes()),
             ("Es/N0", f"{snrs} dB"),
-            ("carrier offset", f"{offset:+.2%} of the symbol rate"),
+            ("carrier offset", f"{offset:+.2%} of the {unit} rate"),
+            ("delay spread", f"{self.quality.delay_spread() or 0:.2f} samples rms"),
         ]
 
     def _modes(self) -> str:
@@ -156,12 +165,12 @@ class Reception:
             crc_failures="send a smaller code, a lower --fec rate or shorter packets",
             code_mismatches="check --code" if code else "give it with --known-code",
             interruptions="lower --rate" if self.args.radio else "record for longer",
-            header_failures="check --sps, and improve the signal",
-            silence=f"check --sps, {source} and --max-cfo",
+            header_failures="check {waveform}, and improve the signal",
+            silence=f"check {{waveform}}, {source} and --max-cfo",
         )
         counts = self._counts()
         counts["stray_packets"] = counts["packets_ok"]  # none was part of a file
-        return why_nothing_arrived(counts, code, self.modem.sps, "gpsk tx", remedies)
+        return why_nothing_arrived(counts, code, self.modem.waveform, "gpsk tx", remedies)
 
 
 def _shortfall(file: Assembly, saved: Saved, asked: str) -> str:

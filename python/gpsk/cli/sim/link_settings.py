@@ -7,15 +7,18 @@ from dataclasses import asdict, replace
 
 from ...sim.engine import AnyLink, Link
 from ...sim.packet_link import PacketLink
+from ..common.modem_options import check_sps
 from .options import CODEWORD_OPTIONS, FRAME_LEN_FOR_MEMORY, PACKET_OPTIONS
 
 # The link's settings whose units are not those of their options.
 UNITS = {"delay_spread": "in slots", "phase_noise": "over the slot rate"}
+OFDM_UNITS = {"delay_spread": "in samples", "phase_noise": "over the sample rate"}
 
 
-def with_units(message: str) -> str:
+def with_units(message: str, link: AnyLink) -> str:
     """A message about a setting, with the unit of its value."""
-    for name, unit in UNITS.items():
+    is_ofdm = isinstance(link, PacketLink) and link.signal.is_ofdm
+    for name, unit in (OFDM_UNITS if is_ofdm else UNITS).items():
         message = re.sub(rf"\b{name}(?= is | \d)", f"{name} ({unit})", message)
     return message
 
@@ -45,6 +48,7 @@ def _codewords(link: Link, args: argparse.Namespace) -> Link:
 
 
 def _packets(link: PacketLink, args: argparse.Namespace) -> PacketLink:
+    check_sps(args, link.signal)
     if args.phase_noise_hz is not None:
         link = replace(link, phase_noise=args.phase_noise_hz / link.slot_rate)
     if args.delay_spread is not None:

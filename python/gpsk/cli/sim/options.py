@@ -33,6 +33,7 @@ CODEWORD_OPTIONS = {
 }
 PACKET_OPTIONS = {
     "payload_bytes": "--packet-size",
+    "waveform": "--waveform",
     "sps": "--sps",
     "max_rounds": "--max-rounds",
     "carrier_offset": "--cfo",
@@ -115,7 +116,8 @@ def _add_link(add: Callable[..., object]) -> None:
         "--doppler",
         metavar="F",
         type=number,
-        help="the maximum shift over the slot rate; codewords then form one stream",
+        help="the maximum shift over the slot rate, or OFDM's sample rate; codewords "
+        "then form one stream",
     )
     add(
         "--rate",
@@ -169,11 +171,7 @@ def _add_packets(add: Callable[..., object]) -> None:
         type=count_in(1, 8192),
         help=f"payload bytes in each packet (default: {PacketLink.payload_bytes})",
     )
-    add(
-        "--sps",
-        type=modem_options.samples_per_symbol,
-        help=f"samples per symbol, or slot (default: {PacketLink.sps})",
-    )
+    modem_options.add_waveform_arguments(add)
     add(
         "--max-rounds",
         metavar="R",
@@ -185,8 +183,8 @@ def _add_packets(add: Callable[..., object]) -> None:
         dest="carrier_offset",
         metavar="F",
         type=number_in(0, 0.5),
-        help="carrier offset over the symbol rate, with a random sign for each packet "
-        f"(default: {PacketLink.carrier_offset:g})",
+        help="carrier offset over the symbol rate, or OFDM's sample rate, with a random "
+        f"sign for each packet (default: {PacketLink.carrier_offset:g})",
     )
     add(
         "--ppm",

@@ -43,7 +43,7 @@ def plan(
         try:
             engine = make_engine(code, replace(study.link, **own_link))
         except ValueError as error:
-            raise ValueError(f"{name}: {with_units(str(error))}") from error
+            raise ValueError(f"{name}: {with_units(str(error), study.link)}") from error
         if study.target is not None:
             engine.stop_near(study.target, study.stop)
         curve = Curve(
@@ -74,10 +74,13 @@ def _settings(args: argparse.Namespace) -> Study:
     if has_fec and not isinstance(study.link, PacketLink):
         raise _refusal(args, "it holds codeword trials, which have no FEC")
     link = chosen_link(study.link, args)
-    for name, stored in asdict(study.link).items():
+    settings = asdict(study.link)
+    # The waveform comes first, since it decides the units of the others.
+    for name in sorted(settings, key=lambda name: name != "waveform"):
+        stored = settings[name]
         if resuming and (wanted := getattr(link, name)) != stored:
             reason = f"it was run with {name} {stored}, not {wanted}"
-            raise _refusal(args, with_units(reason))
+            raise _refusal(args, with_units(reason, link))
     study.link = link
     study.stop = Stop(
         args.errors or study.stop.errors, args.max_trials or study.stop.max_trials

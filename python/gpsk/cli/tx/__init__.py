@@ -24,12 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=0,
         help="transmit antennas (default: the code's block length)",
     )
-    add(
-        "--sps",
-        type=modem_options.samples_per_symbol,
-        default=modem_options.DEFAULT_SPS,
-        help="samples per symbol, 2 to 16 (default: %(default)s)",
-    )
+    modem_options.add_waveform_arguments(add)
     add(
         "--packet-size",
         metavar="B",

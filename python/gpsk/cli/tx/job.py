@@ -24,12 +24,13 @@ LEAD_SYMBOLS = 512
 
 def run(args: argparse.Namespace) -> None:
     code = read_code(args.code)
-    modem = gpsk_python.packet_tx(code, args.tx, args.sps, args.fec)
+    waveform = modem_options.chosen_waveform(args, {})
+    modem = gpsk_python.packet_tx(code, args.tx, waveform.sps, args.fec, waveform.name)
     antennas = args.tx or code.block_length()
     settings = {
         "code": code.spec(),
         "tx_antennas": antennas,
-        "sps": args.sps,
+        **waveform.stored(),
         "fec": args.fec,
         "mean_power": modem.mean_power(),
     }
@@ -45,7 +46,8 @@ def run(args: argparse.Namespace) -> None:
         if args.radio is not None:
             lead, extras = 0, _transmit(args, file, modem, antennas)
         else:
-            lead, extras = _record(args, file, modem, antennas, settings), {}
+            lead, extras = LEAD_SYMBOLS * waveform.time_scale, {}
+            _record(args, file, modem, antennas, settings, lead)
     samples, packets = lead + modem.nitems_written(0), modem.packets_sent()
     report = {
         "packets": packets,
@@ -56,16 +58,19 @@ def run(args: argparse.Namespace) -> None:
         "samples": samples,
         "seconds": samples / args.rate,
         "bits_per_slot": gpsk_python.packet_rate(code, args.fec),
+        "peak_to_mean_db": modem.peak_to_mean_db(),
         "out": args.out,
     }
     with reporting(args.out):
         if args.json:
-            print_json(report | settings | extras)
+            print_json(report | settings | waveform.fields() | extras)
         else:
             print(
                 f"Sent {file.identity.size:,} bytes in {packets:,} packet(s) to "
                 f"{printable(args.radio or args.out)}: {code.name()}, FEC {args.fec}, "
-                f"{antennas} antenna(s), {samples:,} samples, {samples / args.rate:.3g} s"
+                f"{waveform.name}, {antennas} antenna(s), {samples:,} samples, "
+                f"{samples / args.rate:.3g} s, "
+                f"peak to mean {modem.peak_to_mean_db():.1f} dB"
             )
 
 
@@ -90,9 +95,9 @@ def _record(
     modem: gpsk_python.packet_tx,
     antennas: int,
     settings: dict[str, object],
-) -> int:
-    """Write the recording, and return the samples of silence that start it."""
-    lead: int = LEAD_SYMBOLS * args.sps
+    lead: int,
+) -> None:
+    """Write the recording, which starts with lead samples of silence."""
     full_packets = file.identity.size // args.packet_size * args.repeat
     samples = full_packets * modem.burst_length(args.packet_size)  # at least
     for data in output_files(args.out)[1:]:
@@ -105,7 +110,6 @@ def _record(
         _send(args, file, graph, modem)
         if sink.error:
             raise sink.error
-    return lead
 
 
 def _send(
