@@ -78,8 +78,8 @@ class Transfer(CommandTest):
 class Link(CommandTest):
     def test_the_simulated_radio_is_measured_and_replayed(self):
         # A fifth of the power comes 200 ns late: an rms spread of 200 sqrt(0.2 x 0.8).
-        response = np.sqrt([1.6, 0, 0, 0, 0.4])
-        np.save(self.folder / "taps.npy", np.eye(2)[:, :, None] * response)
+        response = np.sqrt([0.8, 0, 0, 0, 0.2])
+        np.save(self.folder / "taps.npy", np.ones((2, 2, 1)) * response)
         radio = "--radio", "sim:snr=20,cfo=3e5,taps=taps.npy", "--rate", "20M"
         test = *MODE, "--waveform", "ofdm", "--rx", 2, "--packets", 20
         live = self.gpsk_json("link", *test, *radio, "--record", "a")

@@ -100,7 +100,8 @@ class PacketSimulator:
         sender = gpsk.packet_tx(
             self._code, link.tx_antennas, link.sps, link.fec, link.waveform
         )
-        slots = int(sender.burst_length(link.payload_bytes)) / link.signal.samples_per_slot
+        samples = int(sender.burst_length(link.payload_bytes))
+        slots = samples / link.signal.samples_per_slot
         return 8 * link.payload_bytes / slots
 
     def run(

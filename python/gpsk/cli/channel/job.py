@@ -44,7 +44,8 @@ def run(args: argparse.Namespace) -> None:
         )
         channel = _impairments(args, k_factor, power, waveform, rate)
         # Each output has the power of all the inputs together.
-        settings = recording.settings | waveform.stored() | {"mean_power": power * args.rx}
+        settings = recording.settings | waveform.stored()
+        settings["mean_power"] = power * args.rx
         with recordings.create_recording(
             args.output, args.rx, rate, settings, recording.frequency
         ) as writer:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from ...waveform import Waveform
 
 # The shares of the failed packets from which echoes are the cause, and worth a warning.
-# The second is low because a sweep of gains also loses many packets to noise.
+# The second is lower because a sweep of gains also loses many packets to noise, but not
+# so low that strong phase noise, which on OFDM can pass for echoes, would reach it.
 ECHO_CAUSE_SHARE = 0.5
-ECHO_WARNING_SHARE = 0.1
+ECHO_WARNING_SHARE = 1 / 3
 LARGEST_FFT = 2048
 
 
