@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measure the figures of docs/modem.md. The tables are printed as Markdown.
+"""Measure the figures of docs/modem.md and docs/ofdm.md. The tables are printed as Markdown.
 
-Usage: modem_figures.py sync | tolerance | curves PLOT
+Usage: modem_figures.py sync | tolerance | ofdm | curves PLOT
 """
 
 import math
 import sys
 from pathlib import Path
+from typing import Any
 
 from gnuradio import gpsk
 from gnuradio.gpsk import plots
@@ -62,6 +63,28 @@ def tolerance() -> None:
         print_row(f"`{spec}`", f"{snr_db:.1f} dB", *cells)
 
 
+def ofdm() -> None:
+    """OFDM's SNR for a PER of 10% through tdlb100, and its losses through etu."""
+    link: dict[str, Any] = {"rx_antennas": 2, "payload_bytes": 1000}
+    indoors = link | {"waveform": "ofdm", "profile": "tdlb100", "sample_rate": 20e6}
+    moving = indoors | {"doppler": 500 / 20e6, "phase_noise": 100 / 20e6}
+    for spec, fec, start_db in [
+        ("o:4", "cc1/2", 1.5),
+        ("gray:8", "cc3/4", 10.5),
+        ("gray:12", "cc5/6", 19),
+    ]:
+        code = gpsk.constellation(spec)
+        snrs = [
+            snr_for_packets(code, 0.1, start_db, 0.5, 150, fec=fec, **channel)
+            for channel in (indoors, moving)
+        ]
+        print_row(f"`{spec}` `{fec}`", *(f"{snr_db:.1f}" for snr_db in snrs))
+    urban = link | {"waveform": "ofdm:512", "profile": "etu", "sample_rate": 10e6}
+    code = gpsk.constellation("gray:8")
+    point = packet_error_rate(code, 25, max_packets=1000, fec="cc3/4", **urban)
+    print(f"ofdm:512 through etu at 25 dB lost {point.errors} of {point.trials}")
+
+
 def curves(path: str) -> None:
     """PER in Rayleigh fading, for codes of one bit in each slot."""
     figure = plots.new_figure(7, 4.4)
@@ -88,6 +111,8 @@ if __name__ == "__main__":
             sync()
         case ["tolerance"]:
             tolerance()
+        case ["ofdm"]:
+            ofdm()
         case ["curves", plot]:
             curves(plot)
         case _:

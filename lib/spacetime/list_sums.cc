@@ -24,10 +24,10 @@ constexpr int most_leaves = 64;
 
 //! Rate 1/2 leaves the root of a code's points in doubt, and the leaves hold eight times
 //! that. An 8x8 code's search opens many more boxes for each leaf, so it gets fewer,
-//! which costs dense:16@8 a few tenths of a dB at the lower rates.
+//! which costs dense:16@8 some of the gain of iterating.
 inline int leaves_for(const point_tree& tree)
 {
-    return std::min(1 << (tree.bits - 1) / 2, tree.axes == 4 ? most_leaves : 16);
+    return std::min(1 << (tree.bits - 1) / 2, tree.axes == 4 ? most_leaves : 24);
 }
 
 HWY_INLINE float least_of(floats v) { return GetLane(MinOfLanes(float_tag(), v)); }

@@ -51,6 +51,8 @@ const ofdm_lock* ofdm_acquisition::acquire(const history& samples,
     align_repeats();
     measure_levels();
     measure_delay_spread();
+    // Phase noise makes the repeats differ too, but leaves the channel flat.
+    d_lock.has_echoes = d_lock.has_echoes && d_lock.delay_spread > d_shape.prefix / 16.0;
     return &d_lock;
 }
 

@@ -69,7 +69,7 @@ const burst_report& ofdm_demodulator::report()
         d_report.subcarrier_snr_db[c] = reported_db(sum / antennas);
     }
     d_report.sample_offset = d_lock.first_sample;
-    d_report.carrier_offset = d_lock.carrier;
+    d_report.carrier_offset = std::remainder(d_lock.carrier, 1);
     d_report.delay_spread = d_lock.delay_spread;
     return d_report;
 }
