@@ -29,8 +29,8 @@ double fec_scheme::rate() const
 const std::vector<fec_scheme>& fec_schemes()
 {
     static const std::vector<fec_scheme> table{
-        { "cc", 1, 1, "11" },
         { "none", 1, 0, "" },
+        { "cc", 1, 1, "11" },
         // Punctured as in IEEE 802.11.
         { "cc1/2", 2, 0, "11" },
         { "cc2/3", 2, 1, "1110" },
