@@ -60,9 +60,9 @@ class Endurance(unittest.TestCase):
         self.assertEqual(counts_of(rx), dict(detections=PACKETS, packets_ok=PACKETS))
         self.assertLess(growth, 2**20)
 
-    def listen_to(self, background):
+    def listen_to(self, background, waveform="single-carrier"):
         """Runs a receiver on a source's signal plus noise of unit power."""
-        rx = gpsk.packet_rx(gpsk.constellation("v2:8"))
+        rx = gpsk.packet_rx(gpsk.constellation("v2:8"), waveform=waveform)
         channel = gpsk.fading_channel(1, 1, snr_db=0, k_factor=float("inf"), seed=2)
         graph = gr.top_block()
         graph.connect(background, blocks.head(gr.sizeof_gr_complex, SAMPLES), channel, rx)
@@ -81,6 +81,11 @@ class Endurance(unittest.TestCase):
 
     def test_noise_with_a_tone_and_dc_is_never_detected(self):
         self.listen_to(analog.sig_source_c(1, analog.GR_COS_WAVE, 0.0371, 10, 3 + 1j))
+
+    def test_ofdm_detects_neither(self):
+        self.listen_to(blocks.null_source(gr.sizeof_gr_complex), "ofdm")
+        tone = analog.sig_source_c(1, analog.GR_COS_WAVE, 0.0371, 10, 3 + 1j)
+        self.listen_to(tone, "ofdm")
 
 
 if __name__ == "__main__":
