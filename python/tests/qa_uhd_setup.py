@@ -149,7 +149,7 @@ class Refusals(DeviceTest):
         self.assert_refused([*tx, *radio], "--freq")
         self.assert_refused([*tx, "--radio", "b200", "--freq", "1G"], "uhd:type=b200")
         self.assert_refused([*tx, "--out", "x", "--tx-gain", 0], "needs --radio")
-        self.assert_refused([*rx, *radio, "--freq", "1G"], "--code")
+        self.assert_refused([*rx, *radio, "--freq", "1G", "--code", "v2:7"], "even")
 
     def test_no_device_is_a_failure_with_a_remedy(self):
         args = ["rx", "--radio", "uhd:type=absent", "--freq", "1G", "--code", "o:4"]
