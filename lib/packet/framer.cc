@@ -32,7 +32,8 @@ packet_header transmission_mode::header_for(int64_t byte_count, int sequence) co
              d_code_id };
 }
 
-framer::framer() : d_encoder(format::max_section_bytes)
+framer::framer()
+    : d_header_encoder(format::header_bytes), d_payload_encoder(format::max_section_bytes)
 {
     d_section.reserve(format::max_section_bytes);
     d_indices.reserve(longest_section().sent_bits()); // a codeword has at least one bit
@@ -42,7 +43,7 @@ const std::vector<int32_t>& framer::header_indices(const transmission_mode& mode
                                                    const header_block& block)
 {
     d_section.assign(block.begin(), block.end());
-    return encode(header_section(), mode.header_groups());
+    return encode(d_header_encoder, header_section(), mode.header_groups());
 }
 
 const std::vector<int32_t>& framer::payload_indices(const transmission_mode& mode,
@@ -52,15 +53,15 @@ const std::vector<int32_t>& framer::payload_indices(const transmission_mode& mod
     d_section.assign(payload, payload + header.length);
     for (const uint8_t byte : payload_crc(header, payload))
         d_section.push_back(byte);
-    return encode(payload_section(header), mode.payload_groups());
+    return encode(d_payload_encoder, payload_section(header), mode.payload_groups());
 }
 
-const std::vector<int32_t>& framer::encode(const section& part, const grouping& groups)
+const std::vector<int32_t>&
+framer::encode(fec_encoder& encoder, const section& part, const grouping& groups)
 {
     scramble(part, d_section.data());
-    map_bits(d_encoder.encode(d_section.data(), part.byte_count, *part.fec),
-             groups,
-             d_indices);
+    map_bits(
+        encoder.encode(d_section.data(), part.byte_count, *part.fec), groups, d_indices);
     return d_indices;
 }
 

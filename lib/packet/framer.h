@@ -50,9 +50,13 @@ public:
                                                 const uint8_t* payload);
 
 private:
-    const std::vector<int32_t>& encode(const section& part, const grouping& groups);
+    const std::vector<int32_t>&
+    encode(fec_encoder& encoder, const section& part, const grouping& groups);
 
-    fec_encoder d_encoder;
+    // Each keeps its last interleaver, which one for both would make anew for every
+    // section.
+    fec_encoder d_header_encoder;
+    fec_encoder d_payload_encoder;
     bytes d_section;
     std::vector<int32_t> d_indices;
 };
