@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measure the figures of docs/modem.md and docs/ofdm.md. The tables are printed as Markdown.
+"""Measure the figures of docs/modem.md and docs/ofdm.md, with tables as Markdown.
 
 Usage: modem_figures.py sync | tolerance | ofdm | curves PLOT
 """

@@ -160,20 +160,25 @@ private:
 
     void enqueue(const pmt::pmt_t& message)
     {
-        if (pmt::is_eof_object(message)) {
+        if (pmt::is_eof_object(message) || is_sendable(message))
             d_queue.push_back(message);
-        } else if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message))) {
+        else
             ++d_refused;
+    }
+
+    //! Logs why not.
+    bool is_sendable(const pmt::pmt_t& message)
+    {
+        if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message))) {
             d_logger->warn("skipping a message that is not a PDU of bytes");
-        } else if (const size_t length = pmt::length(pmt::cdr(message));
-                   length > format::max_payload_bytes) {
-            ++d_refused;
+            return false;
+        }
+        const size_t length = pmt::length(pmt::cdr(message));
+        if (length > format::max_payload_bytes)
             d_logger->warn("skipping a PDU of {} bytes: a packet holds at most {}",
                            length,
                            format::max_payload_bytes);
-        } else {
-            d_queue.push_back(message);
-        }
+        return length <= format::max_payload_bytes;
     }
 
     bool load_next(int position)

@@ -4,6 +4,7 @@
 #include <gnuradio/fec/cc_encoder.h>
 
 #include <algorithm>
+#include <vector>
 
 namespace gr::gpsk {
 

@@ -4,6 +4,7 @@
 #include "support/streams.h"
 
 #include <algorithm>
+#include <cstdint>
 
 namespace gr::gpsk {
 

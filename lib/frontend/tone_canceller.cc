@@ -6,6 +6,8 @@
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 namespace gr::gpsk {
 namespace {

@@ -3,6 +3,10 @@
 
 #include "frontend/tone_finder.h"
 
+#include <array>
+#include <complex>
+#include <optional>
+
 namespace gr::gpsk {
 
 //! Tones are followed a tile at a time, and looked for in windows of so many tiles.

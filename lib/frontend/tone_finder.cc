@@ -5,6 +5,8 @@
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <numeric>
 
 namespace gr::gpsk {

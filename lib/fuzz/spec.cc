@@ -10,7 +10,13 @@
 #include "support/streams.h"
 
 #include <algorithm>
+#include <complex>
+#include <cstdint>
+#include <memory>
 #include <optional>
+#include <stdexcept>
+#include <string_view>
+#include <vector>
 
 namespace gr::gpsk::fuzz {
 namespace {

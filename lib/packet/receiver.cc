@@ -177,9 +177,8 @@ void receiver::read_payload(int64_t end)
 void receiver::conclude_payload(const received_packet& packet)
 {
     const demodulator& burst = *std::exchange(d_in_payload, nullptr);
-    d_tally.conclude(packet.crc_ok ? &packet_counts::packets_ok
-                                   : &packet_counts::crc_failures,
-                     burst);
+    d_tally.conclude(
+        packet.crc_ok ? &packet_counts::packets_ok : &packet_counts::crc_failures, burst);
     d_payload_end = burst.position();
     if (packet.crc_ok)
         d_settled = d_payload_end;

@@ -7,6 +7,7 @@
 #include "code/grouping.h"
 #include "packet/header.h"
 
+#include <array>
 #include <cstdint>
 #include <vector>
 

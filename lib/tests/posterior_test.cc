@@ -132,7 +132,9 @@ TEST_P(posteriors, of_gray_and_small_codes_equal_the_sum_over_all_codewords)
                               "dense:8",
                               "dense:6@8",
                               "v3:3",
-                              "v4:2", "v4:3", "v3:5",
+                              "v4:2",
+                              "v4:3",
+                              "v3:5",
                               "o:3+gray:5" })
         for (const auto& [sharpness, prior] :
              { std::pair(3.0, 0.0), { 30.0, 1.0 }, { 500.0, 3.0 } }) {

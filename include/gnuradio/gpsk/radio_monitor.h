@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstdint>
 #include <gnuradio/gpsk/api.h>
 #include <gnuradio/sync_block.h>
+#include <memory>
 
 namespace gr::gpsk {
 

@@ -4,7 +4,11 @@
 #include <gnuradio/gpsk/api.h>
 #include <gnuradio/sync_block.h>
 
+#include <cstdint>
+#include <memory>
 #include <optional>
+#include <string>
+#include <vector>
 
 namespace gr::gpsk {
 

@@ -4,13 +4,13 @@
 #include <SoapySDR/Constants.h>
 #include <SoapySDR/Errors.hpp>
 #include <SoapySDR/Formats.h>
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
+#include <fmt/format.h>
 #include <optional>
 #include <stdexcept>
 #include <thread>

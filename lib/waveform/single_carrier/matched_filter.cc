@@ -6,6 +6,9 @@
 #include "support/split.h"
 #include "waveform/single_carrier/pulse.h"
 
+#include <algorithm>
+#include <cstdlib>
+
 namespace gr::gpsk {
 namespace {
 

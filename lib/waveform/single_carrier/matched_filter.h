@@ -4,6 +4,10 @@
 #include "frontend/history.h"
 #include "support/planes.h"
 
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
 namespace gr::gpsk {
 
 //! A place in the stream, in samples. Its two parts keep it exact in an endless stream.

@@ -4,6 +4,7 @@
 #include "waveform/single_carrier/preamble.h"
 
 #include <cfloat>
+#include <complex>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "waveform/single_carrier/preamble_metric.cc"

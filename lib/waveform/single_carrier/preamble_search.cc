@@ -6,7 +6,11 @@
 #include "waveform/single_carrier/preamble_metric.h"
 #include "waveform/single_carrier/pulse.h"
 
+#include <algorithm>
 #include <boost/math/special_functions/gamma.hpp>
+#include <cmath>
+#include <cstdlib>
+#include <utility>
 
 namespace gr::gpsk {
 namespace {

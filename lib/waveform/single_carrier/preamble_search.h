@@ -3,7 +3,9 @@
 
 #include "waveform/single_carrier/matched_filter.h"
 
+#include <cstdint>
 #include <optional>
+#include <vector>
 
 namespace gr::gpsk {
 
