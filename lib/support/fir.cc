@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "support/fir.h"
 
-#include <cstdlib>
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "support/fir.cc"
 #include <hwy/foreach_target.h>
@@ -41,43 +39,46 @@ void correlate_taps(const float* in,
         correlate_vectors<1>(in + i, taps, out + i);
 }
 
-template <int vectors>
-HWY_INLINE void correlate_phase_vectors(
-    const_rows x, int phases, int skipped, const float* taps, int tap_count, rows out)
+template <int filters, int vectors>
+HWY_INLINE void correlate_phase_vectors(const_rows x, const filter_bank& bank, rows out)
 {
-    complexes sums[vectors];
-    for (complexes& sum : sums)
-        sum = complex_zeros();
-    for (int first = 0; first < phases; ++first) {
-        const auto [column, phase] = std::div(skipped + first, phases);
-        const_rows from = x.from(2 * phase, column);
-        for (int k = first; k < tap_count; k += phases, ++from.first)
-            for (int v = 0; v < vectors; ++v) {
-                const complexes value = load(from, 0, v * lanes);
-                sums[v] = { MulAdd(splat(taps[k]), value.re, sums[v].re),
-                            MulAdd(splat(taps[k]), value.im, sums[v].im) };
+    complexes sums[filters][vectors];
+#pragma GCC unroll 8
+    for (int i = 0; i < filters * vectors; ++i)
+        sums[i / vectors][i % vectors] = complex_zeros();
+    for (int first = 0; first < bank.phases; ++first) {
+        const int place = bank.skipped + first;
+        const_rows from = x.from(2 * (place % bank.phases), place / bank.phases);
+        for (int k = first; k < bank.tap_count; k += bank.phases, ++from.first)
+#pragma GCC unroll 8
+            for (int i = 0; i < filters * vectors; ++i) {
+                const complexes value = load(from, 0, i / filters * lanes);
+                const floats tap = splat(bank.taps[i % filters][k]);
+                complexes& sum = sums[i % filters][i / filters];
+                sum = { MulAdd(tap, value.re, sum.re), MulAdd(tap, value.im, sum.im) };
             }
     }
-    for (int v = 0; v < vectors; ++v)
-        store(sums[v], out, 0, v * lanes);
+#pragma GCC unroll 8
+    for (int i = 0; i < filters * vectors; ++i)
+        store(sums[i / vectors][i % vectors], out, i / vectors, i % vectors * lanes);
 }
 
-void correlate_phases(const_rows x,
-                      int phases,
-                      int skipped,
-                      const float* taps,
-                      int tap_count,
-                      int count,
-                      rows out)
+template <int filters>
+void correlate_bank(const_rows x, const filter_bank& bank, int count, rows out)
 {
-    constexpr int vectors = 4;
+    constexpr int vectors = filters == 1 ? 4 : 2; // so many sums hide an FMA's latency
     int i = 0;
     for (; i + (vectors - 1) * lanes < count; i += vectors * lanes)
-        correlate_phase_vectors<vectors>(
-            x.from(0, i), phases, skipped, taps, tap_count, out.from(0, i));
+        correlate_phase_vectors<filters, vectors>(x.from(0, i), bank, out.from(0, i));
     for (; i < count; i += lanes)
-        correlate_phase_vectors<1>(
-            x.from(0, i), phases, skipped, taps, tap_count, out.from(0, i));
+        correlate_phase_vectors<filters, 1>(x.from(0, i), bank, out.from(0, i));
+}
+
+void correlate_phases(const_rows x, const filter_bank& bank, int count, rows out)
+{
+    (bank.filters == 1   ? correlate_bank<1>
+     : bank.filters == 2 ? correlate_bank<2>
+                         : correlate_bank<most_filters>)(x, bank, count, out);
 }
 
 } // namespace gr::gpsk::HWY_NAMESPACE
@@ -89,16 +90,9 @@ namespace gr::gpsk {
 HWY_EXPORT(correlate_taps);
 HWY_EXPORT(correlate_phases);
 
-void correlate_phases(const_rows x,
-                      int phases,
-                      int skipped,
-                      const float* taps,
-                      int tap_count,
-                      int count,
-                      rows out)
+void correlate_phases(const_rows x, const filter_bank& bank, int count, rows out)
 {
-    HWY_DYNAMIC_DISPATCH(correlate_phases)
-    (x, phases, skipped, taps, tap_count, count, out);
+    HWY_DYNAMIC_DISPATCH(correlate_phases)(x, bank, count, out);
 }
 
 void correlate_taps(const float* in,

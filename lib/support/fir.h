@@ -3,6 +3,7 @@
 
 #include "support/planes.h"
 
+#include <array>
 #include <vector>
 
 namespace gr::gpsk {
@@ -18,16 +19,20 @@ void correlate_taps(const float* in,
                     int count,
                     float* out);
 
+constexpr int most_filters = 3;
+
 /*!
- * A decimating filter: out[i] = sum over k of taps[k] * x[skipped + k + i * phases],
- * where split_blocks() has sorted the complex stream x into `phases` items.
+ * Decimating filters: out[f][i] = sum over k of taps[f][k] * x[skipped + k + i * phases],
+ * where split_blocks() has sorted the complex stream x into `phases` items. They share
+ * their loads, which cost more than the arithmetic.
  */
-void correlate_phases(const_rows x,
-                      int phases,
-                      int skipped,
-                      const float* taps,
-                      int tap_count,
-                      int count,
-                      rows out);
+struct filter_bank {
+    std::array<const float*, most_filters> taps;
+    int filters;
+    int tap_count;
+    int phases;
+    int skipped;
+};
+void correlate_phases(const_rows x, const filter_bank& bank, int count, rows out);
 
 } // namespace gr::gpsk

@@ -96,7 +96,7 @@ TEST(matched_filter, restores_the_symbols_at_any_delay_and_carrier)
         matched_filter filter(burst.sps, 8, 128);
         planes out(2, 128);
         filter.load(samples, 0, burst.start, 128, burst.carrier, 0);
-        filter.values(delay, rows_of(out));
+        filter.values({ delay }, rows_of(out));
         for (int i = 0; i < 128; ++i)
             ASSERT_LT(std::abs(sample(out.row(0)[i], out.row(1)[i]) - burst.symbols[i]),
                       0.01);
@@ -184,8 +184,7 @@ TEST(timing_detector, has_unit_slope_and_the_variance_that_it_states)
         const auto detect = [&](int number, double delay) {
             filter.load(
                 samples, 0, burst.start + number * stretch * burst.sps, stretch, 0, 0);
-            filter.values(delay * burst.sps, rows_of(y));
-            filter.slopes(delay * burst.sps, rows_of(y).from(2));
+            filter.values_and_slopes(delay * burst.sps, rows_of(y));
             timing_detector detector(stretch);
             detector.add(rows_of(y), rows_of(y).from(2), snr, 1 / snr);
             return detector;

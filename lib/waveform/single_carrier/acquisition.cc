@@ -20,7 +20,7 @@ using format::preamble_length;
 using format::segment_count;
 using format::segment_length;
 
-constexpr int most_delays = 3; // early, on time and late
+constexpr int most_delays = 3; // on time, early and late
 //! The pulse's truncation leaves more interference than this share of the signal.
 constexpr double least_noise = 1e-7;
 
@@ -44,42 +44,56 @@ acquisition::acquisition(int rx_antennas, int tx_antennas, int sps)
     : d_tx_antennas(tx_antennas),
       d_sps(sps),
       d_filter(sps, format::pulse_reach, preamble_length),
-      d_filtered(2, preamble_length),
+      d_filtered(2 * most_delays, preamble_length),
       d_symbols(rx_antennas, most_delays * preamble_length),
-      d_levels(rx_antennas)
+      d_levels(rx_antennas),
+      d_lags(rx_antennas, segment_length)
 {
-}
-
-sample* acquisition::despread_symbols(int delay, int antenna)
-{
-    return d_symbols[antenna] + delay * preamble_length;
 }
 
 void acquisition::despread(const history& samples,
                            const synchronisation& sync,
-                           std::initializer_list<double> delays)
+                           double spacing)
 {
-    const instant first = sync.first_symbol;
+    static const auto signs = [] {
+        std::array<float, preamble_length> table{};
+        for (int i = 0; i < preamble_length; ++i)
+            table[i] = format::preamble_symbol(i);
+        return table;
+    }();
+    const auto [whole, delay] = sync.first_symbol;
+    const auto keep = [&](int item, sample* to) {
+        const const_rows from = rows_of(d_filtered).from(2 * item);
+        for (int i = 0; i < preamble_length; ++i)
+            to[i] = { from[0][i] * signs[i], from[1][i] * signs[i] };
+    };
     for (int n = 0; n < samples.antennas(); ++n) {
-        d_filter.load(
-            samples, n, first.whole, preamble_length, sync.carrier, first.whole);
-        sample* to = despread_symbols(0, n);
-        for (const double delay : delays) {
-            d_filter.values(first.fraction + delay * d_sps, rows_of(d_filtered));
-            for (int i = 0; i < preamble_length; ++i)
-                *to++ = sample(d_filtered.row(0)[i], d_filtered.row(1)[i]) *
-                        format::preamble_symbol(i);
+        d_filter.load(samples, n, whole, preamble_length, sync.carrier, whole);
+        if (spacing == 0) {
+            d_filter.values({ delay }, rows_of(d_filtered));
+            keep(0, d_symbols[n]);
+            continue;
         }
+        d_filter.values({ delay - spacing * d_sps, delay, delay + spacing * d_sps },
+                        rows_of(d_filtered));
+        keep(1, d_symbols[n]);
+        keep(0, d_symbols[n] + preamble_length);
+        keep(2, d_symbols[n] + 2 * preamble_length);
     }
 }
 
 void acquisition::measure(const history& samples, const synchronisation& sync)
 {
-    despread(samples, sync, { 0 });
+    despread(samples, sync, 0);
+    find_levels();
+}
+
+void acquisition::find_levels()
+{
     std::array<double, segment_count> powers{};
-    for (int n = 0; n < samples.antennas(); ++n) {
-        const double noise = leave_residuals(despread_symbols(0, n), powers) /
-                             (preamble_length - segment_count);
+    for (int n = 0; n < d_symbols.antennas(); ++n) {
+        const double noise =
+            leave_residuals(d_symbols[n], powers) / (preamble_length - segment_count);
         double signal = -noise / segment_length;
         for (int s = 0; s < segment_count; ++s) {
             // Some antennas may send one segment more.
@@ -98,20 +112,28 @@ double acquisition::weight(int antenna) const
     return signal > 0 ? signal / (signal + noise / segment_length) / noise : 0;
 }
 
-// The segments' periodograms add up to the transform of their autocorrelations.
-double acquisition::refine_carrier(const history& samples, const synchronisation& sync)
+void acquisition::find_lags()
 {
-    despread(samples, sync, { 0 });
+    for (int n = 0; n < d_symbols.antennas(); ++n) {
+        // With the segments interleaved, a lag's products lie in one run.
+        sample woven[preamble_length];
+        for (int i = 0; i < preamble_length; ++i)
+            woven[i] =
+                d_symbols[n][i % segment_count * segment_length + i / segment_count];
+        for (int lag = 1; lag < segment_length; ++lag)
+            d_lags[n][lag] = sample(inner_product(woven + lag * segment_count,
+                                                  woven,
+                                                  preamble_length - lag * segment_count));
+    }
+}
+
+// The segments' periodograms add up to the transform of their autocorrelations.
+double acquisition::carrier_error() const
+{
     std::array<std::complex<double>, segment_length> lags{};
-    for (int n = 0; n < samples.antennas(); ++n)
-        for (int lag = 1; lag < segment_length; ++lag) {
-            std::complex<double> sum;
-            for (int s = 0; s < segment_count; ++s) {
-                const sample* const segment = despread_symbols(0, n) + s * segment_length;
-                sum += inner_product(segment + lag, segment, segment_length - lag);
-            }
-            lags[lag] += weight(n) * sum;
-        }
+    for (int n = 0; n < d_lags.antennas(); ++n)
+        for (int lag = 1; lag < segment_length; ++lag)
+            lags[lag] += weight(n) * std::complex<double>(d_lags[n][lag]);
     const auto shortfall = [&lags](double carrier) {
         const std::complex<double> turn = std::polar(1.0, -two_pi * carrier);
         std::complex<double> sum;
@@ -121,36 +143,39 @@ double acquisition::refine_carrier(const history& samples, const synchronisation
     };
     constexpr double range = 0.04; // within the main lobe, and past the next carrier bin
     constexpr int bits = 20;       // of precision: far finer than the noise allows
-    return sync.carrier +
-           boost::math::tools::brent_find_minima(shortfall, -range, range, bits).first;
+    return boost::math::tools::brent_find_minima(shortfall, -range, range, bits).first;
 }
 
-// The residual is zero at the true timing, whatever the preamble's own sidelobes are.
-double acquisition::refine_timing(const history& samples,
-                                  const synchronisation& sync,
-                                  double spacing)
+// The vertex of a parabola through the three residuals, in spacings. The residual is zero
+// at the true timing, whatever the preamble's own sidelobes are.
+double acquisition::timing_error()
 {
-    despread(samples, sync, { -spacing, 0, spacing });
     std::array<double, most_delays> costs{};
     std::array<double, segment_count> powers{};
-    for (int n = 0; n < samples.antennas(); ++n)
-        for (int delay = 0; delay < most_delays; ++delay)
+    for (int n = 0; n < d_symbols.antennas(); ++n) {
+        costs[0] +=
+            weight(n) * inner_product(d_symbols[n], d_symbols[n], preamble_length).real();
+        for (int delay = 1; delay < most_delays; ++delay)
             costs[delay] +=
-                weight(n) * leave_residuals(despread_symbols(delay, n), powers);
-    const double curvature = costs[0] - 2 * costs[1] + costs[2];
-    const double vertex = curvature > 0 ? (costs[0] - costs[2]) / (2 * curvature) : 0;
-    return std::clamp(vertex, -1.5, 1.5) * spacing * d_sps;
+                weight(n) *
+                leave_residuals(d_symbols[n] + delay * preamble_length, powers);
+    }
+    const auto [on_time, early, late] = costs;
+    const double curvature = early - 2 * on_time + late;
+    return curvature > 0 ? std::clamp((early - late) / (2 * curvature), -1.5, 1.5) : 0;
 }
 
 synchronisation acquisition::refine(const history& samples, const candidate& found)
 {
     synchronisation sync{ found.first_symbol, found.carrier };
-    // A parabola through three delays, first as far apart as the search can be off, in
-    // symbols. Each closer one has less bias from the pulse's shape.
+    // The delays are first as far apart as the search can be off, in symbols. Each closer
+    // set has less bias from the pulse's shape.
     for (const double spacing : { 0.25, 0.1, 0.03 }) {
-        measure(samples, sync);
-        sync.carrier = refine_carrier(samples, sync);
-        sync.first_symbol = sync.first_symbol + refine_timing(samples, sync, spacing);
+        despread(samples, sync, spacing);
+        find_lags();
+        find_levels();
+        sync.carrier += carrier_error();
+        sync.first_symbol = sync.first_symbol + timing_error() * spacing * d_sps;
     }
     return sync;
 }

@@ -4,7 +4,6 @@
 #include "waveform/levels.h"
 #include "waveform/single_carrier/preamble_search.h"
 
-#include <initializer_list>
 #include <vector>
 
 namespace gr::gpsk {
@@ -44,15 +43,13 @@ public:
     bool is_significant(double evidence) const;
 
 private:
-    //! The filter's symbols times the preamble's, at each of some delays, for each
-    //! antenna.
-    void despread(const history& samples,
-                  const synchronisation& sync,
-                  std::initializer_list<double> delays);
-    sample* despread_symbols(int delay, int antenna);
-    double refine_carrier(const history& samples, const synchronisation& sync);
-    double
-    refine_timing(const history& samples, const synchronisation& sync, double spacing);
+    //! The filter's symbols times the preamble's, for each antenna: on time and, unless
+    //! `spacing` is 0, so many symbols early and late.
+    void despread(const history& samples, const synchronisation& sync, double spacing);
+    void find_lags();
+    void find_levels();
+    double carrier_error() const;
+    double timing_error();
     double weight(int antenna) const;
 
     int d_tx_antennas;
@@ -61,6 +58,7 @@ private:
     planes d_filtered;
     streams d_symbols; // after measure(), the first preamble's length holds the residuals
     std::vector<antenna_levels> d_levels;
+    streams d_lags; // each antenna's autocorrelation within the segments
 };
 
 } // namespace gr::gpsk

@@ -7,7 +7,6 @@
 #include "waveform/single_carrier/pulse.h"
 
 #include <algorithm>
-#include <cstdlib>
 
 namespace gr::gpsk {
 namespace {
@@ -27,12 +26,14 @@ matched_filter::matched_filter(int sps, int reach, int longest)
 {
     const int per_symbol = d_steps * sps;
     const std::vector<float> fine = pulse(per_symbol, reach + 1);
+    d_pulse.resize(2 * sps + d_steps * (d_taps + 2 * sps));
+    d_slope = d_pulse;
     for (int step = 0; step < d_steps; ++step)
         for (int tap = 0; tap < d_taps; ++tap) {
             const int at = per_symbol + tap * d_steps - step;
-            d_pulse.push_back(fine[at] / static_cast<float>(sps));
-            d_slope.push_back((fine[at - 1] - fine[at + 1]) *
-                              static_cast<float>(d_steps) / 2);
+            const int to = place(1.0 * step / d_steps).first_tap + tap;
+            d_pulse[to] = fine[at] / static_cast<float>(sps);
+            d_slope[to] = (fine[at - 1] - fine[at + 1]) * static_cast<float>(d_steps) / 2;
         }
 }
 
@@ -58,13 +59,32 @@ void matched_filter::load(const history& samples,
     d_count = count;
 }
 
-void matched_filter::run(const std::vector<float>& table, double delay, rows out) const
+matched_filter::placement matched_filter::place(double delay) const
 {
-    const auto steps = static_cast<int>(std::lround((delay + d_sps) * d_steps));
-    const auto [skipped, step] =
-        std::div(std::clamp(steps, 0, 2 * d_sps * d_steps), d_steps);
+    const int steps = std::clamp(
+        static_cast<int>(std::lround((delay + d_sps) * d_steps)), 0, 2 * d_sps * d_steps);
+    return { steps / d_steps, 2 * d_sps + steps % d_steps * (d_taps + 2 * d_sps) };
+}
+
+void matched_filter::values(std::initializer_list<double> delays, rows out) const
+{
+    filter_bank bank{ {}, 0, 0, d_sps, place(*delays.begin()).skipped };
+    for (const double delay : delays) {
+        const auto [skipped, first_tap] = place(delay);
+        bank.taps[bank.filters++] = &d_pulse[first_tap - (skipped - bank.skipped)];
+        bank.tap_count = d_taps + skipped - bank.skipped;
+    }
+    correlate_phases(rows_of(d_phases), bank, d_count, out);
+}
+
+void matched_filter::values_and_slopes(double delay, rows out) const
+{
+    const auto [skipped, first_tap] = place(delay);
     correlate_phases(
-        rows_of(d_phases), d_sps, skipped, &table[step * d_taps], d_taps, d_count, out);
+        rows_of(d_phases),
+        { { &d_pulse[first_tap], &d_slope[first_tap] }, 2, d_taps, d_sps, skipped },
+        d_count,
+        out);
 }
 
 } // namespace gr::gpsk

@@ -6,6 +6,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <initializer_list>
 #include <vector>
 
 namespace gr::gpsk {
@@ -46,19 +47,28 @@ public:
               double carrier,
               int64_t origin);
 
-    //! The symbols at `delay` samples after those loaded: within one symbol to each side.
-    void values(double delay, rows out) const { run(d_pulse, delay, out); }
-    //! Their derivatives, per symbol of delay.
-    void slopes(double delay, rows out) const { run(d_slope, delay, out); }
+    //! Item i of `out` receives the symbols at delays[i] samples after those loaded. Up
+    //! to three delays, in rising order, lie within one symbol to each side.
+    void values(std::initializer_list<double> delays, rows out) const;
+    //! Item 0 receives the same for one delay, and item 1 their derivatives, per symbol
+    //! of delay.
+    void values_and_slopes(double delay, rows out) const;
 
 private:
-    void run(const std::vector<float>& table, double delay, rows out) const;
+    //! A delay, as the samples to skip and the first tap in the tables.
+    struct placement {
+        int skipped;
+        int first_tap;
+    };
+    placement place(double delay) const;
 
     int d_sps;
     int d_reach;
     int d_steps; // in a sample
     int d_taps;
-    // The taps for each step of delay within a sample, in the order of the samples.
+    // The taps for each step of delay within a sample, in the order of the samples. Two
+    // symbols of zeros lie around each set, so that sets for other delays can share a
+    // span.
     std::vector<float> d_pulse;
     std::vector<float> d_slope;
     volk::vector<sample> d_rotated;

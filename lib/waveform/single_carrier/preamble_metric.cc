@@ -3,7 +3,9 @@
 
 #include "waveform/single_carrier/preamble.h"
 
+#include <algorithm>
 #include <cfloat>
+#include <cmath>
 #include <complex>
 
 #undef HWY_TARGET_INCLUDE
@@ -30,76 +32,132 @@ HWY_INLINE void window_energies(const_rows y, int count, float* sums)
             store(Add(load(sums + i), load(sums + i + span)), sums + i);
 }
 
-//! The sum of a chunk's values, times the preamble's signs.
-HWY_INLINE floats chunk_sum(const float* y, int first)
+// A chunk's signs are one of 8 patterns or its opposite, so each place's 8 sums serve all
+// 32 chunks.
+constexpr int chunk_patterns = 1 << (chunk_length - 1);
+static_assert(metric_scratch_rows == 1 + 2 * chunk_patterns);
+
+//! Bit i is set if the chunk's symbol i + 1 differs from its first.
+constexpr int pattern_of(int first)
 {
-    floats sum =
-        format::preamble_symbol(first) > 0 ? load(y + first) : Neg(load(y + first));
-#pragma GCC unroll 4
-    for (int i = first + 1; i < first + chunk_length; ++i)
-        sum = format::preamble_symbol(i) > 0 ? Add(sum, load(y + i))
-                                             : Sub(sum, load(y + i));
-    return sum;
+    int pattern = 0;
+    for (int i = 1; i < chunk_length; ++i)
+        if (format::preamble_symbol(first + i) != format::preamble_symbol(first))
+            pattern |= 1 << (i - 1);
+    return pattern;
 }
 
-//! A segment's transform at +f and -f is A - jB and A + jB, where A weighs its four
-//! chunks by cosines about its centre, and B by sines.
-struct bin_pair {
-    explicit bin_pair(double f)
-        : outer(std::polar(1.0, two_pi * f * 1.5 * chunk_length)),
-          inner(std::polar(1.0, two_pi * f * 0.5 * chunk_length))
-    {
+//! Writes item p of `sums` for each pattern p.
+HWY_INLINE void sum_chunks(const_rows y, rows sums)
+{
+    for (int part = 0; part < 2; ++part) {
+        floats v[chunk_patterns] = { load(y[part]) };
+#pragma GCC unroll 4
+        for (int i = 1; i < chunk_length; ++i)
+#pragma GCC unroll 4
+            for (int p = 0; p < 1 << (i - 1); ++p) {
+                v[p + (1 << (i - 1))] = Sub(v[p], load(y[part] + i));
+                v[p] = Add(v[p], load(y[part] + i));
+            }
+#pragma GCC unroll 8
+        for (int p = 0; p < chunk_patterns; ++p)
+            store(v[p], sums[2 * p + part]);
     }
-    sample outer;
-    sample inner;
+}
+
+//! Two chunks' sum, and the later less the earlier, both over the later's first sign.
+struct chunk_pair {
+    HWY_INLINE chunk_pair(const_rows sums, int part, int early, int late)
+    {
+        const floats a = load(sums[2 * pattern_of(early) + part] + early);
+        const floats b = load(sums[2 * pattern_of(late) + part] + late);
+        const bool agree =
+            format::preamble_symbol(early) == format::preamble_symbol(late);
+        even = agree ? Add(b, a) : Sub(b, a);
+        odd = agree ? Sub(b, a) : Add(b, a);
+    }
+    floats even;
+    floats odd;
 };
 
+//! A segment's transform at +f and -f is A - jB and A + jB, where A weighs its four
+//! chunks by cosines about its centre, and B by sines. Both are kept over their inner
+//! chunks' weight, which saves a product.
+struct bin_pair {
+    explicit bin_pair(double f)
+        : inner(std::polar(1.0, two_pi * f * 0.5 * chunk_length)),
+          cosine_ratio(std::cos(3 * std::arg(inner)) / inner.real()),
+          sine_ratio(std::sin(3 * std::arg(inner)) / inner.imag())
+    {
+    }
+    sample inner;
+    float cosine_ratio;
+    float sine_ratio;
+};
+
+//! |A|^2, |B|^2 and Im(conj(A) B), over the segments.
+struct transform_sums {
+    floats evens;
+    floats odds;
+    floats crosses;
+};
+
+template <int first>
+HWY_INLINE void
+add_segments(const_rows chunks, const bin_pair (&pairs)[2], transform_sums (&sums)[2])
+{
+    constexpr int third = first + 2 * chunk_length;
+    constexpr int fourth = first + 3 * chunk_length;
+    const auto weigh = [](floats outer, float ratio, floats inner) HWY_ATTR {
+        return format::preamble_symbol(third) == format::preamble_symbol(fourth)
+                   ? MulAdd(outer, splat(ratio), inner)
+                   : NegMulAdd(outer, splat(ratio), inner);
+    };
+    const chunk_pair outer[2] = { { chunks, 0, first, fourth },
+                                  { chunks, 1, first, fourth } };
+    const chunk_pair inner[2] = { { chunks, 0, first + chunk_length, third },
+                                  { chunks, 1, first + chunk_length, third } };
+#pragma GCC unroll 2
+    for (int p = 0; p < 2; ++p) {
+        const complexes a{ weigh(outer[0].even, pairs[p].cosine_ratio, inner[0].even),
+                           weigh(outer[1].even, pairs[p].cosine_ratio, inner[1].even) };
+        const complexes b{ weigh(outer[0].odd, pairs[p].sine_ratio, inner[0].odd),
+                           weigh(outer[1].odd, pairs[p].sine_ratio, inner[1].odd) };
+        sums[p] = { dot_add(a, a, sums[p].evens),
+                    dot_add(b, b, sums[p].odds),
+                    NegMulAdd(a.im, b.re, MulAdd(a.re, b.im, sums[p].crosses)) };
+    }
+    if constexpr (first + format::segment_length < format::preamble_length)
+        add_segments<first + format::segment_length>(chunks, pairs, sums);
+}
+
 void multiply_by_unexplained(
-    const_rows y, int count, float least, float* scratch, rows product)
+    const_rows y, int count, float least, rows scratch, rows product)
 {
     static const bin_pair pairs[] = { bin_pair(carrier_bins[0]),
                                       bin_pair(carrier_bins[2]) };
-    window_energies(y, count, scratch);
-    for (int i = 0; i < count; i += lanes) {
-        floats squares[2] = { splat(0), splat(0) }; // |A|^2 + |B|^2
-        floats crosses[2] = { splat(0), splat(0) }; // Im(conj(A) B)
-#pragma GCC unroll 8
-        for (int first = 0; first < format::preamble_length;
-             first += format::segment_length) {
-            floats a[2][2];
-            floats b[2][2];
-#pragma GCC unroll 2
-            for (int part = 0; part < 2; ++part) {
-                floats chunks[4];
-#pragma GCC unroll 4
-                for (int c = 0; c < 4; ++c)
-                    chunks[c] = chunk_sum(y[part] + i, first + c * chunk_length);
-#pragma GCC unroll 2
-                for (int p = 0; p < 2; ++p) {
-                    a[p][part] = MulAdd(
-                        Add(chunks[3], chunks[0]),
-                        splat(pairs[p].outer.real()),
-                        Mul(Add(chunks[2], chunks[1]), splat(pairs[p].inner.real())));
-                    b[p][part] = MulAdd(
-                        Sub(chunks[3], chunks[0]),
-                        splat(pairs[p].outer.imag()),
-                        Mul(Sub(chunks[2], chunks[1]), splat(pairs[p].inner.imag())));
-                }
-            }
-#pragma GCC unroll 2
-            for (int p = 0; p < 2; ++p) {
-                const complexes even{ a[p][0], a[p][1] };
-                const complexes odd{ b[p][0], b[p][1] };
-                squares[p] = dot_add(even, even, dot_add(odd, odd, squares[p]));
-                crosses[p] =
-                    NegMulAdd(even.im, odd.re, MulAdd(even.re, odd.im, crosses[p]));
-            }
-        }
+    window_energies(y, count, scratch[0]);
+    const rows chunks = scratch.from(1);
+    // The chunks are summed just ahead of their use, so that they stay in the L1 cache.
+    const int chunk_count = count + format::preamble_length - chunk_length;
+    for (int i = 0, summed = 0; i < count; i += lanes) {
+        for (; summed < std::min(i + format::preamble_length + 2 * lanes, chunk_count);
+             summed += lanes)
+            sum_chunks(y.from(0, summed), chunks.from(0, summed));
+        transform_sums sums[2] = { { splat(0), splat(0), splat(0) },
+                                   { splat(0), splat(0), splat(0) } };
+        add_segments<0>(chunks.from(0, i), pairs, sums);
         const floats per_energy = Div(splat(1.0F / format::segment_length),
-                                      Add(load(scratch + i), splat(FLT_MIN)));
+                                      Add(load(scratch[0] + i), splat(FLT_MIN)));
+#pragma GCC unroll 4
         for (int bin = 0; bin < carrier_bin_count; ++bin) {
+            const transform_sums& sum = sums[bin / 2];
+            const float c = pairs[bin / 2].inner.real();
+            const float s = pairs[bin / 2].inner.imag();
             const floats explained =
-                MulAdd(crosses[bin / 2], splat(bin % 2 == 0 ? 2 : -2), squares[bin / 2]);
+                MulAdd(sum.crosses,
+                       splat((bin % 2 == 0 ? 2 : -2) * c * s),
+                       MulAdd(sum.evens, splat(c * c), Mul(sum.odds, splat(s * s))));
             const floats share =
                 Max(NegMulAdd(explained, per_energy, splat(1)), splat(least));
             store(Mul(load(product[bin] + i), share), product[bin] + i);
@@ -116,7 +174,7 @@ namespace gr::gpsk {
 HWY_EXPORT(multiply_by_unexplained);
 
 void multiply_by_unexplained(
-    const_rows y, int count, float least, float* scratch, rows product)
+    const_rows y, int count, float least, rows scratch, rows product)
 {
     HWY_DYNAMIC_DISPATCH(multiply_by_unexplained)(y, count, least, scratch, product);
 }

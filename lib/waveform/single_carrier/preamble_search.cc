@@ -50,8 +50,8 @@ preamble_search::preamble_search(int antennas, int sps, double max_carrier_offse
       // One antenna's evidence stops at 30 dB, and the product must not underflow.
       d_least_share(static_cast<float>(std::max(1e-3, std::pow(1e-36, 1.0 / antennas)))),
       d_filter(sps, search_reach, longest_tile + format::preamble_length),
-      d_symbols(2, longest_tile + format::preamble_length),
-      d_scratch(1, longest_tile + format::preamble_length),
+      d_symbols(2 * halves, longest_tile + format::preamble_length),
+      d_scratch(metric_scratch_rows, longest_tile + format::preamble_length),
       d_products(halves * carrier_bin_count, longest_tile),
       d_tile(longest_tile)
 {
@@ -71,14 +71,13 @@ void preamble_search::search_band(const history& samples, double centre)
     for (int n = 0; n < samples.antennas(); ++n) {
         d_filter.load(
             samples, n, d_next, d_filled + format::preamble_length - 1, centre, d_next);
-        for (int half = 0; half < halves; ++half) {
-            d_filter.values(half * d_sps / 2.0, rows_of(d_symbols));
-            multiply_by_unexplained(rows_of(d_symbols),
+        d_filter.values({ 0, d_sps / 2.0 }, rows_of(d_symbols));
+        for (int half = 0; half < halves; ++half)
+            multiply_by_unexplained(rows_of(d_symbols).from(2 * half),
                                     d_filled,
                                     d_least_share,
-                                    d_scratch.row(0),
+                                    rows_of(d_scratch),
                                     rows_of(d_products).from(half * carrier_bin_count));
-        }
     }
     for (int r = 0; r < halves * carrier_bin_count; ++r) {
         const float* const row = d_products.row(r);

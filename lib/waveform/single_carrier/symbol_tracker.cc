@@ -101,8 +101,7 @@ const streams& symbol_tracker::read(const history& samples, int slots)
         }
         d_filter.load(
             samples, n, d_next.whole, slots, d_sync.carrier, d_sync.first_symbol.whole);
-        d_filter.values(delay, values);
-        d_filter.slopes(delay, slopes);
+        d_filter.values_and_slopes(delay, values);
         // The signal's power follows a fade, with a memory of two stretches.
         const double power = std::min(real_inner_product(values, values, slots) / slots,
                                       greatest_snr * noise);
