@@ -1,27 +1,29 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/bcjr.h"
 
-#include "fec/scheme.h"
+#include "fec/trellis.h"
 
 #include <algorithm>
+#include <array>
 
 #ifndef GPSK_BCJR_TRELLIS
 #define GPSK_BCJR_TRELLIS
 namespace gr::gpsk::trellis {
 
-// A state is the last six inputs, the newest lowest. States j and j + 32 both lead to 2j
-// and 2j + 1. Each generator taps the newest and the oldest input, so two of those four
-// branches send what j to 2j does, and the two that cross send the opposite.
-constexpr int states = 1 << (constraint_length - 1);
-constexpr int butterflies = states / 2;
-//! The steps whose forward weights are kept: 1 MiB, about an L2 cache.
-constexpr int window = 4096;
+//! The steps whose forward weights are kept: 1 MiB, about an L2 cache, in whole vectors.
+constexpr int window = 42 * max_lanes * memory;
 
-//! What the branch from j to 2j sends, as 2 c0 + c1. It is linear in the bits of j.
-constexpr int output_of(int j)
+// A step's new input takes the place of the oldest in a state's number, so the weights
+// stay where they are, and both recursions are one formula. The numbering comes round in
+// six steps, which are its phases.
+
+//! The bit of a state's place that a step replaces.
+constexpr int replaced_bit(int phase) { return butterflies >> phase; }
+
+//! What the branch sends that leaves a place's bit as it is.
+constexpr int output_at(int place, int phase)
 {
-    return 2 * __builtin_parity(2 * j & generators[0]) +
-           __builtin_parity(2 * j & generators[1]);
+    return output_of((place << phase | place >> (memory - phase)) % butterflies);
 }
 
 // Each step's weights are scaled to about this sum, and none is let fall below the least.
@@ -38,12 +40,10 @@ constexpr float least_weight = 1e-15F;
 
 #include "support/vectors-inl.h"
 
-#include <hwy/contrib/math/math-inl.h>
-
 HWY_BEFORE_NAMESPACE();
 namespace gr::gpsk::HWY_NAMESPACE {
 
-using trellis::butterflies;
+using trellis::memory;
 using trellis::states;
 
 //! A weight for each state. A recursion keeps them in registers, as each step waits for
@@ -70,191 +70,168 @@ struct weights {
 };
 
 /*!
- * Relates the four outputs to the lanes. Lane i of the vector at j sends output_of(j) xor
- * output_of(i), so one exchange for each step sorts values for all of its vectors.
+ * Relates the four outputs to the lanes. Lane i of the vector at j sends output_at(j) xor
+ * output_at(i), so one exchange for each step sorts values for all of its vectors.
  */
+template <int phase>
 class lane_outputs
 {
 public:
-    HWY_INLINE lane_outputs()
+    //! Lane i of v[x] becomes what it was in v[x xor output_at(i)].
+    static HWY_INLINE void exchange(floats (&v)[4])
     {
-        float flags[2][lanes];
-        for (int i = 0; i < lanes; ++i)
-            for (int bit = 0; bit < 2; ++bit)
-                flags[bit][i] = static_cast<float>(trellis::output_of(i) >> bit & 1);
-        d_low = Gt(load(flags[0]), splat(0));
-        d_high = Gt(load(flags[1]), splat(0));
+        swap_if<0>(v[0], v[1]);
+        swap_if<0>(v[2], v[3]);
+        swap_if<1>(v[0], v[2]);
+        swap_if<1>(v[1], v[3]);
     }
 
-    //! Lane i of v[x] becomes what it was in v[x xor output_of(i)].
-    HWY_INLINE void exchange(floats (&v)[4]) const
+    //! One step's likelihoods of the straight branches, by output_at() a vector's start.
+    static HWY_INLINE void
+    branch_likelihoods(const_rows likelihoods, const floats* scale, floats (&out)[4])
     {
-        swap_if(d_low, v[0], v[1]);
-        swap_if(d_low, v[2], v[3]);
-        swap_if(d_high, v[0], v[2]);
-        swap_if(d_high, v[1], v[3]);
-    }
-
-    //! One step's likelihoods of the straight branches, by output_of() a vector's start.
-    HWY_INLINE void branch_likelihoods(const_rows likelihoods,
-                                       int step,
-                                       floats scale,
-                                       floats (&out)[4]) const
-    {
-        floats first[2] = { Mul(splat(likelihoods[0][step]), scale),
-                            Mul(splat(likelihoods[1][step]), scale) };
-        floats second[2] = { splat(likelihoods[2][step]), splat(likelihoods[3][step]) };
-        swap_if(d_high, first[0], first[1]);
-        swap_if(d_low, second[0], second[1]);
+        floats first[2] = { splat(*likelihoods[0]), splat(*likelihoods[1]) };
+        for (int bit = 0; bit < 2 && scale != nullptr; ++bit)
+            first[bit] = Mul(first[bit], *scale);
+        floats second[2] = { splat(*likelihoods[2]), splat(*likelihoods[3]) };
+        swap_if<1>(first[0], first[1]);
+        swap_if<0>(second[0], second[1]);
         for (int x = 0; x < 4; ++x)
             out[x] = Mul(first[x / 2], second[x % 2]);
     }
 
 private:
-    static HWY_INLINE void swap_if(hn::Mask<float_tag> wanted, floats& a, floats& b)
+    template <int bit>
+    static HWY_INLINE void swap_if(floats& a, floats& b)
     {
+        static constexpr auto flags = [] {
+            std::array<int32_t, lanes> table{};
+            for (int i = 0; i < lanes; ++i)
+                table[i] = -(trellis::output_at(i, phase) >> bit & 1);
+            return table;
+        }();
+        const auto wanted =
+            MaskFromVec(BitCast(float_tag(), LoadU(int_tag(), flags.data())));
         const floats old = a;
         a = IfThenElse(wanted, b, a);
         b = IfThenElse(wanted, old, b);
     }
-
-    hn::Mask<float_tag> d_low;
-    hn::Mask<float_tag> d_high;
 };
 
-//! The weight that `a` over a straight branch of output x and `b` over a crossing one
-//! give.
-HWY_INLINE floats join(const floats (&branches)[4], int x, floats a, floats b)
+//! The scale that brings the weights' sum back to trellis::total_weight, within an
+//! eighth. A float's bits are nearly its logarithm, and to subtract is quicker than to
+//! divide.
+HWY_INLINE floats scale_for(weights w)
 {
-    return MulAdd(
-        a, branches[x], MulAdd(b, branches[3 - x], splat(trellis::least_weight)));
+#pragma GCC unroll 64
+    for (int k = weights::vectors - 1; k > 0; --k) // in a tree
+        w.at[k & (k - 1)] = Add(w.at[k & (k - 1)], w.at[k]);
+    const ints sum = BitCast(int_tag(), SumOfLanes(float_tag(), w.at[0]));
+    return BitCast(float_tag(),
+                   Add(Sub(BitCast(int_tag(), splat(trellis::total_weight)), sum),
+                       BitCast(int_tag(), splat(1))));
 }
 
-//! Gives the scale of each step's new weights. To add them up takes longer than a step,
-//! so it measures at one step in four, and corrects three steps later.
-class normaliser
+//! The vectors whose lanes are added up together.
+constexpr int quartet = std::min(lanes, 4);
+
+#if HWY_TARGET != HWY_SCALAR
+template <typename Tag>
+HWY_INLINE void store_block_sum(Tag tag, hn::Vec<Tag> v, float* to)
 {
-public:
-    HWY_INLINE normaliser() : d_scale(splat(1)) {}
-
-    HWY_INLINE floats next(const weights& w)
-    {
-        d_phase = (d_phase + 1) % 4;
-        if (d_phase != 1)
-            return d_phase == 0 ? d_scale : splat(1);
-        floats sum = w.at[0];
-#pragma GCC unroll 16
-        for (int k = 1; k < weights::vectors; ++k)
-            sum = Add(sum, w.at[k]);
-        d_scale = Div(splat(trellis::total_weight), SumOfLanes(float_tag(), sum));
-        return splat(1);
+    if constexpr (hn::MaxLanes(Tag()) > quartet) {
+        const hn::Half<Tag> half;
+        store_block_sum(half, Add(LowerHalf(half, v), UpperHalf(half, v)), to);
+    } else {
+        StoreU(v, tag, to);
     }
+}
+#endif
 
-private:
-    int d_phase = 0;
-    floats d_scale;
-};
-
-struct lane_halves {
-    floats even;
-    floats odd;
-};
-
-//! The lanes of `low` and then `high`, parted.
-HWY_INLINE lane_halves deinterleave(floats low, floats high)
+//! to[i] is the sum of vector i's lanes.
+HWY_INLINE void sum_each(const floats (&v)[quartet], float* to)
 {
 #if HWY_TARGET == HWY_SCALAR
-    return { low, high };
+    store(v[0], to);
 #else
-    return { ConcatEven(float_tag(), high, low), ConcatOdd(float_tag(), high, low) };
+    const auto merge = [](floats a, floats b) HWY_ATTR {
+        return Add(InterleaveLower(float_tag(), a, b),
+                   InterleaveUpper(float_tag(), a, b));
+    };
+    store_block_sum(float_tag(), merge(merge(v[0], v[2]), merge(v[1], v[3])), to);
 #endif
 }
 
-//! Lane i is the sum of vector i's lanes. It spoils the vectors.
-HWY_INLINE floats sum_each(floats (&vectors)[lanes])
+HWY_INLINE void set_likelihoods(const float* llrs, int steps, rows likelihoods)
 {
-    for (int count = lanes / 2; count > 0; count /= 2)
-        for (int i = 0; i < count; ++i) {
-            const auto [even, odd] = deinterleave(vectors[2 * i], vectors[2 * i + 1]);
-            vectors[i] = Add(even, odd);
-        }
-    return vectors[0];
-}
-
-HWY_INLINE void set_likelihoods(const_rows llrs, int steps, rows likelihoods)
-{
-    for (int g = 0; g < 2; ++g)
-        for (int i = 0; i < steps; i += lanes) {
-            const floats llr = load(llrs[g] + i);
+    for (int i = 0; i < steps; i += lanes) {
+        floats pair[2];
+        LoadInterleaved2(float_tag(), llrs + 2 * i, pair[0], pair[1]);
+        for (int g = 0; g < 2; ++g) {
+            const floats llr = pair[g];
             const floats lesser =
                 rough_exp(Neg(Min(Abs(llr), splat(bcjr_decoder::most_llr))));
             const auto is_one = Gt(llr, splat(0));
             store(IfThenElse(is_one, lesser, splat(1)), likelihoods[2 * g] + i);
             store(IfThenElse(is_one, splat(1), lesser), likelihoods[2 * g + 1] + i);
         }
-}
-
-
-HWY_INLINE weights step_forward(const floats (&branches)[4], const weights& from)
-{
-    HWY_ALIGN float to[states];
-#pragma GCC unroll 32
-    for (int j = 0; j < butterflies; j += lanes) {
-        const int x = trellis::output_of(j);
-        const floats low = from.at[j / lanes];
-        const floats high = from.at[(butterflies + j) / lanes];
-        StoreInterleaved2(join(branches, x, low, high),
-                          join(branches, x, high, low),
-                          float_tag(),
-                          to + 2 * j);
     }
-    return weights::from(to);
-}
-
-//! Given the forward weights `before`, it also adds the step's branches to `sums`, in the
-//! order of `branches` but without their likelihoods.
-HWY_INLINE weights step_backward(const floats (&branches)[4],
-                                 const weights& from,
-                                 const float* before,
-                                 floats (&sums)[4])
-{
-    weights to;
-#pragma GCC unroll 32
-    for (int j = 0; j < butterflies; j += lanes) {
-        const int x = trellis::output_of(j);
-        const auto [even, odd] =
-            deinterleave(from.at[2 * j / lanes], from.at[2 * j / lanes + 1]);
-        to.at[j / lanes] = join(branches, x, even, odd);
-        to.at[(butterflies + j) / lanes] = join(branches, x, odd, even);
-        if (before == nullptr)
-            continue;
-        const floats low = load(before + j);
-        const floats high = load(before + butterflies + j);
-        sums[x] = MulAdd(low, even, MulAdd(high, odd, sums[x]));
-        sums[3 - x] = MulAdd(low, odd, MulAdd(high, even, sums[3 - x]));
-    }
-    return to;
-}
-
-//! The lanes add up to the weight of the odd states, whose last input is 1, less the
-//! rest.
-HWY_INLINE floats input_vote(const float* forward, const weights& backward)
-{
-    floats sums[2] = { splat(0), splat(0) };
-#pragma GCC unroll 64
-    for (int k = 0; k < weights::vectors; ++k)
-        sums[k % 2] = MulAdd(load(forward + k * lanes), backward.at[k], sums[k % 2]);
-    const auto [even, odd] = deinterleave(sums[0], sums[1]);
-    return Sub(odd, even);
 }
 
 constexpr int output_rows = 5;
 
-HWY_INLINE void
-write_extrinsic(const_rows likelihoods, const_rows outputs, int steps, rows llrs)
+/*!
+ * Takes a step in either direction. Going back, and given the forward weights `before`
+ * the step, it also writes vectors whose lanes add up to the workspace's outputs.
+ */
+template <int phase>
+HWY_INLINE void take_step(const_rows likelihoods,
+                          const floats* scale,
+                          weights& w,
+                          const float* before = nullptr,
+                          floats* outputs = nullptr)
 {
-    for (int g = 0; g < 2; ++g)
-        for (int i = 0; i < steps; i += lanes) {
+    constexpr int bit = trellis::replaced_bit(phase);
+    const ints lane_bit = Set(int_tag(), bit % lanes);
+    const auto partners = IndicesFromVec(float_tag(), Xor(counting_from(0), lane_bit));
+    floats branches[4];
+    lane_outputs<phase>::branch_likelihoods(likelihoods, scale, branches);
+    floats sums[4] = { splat(0), splat(0), splat(0), splat(0) };
+    floats vote = splat(0);
+    const weights from = w;
+#pragma GCC unroll 64
+    for (int j = 0; j < states; j += lanes) {
+        const int x = trellis::output_at(j, phase);
+        const floats own = from.at[j / lanes];
+        const floats other =
+            bit < lanes ? TableLookupLanes(own, partners) : from.at[(j ^ bit) / lanes];
+        w.at[j / lanes] =
+            MulAdd(own,
+                   branches[x],
+                   MulAdd(other, branches[3 - x], splat(trellis::least_weight)));
+        if (before == nullptr)
+            continue;
+        const floats forward = load(before + j);
+        sums[x] = MulAdd(forward, own, sums[x]);
+        sums[3 - x] = MulAdd(forward, other, sums[3 - x]);
+        vote = bit < lanes || (j & bit) != 0 ? MulAdd(forward, w.at[j / lanes], vote)
+                                             : NegMulAdd(forward, w.at[j / lanes], vote);
+    }
+    if (before == nullptr)
+        return;
+    lane_outputs<phase>::exchange(sums);
+    for (int x = 0; x < 4; ++x)
+        outputs[x * quartet] = sums[x];
+    const auto is_one = Eq(And(counting_from(0), lane_bit), lane_bit);
+    outputs[4 * quartet] = IfThenElse(RebindMask(float_tag(), is_one), vote, Neg(vote));
+}
+
+HWY_INLINE void
+write_extrinsic(const_rows likelihoods, const_rows outputs, int steps, float* llrs)
+{
+    for (int i = 0; i < steps; i += lanes) {
+        floats pair[2];
+        for (int g = 0; g < 2; ++g) {
             const int own = 2 - g; // the place of this generator's bit in a row's number
             const int other = 1 + g;
             const floats zero = load(likelihoods[2 * (1 - g)] + i);
@@ -266,98 +243,110 @@ write_extrinsic(const_rows likelihoods, const_rows outputs, int steps, rows llrs
             };
             const floats odds =
                 Min(Max(Div(weight(own), weight(0)), splat(1e-7F)), splat(1e7F));
-            store(within(hn::Log(float_tag(), odds), splat(bcjr_decoder::most_llr)),
-                  llrs[g] + i);
+            pair[g] = within(rough_log(odds), splat(bcjr_decoder::most_llr));
         }
+        StoreInterleaved2(pair[0], pair[1], float_tag(), llrs + 2 * i);
+    }
+}
+
+// To add the weights up takes longer than a step. So each six steps measure them at their
+// start, and correct them half way.
+constexpr int scaled_phase = 3;
+
+template <int phase = 0>
+HWY_INLINE void
+steps_forward(const_rows likelihoods, floats scale, weights& w, float* out)
+{
+    take_step<phase>(
+        likelihoods.from(0, phase), phase == scaled_phase ? &scale : nullptr, w);
+    w.write(out + (phase + 1) * states);
+    if constexpr (phase + 1 < memory)
+        steps_forward<phase + 1>(likelihoods, scale, w, out);
 }
 
 //! Writes the forward weights after each step, from those before the first.
 void run_forward(const_rows likelihoods, int steps, float* forward)
 {
-    const lane_outputs sorter;
-    normaliser scale;
     weights w = weights::from(forward);
-    for (int i = 0; i < steps; ++i) {
-        floats branches[4];
-        sorter.branch_likelihoods(likelihoods, i, scale.next(w), branches);
-        w = step_forward(branches, w);
-        w.write(forward + (i + 1) * states);
-    }
+    for (int i = 0; i < steps; i += memory)
+        steps_forward(likelihoods.from(0, i), scale_for(w), w, forward + i * states);
 }
 
-//! Takes the backward weights from the last step's end to the first's start. With
-//! `has_outputs` it joins them to the forward weights on its way.
+//! With `has_outputs` it joins the backward weights to the forward ones on its way.
 template <bool has_outputs>
-void run_backward(const_rows likelihoods,
-                  int steps,
-                  const float* end,
-                  float* start,
-                  const float* forward,
-                  rows outputs)
-{
-    const lane_outputs sorter;
-    normaliser scale;
-    weights w = weights::from(end);
-    floats parts[output_rows][lanes] = {};
-    for (int i = steps - 1; i >= 0; --i) {
-        const int lane = i & (lanes - 1);
-        floats branches[4];
-        floats sums[4] = { splat(0), splat(0), splat(0), splat(0) };
-        sorter.branch_likelihoods(likelihoods, i, scale.next(w), branches);
-        if (has_outputs)
-            parts[4][lane] = input_vote(forward + (i + 1) * states, w);
-        w = step_backward(
-            branches, w, has_outputs ? forward + i * states : nullptr, sums);
-        if (!has_outputs)
-            continue;
-        sorter.exchange(sums);
-        for (int x = 0; x < 4; ++x)
-            parts[x][lane] = sums[x];
-        for (int r = 0; r < output_rows && lane == 0; ++r)
-            store(sum_each(parts[r]), outputs[r] + i);
+struct backward_run {
+    template <int phase = memory - 1>
+    HWY_INLINE void steps_back(int first, floats scale, weights& w)
+    {
+        const int i = first + phase;
+        const int lane = i & (quartet - 1);
+        take_step<phase>(likelihoods.from(0, i),
+                         phase == scaled_phase - 1 ? &scale : nullptr,
+                         w,
+                         has_outputs ? forward + i * states : nullptr,
+                         &parts[0][lane]);
+        for (int r = 0; has_outputs && r < output_rows && lane == 0; ++r)
+            sum_each(parts[r], outputs[r] + i);
+        if constexpr (phase > 0)
+            steps_back<phase - 1>(first, scale, w);
     }
-    w.write(start);
+
+    const_rows likelihoods;
+    const float* forward;
+    rows outputs;
+    floats parts[output_rows][quartet];
+};
+
+//! Takes the backward weights from the edge after a window to the one before it.
+template <bool has_outputs>
+void run_backward(bcjr_decoder::workspace& space, int window, int steps)
+{
+    backward_run<has_outputs> run{
+        rows_of(space.likelihoods), space.forward.data(), rows_of(space.outputs), {}
+    };
+    weights w = weights::from(&space.edges[(window + 1) * states]);
+    for (int first = steps - memory; first >= 0; first -= memory)
+        run.steps_back(first, scale_for(w), w);
+    w.write(&space.edges[window * states]);
 }
 
-void run_bcjr(bcjr_decoder::workspace& space, const rows& llrs, int steps, uint8_t* bits)
+void run_bcjr(bcjr_decoder::workspace& space, float* llrs, int steps, uint8_t* bits)
 {
     const rows likelihoods = rows_of(space.likelihoods);
     const rows outputs = rows_of(space.outputs);
     float* const forward = space.forward.data();
-    float* const edges = space.edges.data();
     const int windows = static_cast<int>(divide_up(steps, trellis::window));
-    for (float* const state_zero : { forward, edges + windows * states }) {
+    for (float* const state_zero : { forward, &space.edges[windows * states] }) {
         std::fill_n(state_zero, states, trellis::least_weight);
         state_zero[0] = trellis::total_weight;
     }
+    const auto length_of = [steps](int w) {
+        return std::min(trellis::window, steps - w * trellis::window);
+    };
+    // Steps that surely send zeros fill the last six, and keep the path in state 0.
     const auto open = [&](int w) HWY_ATTR {
-        const int length = std::min(trellis::window, steps - w * trellis::window);
-        set_likelihoods(llrs.from(0, w * trellis::window), length, likelihoods);
-        return length;
+        const int length = length_of(w);
+        set_likelihoods(llrs + 2 * w * trellis::window, length, likelihoods);
+        for (int r = 0; r < 4; ++r)
+            std::fill_n(likelihoods[r] + length, memory, r % 2 == 0 ? 1 : 0);
+        return static_cast<int>(divide_up(length, memory)) * memory;
     };
     for (int w = windows - 1; w > 0; --w)
-        run_backward<false>(likelihoods,
-                            open(w),
-                            edges + (w + 1) * states,
-                            edges + w * states,
-                            forward,
-                            outputs);
+        run_backward<false>(space, w, open(w));
     for (int w = 0; w < windows; ++w) {
-        const int length = open(w);
-        run_forward(likelihoods, length, forward);
-        run_backward<true>(likelihoods,
-                           length,
-                           edges + (w + 1) * states,
-                           edges + w * states,
-                           forward,
-                           outputs);
-        std::transform(outputs[4],
-                       outputs[4] + length,
-                       bits + w * trellis::window,
+        const int filled = open(w);
+        run_forward(likelihoods, filled, forward);
+        run_backward<true>(space, w, filled);
+        const int skipped = w == 0 ? memory : 0;
+        std::transform(outputs[4] + skipped,
+                       outputs[4] + length_of(w),
+                       bits + (w * trellis::window + skipped - memory),
                        [](float vote) { return vote > 0; });
-        write_extrinsic(likelihoods, outputs, length, llrs.from(0, w * trellis::window));
-        std::copy_n(forward + length * states, states, forward);
+        write_extrinsic(
+            likelihoods, outputs, length_of(w), llrs + 2 * w * trellis::window);
+        std::copy_n(forward + filled * states, states, forward);
     }
+    std::fill_n(bits + steps - memory, memory, 0);
 }
 
 } // namespace gr::gpsk::HWY_NAMESPACE
@@ -371,14 +360,15 @@ HWY_EXPORT(run_bcjr);
 bcjr_decoder::bcjr_decoder(int most_steps)
     : d_space{ planes(4, std::min(most_steps, trellis::window)),
                planes(5, std::min(most_steps, trellis::window)),
-               volk::vector<float>((std::min(most_steps, trellis::window) + 1) *
-                                   trellis::states),
+               volk::vector<float>(
+                   (std::min(most_steps, trellis::window) + trellis::memory) *
+                   trellis::states),
                volk::vector<float>((divide_up(most_steps, trellis::window) + 1) *
                                    trellis::states) }
 {
 }
 
-void bcjr_decoder::decode(rows llrs, int steps, uint8_t* bits)
+void bcjr_decoder::decode(float* llrs, int steps, uint8_t* bits)
 {
     HWY_DYNAMIC_DISPATCH(run_bcjr)(d_space, llrs, steps, bits);
 }

@@ -26,16 +26,16 @@ public:
     /*!
      * Decodes a trellis that starts and ends in state 0. A step has two coded bits.
      *
-     * \param llrs row g has each step's LLR for generator g, as the logarithm of
-     *             P(1) / P(0); they become the extrinsic LLRs, within most_llr of 0
+     * \param llrs two for each step, as the logarithm of P(1) / P(0), and room for
+     *             2 max_lanes more; they become the extrinsic LLRs, within most_llr of 0
      * \param bits receives each step's most likely input
      */
-    void decode(rows llrs, int steps, uint8_t* bits);
+    void decode(float* llrs, int steps, uint8_t* bits);
 
     struct workspace {
         planes likelihoods; // rows 2g and 2g + 1: of generator g's bit being 0 and 1
         planes outputs;     // row 2 c0 + c1: the weight of the branches that send those;
-                            // row 4: that of the input 1, less that of 0
+                            // row 4: that of a 1 six steps ago, less that of a 0
         volk::vector<float> forward;
         volk::vector<float>
             edges; // the backward weights before each window, and at the end

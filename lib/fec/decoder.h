@@ -3,8 +3,7 @@
 
 #include "fec/bcjr.h"
 #include "fec/interleaver.h"
-
-#include <gnuradio/fec/generic_decoder.h>
+#include "fec/viterbi.h"
 
 #include <cstdint>
 #include <vector>
@@ -18,7 +17,7 @@ public:
     explicit fec_decoder(int most_bytes);
 
     /*!
-     * The most likely bytes, by gr-fec's Viterbi decoder.
+     * The most likely bytes, by the Viterbi decoder.
      *
      * \param llrs fec.sent_bits() of them, in the order on the air
      * \param data receives byte_count bytes
@@ -40,12 +39,12 @@ public:
 private:
     void pack_bits(int byte_count, uint8_t* data) const;
 
-    gr::fec::generic_decoder::sptr d_viterbi;
+    viterbi_decoder d_viterbi;
     bcjr_decoder d_bcjr;
-    planes d_trellis_llrs;
+    std::vector<float> d_pairs;
     interleaver d_interleaver;
     std::vector<int8_t> d_rounded;
-    bytes d_soft;
+    std::vector<int32_t> d_soft;
     bytes d_plain; // a bit in each element
 };
 

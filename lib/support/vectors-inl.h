@@ -34,6 +34,12 @@ HWY_INLINE floats splat(float value) { return hn::Set(float_tag(), value); }
 HWY_INLINE floats load(const float* from) { return hn::LoadU(float_tag(), from); }
 HWY_INLINE void store(floats v, float* to) { hn::StoreU(v, float_tag(), to); }
 
+//! first, first + 1 and so on. Highway 1.0's Iota() builds them one by one in memory.
+HWY_INLINE ints counting_from(int first)
+{
+    return Add(hn::Iota(int_tag(), 0), hn::Set(int_tag(), first));
+}
+
 HWY_INLINE float sum_of(floats v) { return GetLane(SumOfLanes(float_tag(), v)); }
 HWY_INLINE floats within(floats v, floats limit)
 {
@@ -58,6 +64,21 @@ HWY_INLINE floats rough_exp(floats x)
     return BitCast(
         float_tag(),
         Add(BitCast(int_tag(), power), hn::ShiftLeft<23>(BitCast(int_tag(), whole))));
+}
+
+/*!
+ * ln x within 1e-5, for a normal x > 0. Taking the bits of sqrt(1/2) from those of x
+ * parts it into 2^e times an m near 1, and ln m is twice the artanh of (m - 1) / (m + 1).
+ */
+HWY_INLINE floats rough_log(floats x)
+{
+    const ints bits = BitCast(int_tag(), x);
+    const ints e = hn::ShiftRight<23>(Sub(bits, BitCast(int_tag(), splat(0.70710678F))));
+    const floats m = BitCast(float_tag(), Sub(bits, hn::ShiftLeft<23>(e)));
+    const floats s = Div(Sub(m, splat(1)), Add(m, splat(1)));
+    const floats y = Mul(s, s);
+    const floats series = MulAdd(MulAdd(y, splat(0.4F), splat(2.0F / 3)), y, splat(2));
+    return MulAdd(ConvertTo(float_tag(), e), splat(0.69314718F), Mul(s, series));
 }
 
 //! Stores at most `count` lanes, for buffers that have no margin.

@@ -22,7 +22,7 @@ struct plain_posteriors {
 };
 
 //! The BCJR algorithm as a textbook has it, branch by branch and in logarithms.
-plain_posteriors plain_bcjr(const_rows llrs, int steps)
+plain_posteriors plain_bcjr(const std::vector<float>& llrs, int steps)
 {
     constexpr double never = -1e30;
     const auto add = [](double& sum, double term) {
@@ -33,8 +33,8 @@ plain_posteriors plain_bcjr(const_rows llrs, int steps)
         return __builtin_parity(branch & (g == 0 ? 109 : 79));
     };
     const auto metric = [&](int step, int branch) {
-        return double{ llrs[0][step] } * sends(branch, 0) +
-               llrs[1][step] * sends(branch, 1);
+        return double{ llrs[2 * step] } * sends(branch, 0) +
+               llrs[2 * step + 1] * sends(branch, 1);
     };
     std::vector<std::vector<double>> alpha(steps + 1, std::vector(64, never));
     std::vector<std::vector<double>> beta = alpha;
@@ -54,8 +54,8 @@ plain_posteriors plain_bcjr(const_rows llrs, int steps)
             add(sums[1][sends(branch, 1)], weight);
             add(sums[2][branch % 2], weight);
         }
-        result.extrinsic.push_back({ sums[0][1] - sums[0][0] - llrs[0][i],
-                                     sums[1][1] - sums[1][0] - llrs[1][i] });
+        result.extrinsic.push_back({ sums[0][1] - sums[0][0] - llrs[2 * i],
+                                     sums[1][1] - sums[1][0] - llrs[2 * i + 1] });
         result.input.push_back(sums[2][1] - sums[2][0]);
     }
     return result;
@@ -77,14 +77,15 @@ TEST_P(error_correction, by_the_bcjr_kernel_equals_the_plain_algorithm)
     for (const auto& [steps, mean] : { std::pair(7, 1.0F),
                                        { 86, 0.3F },
                                        { 333, 5.0F },
-                                       { 4096, 1.5F },
+                                       { 4032, 1.5F },
+                                       { 4033, 1.5F },
                                        { 8300, 1.5F } }) {
-        planes llrs(2, steps);
+        std::vector<float> llrs(2 * (steps + max_lanes));
         for (int i = 0, last = 0; i < steps; ++i) {
             last =
                 (last << 1 | (i < steps - 6 ? static_cast<int>(random() % 2) : 0)) % 128;
             for (int g = 0; g < 2; ++g) // some are punctured
-                llrs.row(g)[i] =
+                llrs[2 * i + g] =
                     (i + g) % 5 == 0
                         ? 0
                         : std::clamp(noisy_llr(__builtin_parity(last & generators[g]),
@@ -93,13 +94,14 @@ TEST_P(error_correction, by_the_bcjr_kernel_equals_the_plain_algorithm)
                                      -15.0F,
                                      15.0F);
         }
-        const plain_posteriors plain = plain_bcjr(rows_of(llrs), steps);
+        const plain_posteriors plain = plain_bcjr(llrs, steps);
         std::vector<uint8_t> bits(steps);
-        decoder.decode(rows_of(llrs), steps, bits.data());
+        decoder.decode(llrs.data(), steps, bits.data());
         for (int i = 0; i < steps; ++i) {
             for (int g = 0; g < 2; ++g)
-                ASSERT_NEAR(
-                    llrs.row(g)[i], std::clamp(plain.extrinsic[i][g], -15.0, 15.0), 0.003)
+                ASSERT_NEAR(llrs[2 * i + g],
+                            std::clamp(plain.extrinsic[i][g], -15.0, 15.0),
+                            0.003)
                     << i << " of " << steps;
             ASSERT_TRUE(std::abs(plain.input[i]) < 0.003 ||
                         bits[i] == (plain.input[i] > 0))
@@ -108,17 +110,49 @@ TEST_P(error_correction, by_the_bcjr_kernel_equals_the_plain_algorithm)
     }
 }
 
+TEST_P(error_correction, by_the_viterbi_kernel_finds_a_path_that_no_other_beats)
+{
+    std::mt19937 random(63);
+    viterbi_decoder decoder(65542);
+    for (const int steps : { 7, 8, 9, 10, 11, 12, 333, 65542 }) {
+        std::vector<int32_t> llrs(2 * steps);
+        for (int32_t& llr : llrs) // the longest nears the greatest metric
+            llr = steps > 333 ? -128 : static_cast<int>(random() % 256) - 128;
+        llrs[steps] = 127;
+        const auto metric = [&](int step, int branch) {
+            return llrs[2 * step] * __builtin_parity(branch & 109) +
+                   llrs[2 * step + 1] * __builtin_parity(branch & 79);
+        };
+        std::vector<int> best(64, -1000000);
+        best[0] = 0;
+        for (int i = 0; i < steps; ++i) {
+            const std::vector<int> before = best;
+            for (int s = 0; s < 64; ++s)
+                best[s] = std::max(before[s / 2] + metric(i, s),
+                                   before[s / 2 + 32] + metric(i, s + 64));
+        }
+        std::vector<uint8_t> bits(steps);
+        decoder.decode(llrs.data(), steps, bits.data());
+        int branch = 0;
+        int total = 0;
+        for (int i = 0; i < steps; ++i)
+            total += metric(i, branch = (branch << 1 | bits[i]) % 128);
+        EXPECT_EQ(total, best[0]) << steps;
+        EXPECT_EQ(branch % 64, 0) << steps;
+    }
+}
+
 TEST_P(error_correction, gives_finite_llrs_for_input_that_is_sure_and_wrong)
 {
     constexpr int steps = 500;
     std::mt19937 random(61);
-    planes llrs(2, steps);
+    std::vector<float> llrs(2 * (steps + max_lanes));
     for (int i = 0; i < 2 * steps; ++i)
-        llrs.row(i % 2)[i / 2] = random() % 2 != 0 ? 1e20F : -1e20F;
+        llrs[i] = random() % 2 != 0 ? 1e20F : -1e20F;
     uint8_t bits[steps];
-    bcjr_decoder(steps).decode(rows_of(llrs), steps, bits);
+    bcjr_decoder(steps).decode(llrs.data(), steps, bits);
     for (int i = 0; i < 2 * steps; ++i)
-        ASSERT_LE(std::abs(llrs.row(i % 2)[i / 2]), bcjr_decoder::most_llr);
+        ASSERT_LE(std::abs(llrs[i]), bcjr_decoder::most_llr);
 }
 
 TEST_P(error_correction, mends_noise_at_every_rate_and_length)
