@@ -16,7 +16,8 @@ void interpolate_cubic(
     const_rows knots, int row_count, float start, float step, int count, rows out)
 {
     for (int i = 0; i < count; i += lanes) {
-        const floats t = MulAdd(Iota(float_tag(), i), splat(step), splat(start));
+        const floats t =
+            MulAdd(ConvertTo(float_tag(), counting_from(i)), splat(step), splat(start));
         // Lagrange's weights for knots at -1, 0, 1 and 2.
         const floats inner = Mul(t, Sub(t, splat(1)));
         const floats outer = Sub(inner, splat(2)); // (t + 1)(t - 2)

@@ -23,7 +23,7 @@ constexpr float list_depth = 10;
 constexpr int most_leaves = 64;
 
 //! Rate 1/2 leaves the root of a code's points in doubt, and the leaves hold eight times
-//! that. An 8x8 code's search opens many more boxes for each leaf, so it gets fewer,
+//! that. An 8x8 code's search opens many more balls for each leaf, so it gets fewer,
 //! which costs dense:16@8 some of the gain of iterating.
 inline int leaves_for(const point_tree& tree)
 {
@@ -50,10 +50,13 @@ template <int axes>
 class leaf_search
 {
 public:
-    //! A point's log-likelihood is -`sharpness` times its squared distance from `target`.
+    //! A point's log-likelihood is -`sharpness` times its squared distance from `target`,
+    //! a unit vector.
     HWY_INLINE leaf_search(const point_tree& tree, const float* target, float sharpness)
-        : d_tree(tree), d_target(target), d_most(leaves_for(tree))
+        : d_tree(tree), d_most(leaves_for(tree))
     {
+        for (int a = 0; a < axes; ++a)
+            d_pull[a] = splat(-2 * target[a]);
         const float nearest = first_guess();
         d_reach =
             nearest + std::min(list_depth / sharpness, 4.0F); // the diameter, squared
@@ -67,13 +70,7 @@ public:
 
     HWY_INLINE floats distances(int leaf, int lane) const
     {
-        const float* const points = d_tree.leaf(leaf) + lane;
-        floats sum = splat(0);
-        for (int a = 0; a < axes; ++a) {
-            const floats gap = Sub(load(points + a * fan), splat(d_target[a]));
-            sum = MulAdd(gap, gap, sum);
-        }
-        return sum;
+        return add_pull(d_tree.leaf(leaf) + lane, splat(2));
     }
     int leaf(int i) const { return d_ids[i]; }
 
@@ -81,45 +78,39 @@ public:
     float depth; // of log-likelihood, to which the list is whole
 
 private:
-    //! Squared distances to some of a node's boxes, and to their centres.
-    struct box_distances {
-        floats edge;
-        floats centre;
-    };
-    HWY_INLINE box_distances measure(int level, int node, int lane) const
+    //! With the sum of both squared lengths, it gives the squared distances to `places`.
+    HWY_INLINE floats add_pull(const float* places, floats sum) const
     {
-        const float* const boxes = d_tree.node(level, node) + lane;
-        box_distances d{ splat(0), splat(0) };
-        for (int a = 0; a < axes; ++a) {
-            const floats gap = AbsDiff(load(boxes + 2 * a * fan), splat(d_target[a]));
-            const floats outside =
-                ZeroIfNegative(Sub(gap, load(boxes + (2 * a + 1) * fan)));
-            d = { MulAdd(outside, outside, d.edge), MulAdd(gap, gap, d.centre) };
-        }
-        return d;
+#pragma GCC unroll 8
+        for (int a = 0; a < axes; ++a)
+            sum = MulAdd(load(places + a * fan), d_pull[a], sum);
+        return sum;
+    }
+    HWY_INLINE floats centre_distances(const float* balls) const
+    {
+        return Abs(add_pull(balls, Add(load(balls + axes * fan), splat(1))));
     }
 
-    //! The squared distance to the best point in the leaf that the nearest boxes lead to.
+    //! The squared distance to the best point in the leaf that the nearest balls lead to.
     HWY_INLINE float first_guess() const
     {
         int node = 0;
         for (int level = 0; level < static_cast<int>(d_tree.levels.size()); ++level) {
             ints best =
-                Set(int_tag(), INT32_MAX); // a distance, whose low bits name its box
+                Set(int_tag(), INT32_MAX); // a distance, whose low bits name its ball
             for (int lane = 0; lane < fan; lane += lanes) {
-                const box_distances d = measure(level, node, lane);
                 const ints rank =
-                    BitCast(int_tag(), MulAdd(d.centre, splat(0.125F), d.edge));
+                    BitCast(int_tag(), centre_distances(d_tree.node(level, node) + lane));
                 best =
-                    Min(best, Or(And(rank, Set(int_tag(), -fan)), Iota(int_tag(), lane)));
+                    Min(best, Or(And(rank, Set(int_tag(), -fan)), counting_from(lane)));
             }
             node = node * fan + GetLane(MinOfLanes(int_tag(), best)) % fan;
         }
         floats best = splat(HUGE_VALF);
         for (int lane = 0; lane < fan; lane += lanes)
             best = Min(best, distances(node, lane));
-        // With room for rounding, so that this leaf's own boxes are within reach.
-        return least_of(best) * 1.001F + 1e-9F;
+        // With room for rounding, so that this leaf's own balls are within reach.
+        return least_of(best) * 1.001F + 1e-5F;
     }
 
     //! Replaces the nodes with those of their children that are within reach.
@@ -128,12 +119,15 @@ private:
         int32_t parents[most_leaves];
         const int parent_count = std::exchange(count, 0);
         std::copy_n(d_ids, parent_count, parents);
+        const floats reach = splat(std::sqrt(d_reach));
         for (int i = 0; i < parent_count; ++i)
             for (int lane = 0; lane < fan; lane += lanes) {
-                const box_distances d = measure(level, parents[i], lane);
-                append(Le(d.edge, splat(d_reach)),
-                       d.centre,
-                       Iota(int_tag(), parents[i] * fan + lane));
+                const float* const balls = d_tree.node(level, parents[i]) + lane;
+                const floats distance = centre_distances(balls);
+                const floats limit = Add(reach, load(balls + (axes + 1) * fan));
+                append(Le(distance, Mul(limit, limit)),
+                       distance,
+                       counting_from(parents[i] * fan + lane));
             }
     }
 
@@ -142,7 +136,7 @@ private:
         count += store_wanted(wanted, distance, id, d_centres + count, d_ids + count);
     }
 
-    //! Bisects for the distance within which at most d_most boxes have their centre.
+    //! Bisects for the distance within which at most d_most balls have their centre.
     HWY_INLINE void keep_nearest()
     {
         if (count <= d_most)
@@ -169,17 +163,106 @@ private:
     }
 
     const point_tree& d_tree;
-    const float* d_target;
+    floats d_pull[axes]; // -2 times the target
     int d_most;
     float d_reach; // a squared distance
-    int32_t d_ids[(most_leaves + 1) * fan];
-    float d_centres[(most_leaves + 1) * fan];
+    HWY_ALIGN int32_t d_ids[(most_leaves + 1) * fan];
+    HWY_ALIGN float d_centres[(most_leaves + 1) * fan];
 };
 
-HWY_INLINE auto has_bit(const int32_t* labels, int bit)
+HWY_INLINE auto has_bit(ints labels, int bit)
 {
-    return RebindMask(float_tag(),
-                      TestBit(LoadU(int_tag(), labels), Set(int_tag(), 1 << bit)));
+    return RebindMask(float_tag(), TestBit(labels, Set(int_tag(), 1 << bit)));
+}
+
+//! Sums the priors of a label's ones, with a lookup for each digit of a few bits.
+class label_priors
+{
+public:
+    HWY_INLINE label_priors(const_rows priors, int bits)
+        : d_digits(static_cast<int>(divide_up(bits, digit_bits)))
+    {
+        for (int digit = 0; digit < d_digits; ++digit)
+            for (int at = 0; at < radix; at += lanes) {
+                floats sum = splat(0);
+                const int first = digit * digit_bits;
+                for (int bit = first; bit < std::min(first + digit_bits, bits); ++bit)
+                    sum = Add(sum,
+                              IfThenElseZero(has_bit(counting_from(at), bit - first),
+                                             splat(*priors[bits - 1 - bit])));
+                store(sum, &d_tables[digit][at]);
+            }
+    }
+
+    HWY_INLINE floats of(ints labels) const
+    {
+        floats sum = splat(0);
+#pragma GCC unroll 8
+        for (int digit = 0; digit < d_digits; ++digit) {
+            const ints value = And(labels, Set(int_tag(), radix - 1));
+            sum =
+                Add(sum,
+                    lanes == radix ? TableLookupLanes(load(d_tables[digit]),
+                                                      IndicesFromVec(float_tag(), value))
+                                   : GatherIndex(float_tag(), d_tables[digit], value));
+            labels = hn::ShiftRight<digit_bits>(labels);
+        }
+        return sum;
+    }
+
+private:
+    static constexpr int radix = lanes > 1 ? lanes : 16;
+    static constexpr int digit_bits = floor_log2(radix);
+    static constexpr int most_digits = divide_up(most_posterior_bits, digit_bits);
+    int d_digits;
+    HWY_ALIGN float d_tables[most_digits][radix];
+};
+
+//! The listed points, each with its log-likelihood and prior.
+struct point_list {
+    HWY_INLINE floats weights_at(int at) const
+    {
+        return rough_exp(Max(Sub(load(metrics + at), best), splat(least_log_weight)));
+    }
+
+    floats best;
+    int size;
+    HWY_ALIGN float metrics[most_leaves * fan];
+    HWY_ALIGN int32_t labels[most_leaves * fan];
+};
+
+//! Adds up the weights of the points that differ from the best one in each bit. The rest
+//! hold the best, so they can be had by subtraction with no loss of precision.
+HWY_INLINE void sum_bits(point_list& list, int bits, rows out)
+{
+    float* const weights = list.metrics;
+    floats mass = splat(0);
+    ints leader = Zero(int_tag());
+    for (int at = 0; at < list.size; at += lanes) {
+        const auto leads = RebindMask(int_tag(), Eq(load(list.metrics + at), list.best));
+        leader = Max(leader, IfThenElseZero(leads, LoadU(int_tag(), list.labels + at)));
+        store(list.weights_at(at), weights + at);
+        mass = Add(mass, load(weights + at));
+    }
+    leader = MaxOfLanes(int_tag(), leader);
+    const float total = sum_of(mass);
+    constexpr int together = 4;
+    for (int first = 0; first < bits; first += together) {
+        floats sums[together] = { splat(0), splat(0), splat(0), splat(0) };
+        for (int at = 0; at < list.size; at += lanes) {
+            const ints differences = Xor(LoadU(int_tag(), list.labels + at), leader);
+#pragma GCC unroll 4
+            for (int k = 0; k < together; ++k)
+                sums[k] = Add(
+                    sums[k],
+                    IfThenElseZero(has_bit(differences, first + k), load(weights + at)));
+        }
+        for (int bit = first; bit < std::min(first + together, bits); ++bit) {
+            const int row = 2 * (bits - 1 - bit) + (GetLane(leader) >> bit & 1);
+            *out[row ^ 1] = sum_of(sums[bit - first]);
+            *out[row] = total - *out[row ^ 1];
+        }
+    }
 }
 
 //! For the codeword in column 0 of each.
@@ -204,58 +287,43 @@ void sum_list(const point_tree& tree,
     for (int a = 0; a < axes; ++a)
         target[a] = *u[a] / length;
     const float sharpness = scale * length / 2;
-    const leaf_search<axes> list(tree, target, sharpness);
+    const leaf_search<axes> near(tree, target, sharpness);
+    const label_priors prior(priors, tree.bits);
 
-    const int size = list.count * fan;
-    float weights[most_leaves * fan];
-    int32_t labels[most_leaves * fan];
+    point_list list;
+    list.size = near.count * fan;
     floats best = splat(-HUGE_VALF);
-    for (int at = 0; at < size; at += lanes) {
-        const int leaf = list.leaf(at / fan);
-        StoreU(LoadU(int_tag(), &tree.labels[leaf * fan + at % fan]),
-               int_tag(),
-               labels + at);
-        floats metric = Mul(list.distances(leaf, at % fan), splat(-sharpness));
-        for (int row = 0; row < tree.bits; ++row)
-            metric = Add(metric,
-                         IfThenElseZero(has_bit(labels + at, tree.bits - 1 - row),
-                                        splat(*priors[row])));
-        store(metric, weights + at);
-        best = Max(best, metric);
-    }
-    best = MaxOfLanes(float_tag(), best);
-    floats mass = splat(0);
-    for (int at = 0; at < size; at += lanes) {
-        const floats weight =
-            rough_exp(Max(Sub(load(weights + at), best), splat(least_log_weight)));
-        store(weight, weights + at);
-        mass = Add(mass, weight);
-    }
-
-    if (!of_bits) {
-        const float per_mass = size > 0 ? scale / sum_of(mass) : 0;
-        for (int a = 0; a < axes; ++a) {
-            floats sum = splat(0);
-            for (int at = 0; at < size; at += lanes)
-                sum = MulAdd(load(tree.leaf(list.leaf(at / fan)) + a * fan + at % fan),
-                             load(weights + at),
-                             sum);
-            *out[a] = sum_of(sum) * per_mass;
+    for (int i = 0; i < near.count; ++i)
+        for (int lane = 0; lane < fan; lane += lanes) {
+            const ints labels = LoadU(int_tag(), &tree.labels[near.leaf(i) * fan + lane]);
+            const floats metric = MulAdd(
+                near.distances(near.leaf(i), lane), splat(-sharpness), prior.of(labels));
+            StoreU(labels, int_tag(), list.labels + i * fan + lane);
+            store(metric, list.metrics + i * fan + lane);
+            best = Max(best, metric);
         }
+    list.best = MaxOfLanes(float_tag(), best);
+
+    if (of_bits) {
+        sum_bits(list, tree.bits, out);
+        *out[2 * tree.bits] = list.size > 0 ? near.depth : 0;
         return;
     }
-    for (int row = 0; row < tree.bits; ++row) {
-        floats zero = splat(0);
-        floats one = splat(0);
-        for (int at = 0; at < size; at += lanes) {
-            const auto is_one = has_bit(labels + at, tree.bits - 1 - row);
-            zero = Add(zero, IfThenZeroElse(is_one, load(weights + at)));
-            one = Add(one, IfThenElseZero(is_one, load(weights + at)));
+    floats mass = splat(0);
+    floats sums[axes];
+    std::fill_n(sums, axes, splat(0));
+    for (int i = 0; i < near.count; ++i)
+        for (int lane = 0; lane < fan; lane += lanes) {
+            const floats weight = list.weights_at(i * fan + lane);
+            mass = Add(mass, weight);
+#pragma GCC unroll 8
+            for (int a = 0; a < axes; ++a)
+                sums[a] = MulAdd(
+                    load(tree.leaf(near.leaf(i)) + a * fan + lane), weight, sums[a]);
         }
-        *out[2 * row] = sum_of(zero);
-        *out[2 * row + 1] = sum_of(one);
-    }
-    *out[2 * tree.bits] = size > 0 ? list.depth : 0;
+    const float per_mass = list.size > 0 ? scale / sum_of(mass) : 0;
+    for (int a = 0; a < axes; ++a)
+        *out[a] = sum_of(sums[a]) * per_mass;
 }
 
 void sum_lists(const point_tree& tree,

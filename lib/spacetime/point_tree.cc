@@ -49,6 +49,31 @@ void sort_into_leaves(tree_point* points, int count, int axes)
     sort_into_leaves(points + count / 2, count / 2, axes);
 }
 
+//! Writes a ball around the points' mean, as a column of a node.
+void enclose(const tree_point* points, int count, int axes, float* column)
+{
+    constexpr int fan = point_tree::fan;
+    column[axes * fan] = 0;
+    for (int axis = 0; axis < axes; ++axis) {
+        double sum = 0;
+        for (int i = 0; i < count; ++i)
+            sum += points[i].place[axis];
+        const auto centre = static_cast<float>(sum / count);
+        column[axis * fan] = centre;
+        column[axes * fan] += centre * centre;
+    }
+    float farthest = 0;
+    for (int i = 0; i < count; ++i) {
+        float squares = 0;
+        for (int axis = 0; axis < axes; ++axis) {
+            const float gap = points[i].place[axis] - column[axis * fan];
+            squares += gap * gap;
+        }
+        farthest = std::max(farthest, squares);
+    }
+    column[(axes + 1) * fan] = std::sqrt(farthest);
+}
+
 } // namespace
 
 point_tree::point_tree(const factor& f)
@@ -71,18 +96,15 @@ point_tree::point_tree(const factor& f)
             coordinates[(i / fan * axes + axis) * fan + i % fan] = points[i].place[axis];
     }
     for (int held = fan; held < size; held *= fan) {
-        const int boxes = size / held;
+        const int balls = size / held;
         // A root with fewer children has the rest out of every search's reach.
-        std::vector<float> level(divide_up(boxes, fan) * 2 * axes * fan);
-        std::fill_n(level.begin(), fan, 1e6F);
-        for (int box = 0; box < boxes; ++box)
-            for (int axis = 0; axis < axes; ++axis) {
-                const auto [least, most] = extent_of(&points[box * held], held, axis);
-                float* const centre =
-                    &level[(box / fan * axes + axis) * 2 * fan + box % fan];
-                centre[0] = (most + least) / 2;
-                centre[fan] = (most - least) / 2;
-            }
+        volk::vector<float> level(divide_up(balls, fan) * (axes + 2) * fan);
+        std::fill_n(&level[axes * fan], fan, 1e6F);
+        for (int ball = 0; ball < balls; ++ball)
+            enclose(&points[ball * held],
+                    held,
+                    axes,
+                    &level[ball / fan * (axes + 2) * fan + ball % fan]);
         levels.insert(levels.begin(), std::move(level));
     }
 }

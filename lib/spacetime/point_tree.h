@@ -9,7 +9,7 @@
 
 namespace gr::gpsk {
 
-//! A factor's labelled points, sorted into nested boxes: a tree of 16 children to a node
+//! A factor's labelled points, sorted into nested balls: a tree of 16 children to a node
 //! and 16 points to a leaf, so that a vector unit measures all of either at once.
 struct point_tree {
     static constexpr int fan = max_lanes;
@@ -17,20 +17,21 @@ struct point_tree {
     //! The factor needs 2^b labels, and more than `fan` of them.
     explicit point_tree(const factor& f);
 
-    //! For each axis, the centres of a node's boxes and then their half widths. Box i is
-    //! node fan * number + i of the next level, or that leaf after the last.
+    //! For each axis, the centres of a node's balls; then their squared lengths, and the
+    //! radii. Ball i is node fan * number + i of the next level, or that leaf after the
+    //! last.
     const float* node(int level, int number) const
     {
-        return &levels[level][number * 2 * axes * fan];
+        return &levels[level][number * (axes + 2) * fan];
     }
     //! For each axis, that coordinate of the leaf's points.
     const float* leaf(int number) const { return &coordinates[number * axes * fan]; }
 
     int bits;
-    int axes;                               // real coordinates
-    std::vector<std::vector<float>> levels; // from the root down
-    std::vector<float> coordinates;
-    std::vector<int32_t> labels; // `fan` for each leaf
+    int axes;                                // real coordinates
+    std::vector<volk::vector<float>> levels; // from the root down
+    volk::vector<float> coordinates;
+    volk::vector<int32_t> labels; // `fan` for each leaf
 };
 
 } // namespace gr::gpsk

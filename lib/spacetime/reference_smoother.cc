@@ -69,14 +69,22 @@ void reference_smoother::refine(app_detector& detector, const float* priors, flo
     if (std::exchange(d_blocks_are_stale, false))
         load_blocks();
     const int bits = detector.bits();
-    for (int column = 0; column < d_layout.columns(); ++column)
-        for (int step = 0, i = d_layout.number(column, 0);
-             step < d_layout.steps && i < d_codewords;
-             ++step, i += d_layout.chains)
-            for (int bit = 0; bit < bits; ++bit)
-                d_priors[step][bit][column] = priors[i * bits + bit];
+    // Calls `copy` with each bit's place in the tracks, and its number on the air.
+    const auto for_each_bit = [&, layout = d_layout](auto copy) {
+        const int width = layout.width();
+        for (int column = 0; column < layout.columns(); ++column) {
+            float* place = d_priors[0][0] + column;
+            for (int step = 0, i = layout.number(column, 0);
+                 step < layout.steps && i < d_codewords;
+                 ++step, i += layout.chains)
+                for (int bit = i * bits; bit < (i + 1) * bits; ++bit, place += width)
+                    copy(*place, bit);
+        }
+    };
+    for_each_bit([priors](float& place, int bit) { place = priors[bit]; });
     run_forward(detector);
-    run_backward(detector, llrs);
+    run_backward(detector);
+    for_each_bit([llrs](float place, int bit) { llrs[bit] = place; });
     adapt();
     d_is_first_round = false;
 }
@@ -201,7 +209,7 @@ void reference_smoother::collect_sums(int first, int last)
             std::accumulate(d_sums.row(r) + first, d_sums.row(r) + last, d_totals[r]);
 }
 
-void reference_smoother::run_backward(app_detector& detector, float* llrs)
+void reference_smoother::run_backward(app_detector& detector)
 {
     std::swap(d_backward, d_carried);
     const rows state = rows_of(d_backward);
@@ -211,7 +219,6 @@ void reference_smoother::run_backward(app_detector& detector, float* llrs)
           d_layout.chains,
           d_layout.steps,
           state);
-    const int bits = detector.bits();
     for (int step = d_layout.steps - 1; step >= 0; --step) {
         const const_rows earlier = d_forward[step];
         const const_rows block = d_blocks[step];
@@ -221,15 +228,12 @@ void reference_smoother::run_backward(app_detector& detector, float* llrs)
             d_priors[step],
             live,
             rows_of(d_llrs));
-        for (int column = 0; column < live; ++column)
-            if (const int i = d_layout.number(column, step); i < d_codewords)
-                for (int bit = 0; bit < bits; ++bit)
-                    llrs[i * bits + bit] = d_llrs.row(bit)[column];
-
         detector.mean(statistic(block, state, variance, nullptr),
                       d_priors[step],
                       live,
                       rows_of(d_mean));
+        for (int bit = 0; bit < detector.bits(); ++bit) // the priors have served
+            std::copy_n(d_llrs.row(bit), live, d_priors[step][bit]);
         filter_backward(d_model,
                         { state, block, rows_of(d_correlation), rows_of(d_mean) },
                         live,

@@ -57,7 +57,7 @@ private:
                          const float* variance,
                          const float* other);
     void run_forward(app_detector& detector);
-    void run_backward(app_detector& detector, float* llrs);
+    void run_backward(app_detector& detector);
     void collect_sums(int first, int last);
     void adapt();
 
@@ -71,7 +71,7 @@ private:
     common_phase d_phase;
     bool d_blocks_are_stale = true;
     track_rows d_blocks;
-    track_rows d_priors;
+    track_rows d_priors;  // and after the backward run, the new LLRs
     track_rows d_forward; // the state before each codeword, and after the last
     planes d_backward;
     planes d_carried; // d_backward, as the last round left it

@@ -23,22 +23,26 @@ HWY_INLINE floats weight_of(floats log_weight)
 //! Writes each point's log-likelihood and prior, and returns the greatest.
 template <int axes>
 HWY_INLINE floats group_metrics(const ring_sums::group& g,
+                                int bits,
                                 const floats* u,
                                 const_rows priors,
                                 float* metrics)
 {
     store(splat(0), metrics);
-    for (int bit = 0, half = lanes; bit < g.bits; ++bit, half *= 2) {
+    for (int bit = 0, half = lanes; bit < bits; ++bit, half *= 2) {
         const floats prior = load(priors[g.last_row - bit]);
         for (int at = 0; at < half; at += lanes)
             store(Add(load(metrics + at), prior), metrics + half + at);
     }
     floats best = splat(-HUGE_VALF);
     const float* point = g.points.data();
-    for (int at = 0; at < lanes << g.bits; at += lanes, point += axes) {
+    floats own[axes]; // a copy, which the stores cannot change
+    std::copy_n(u + g.first_axis, axes, own);
+#pragma GCC unroll 4
+    for (int at = 0; at < lanes << bits; at += lanes, point += axes) {
         floats metric = load(metrics + at);
         for (int a = 0; a < axes; ++a)
-            metric = MulAdd(splat(point[a]), u[g.first_axis + a], metric);
+            metric = MulAdd(splat(point[a]), own[a], metric);
         store(metric, metrics + at);
         best = Max(best, metric);
     }
@@ -54,17 +58,19 @@ struct group_weight {
 //! Writes the group's part of `shares`: its bits' probabilities, or its mean.
 template <int axes, bool of_bits>
 HWY_INLINE group_weight sum_group(const ring_sums::group& g,
+                                  int bits,
                                   const floats* u,
                                   const_rows priors,
                                   float* weights,
                                   floats* shares)
 {
-    const floats peak = group_metrics<axes>(g, u, priors, weights);
+    const floats peak = group_metrics<axes>(g, bits, u, priors, weights);
     floats mass = splat(0);
     floats sums[axes];
     std::fill_n(sums, axes, splat(0));
     const float* point = g.points.data();
-    for (int at = 0; at < lanes << g.bits; at += lanes, point += axes) {
+#pragma GCC unroll 4
+    for (int at = 0; at < lanes << bits; at += lanes, point += axes) {
         const floats weight = weight_of(Sub(load(weights + at), peak));
         mass = Add(mass, weight);
         store(weight, weights + at);
@@ -75,10 +81,10 @@ HWY_INLINE group_weight sum_group(const ring_sums::group& g,
     for (int a = 0; a < axes && !of_bits; ++a)
         shares[g.first_axis + a] = Mul(sums[a], per_mass);
     // Adding neighbours sums the lowest bit out, and leaves half as many weights.
-    for (int bit = 0; bit < g.bits && of_bits; ++bit) {
+    for (int bit = 0; bit < bits && of_bits; ++bit) {
         floats zero = splat(0);
         floats one = splat(0);
-        for (int at = 0; at < lanes << (g.bits - 1 - bit); at += lanes) {
+        for (int at = 0; at < lanes << (bits - 1 - bit); at += lanes) {
             const floats even = load(weights + 2 * at);
             const floats odd = load(weights + 2 * at + lanes);
             zero = Add(zero, even);
@@ -89,6 +95,33 @@ HWY_INLINE group_weight sum_group(const ring_sums::group& g,
         shares[2 * (g.last_row - bit) + 1] = Mul(one, per_mass);
     }
     return { peak, mass };
+}
+
+//! A short ring's weights stay in registers, if the compiler knows how many they are.
+template <int bits, bool of_bits>
+HWY_INLINE group_weight sum_short_ring(const ring_sums::group& g,
+                                       const floats* u,
+                                       const_rows priors,
+                                       floats* shares)
+{
+    HWY_ALIGN float weights[lanes << bits];
+    return sum_group<2, of_bits>(g, bits, u, priors, weights, shares);
+}
+
+template <bool of_bits>
+HWY_INLINE group_weight sum_any_group(const ring_sums::group& g,
+                                      const floats* u,
+                                      const_rows priors,
+                                      float* weights,
+                                      floats* shares)
+{
+    if (g.axes == 4)
+        return sum_group<4, of_bits>(g, g.bits, u, priors, weights, shares);
+    if (g.axes == 8)
+        return sum_group<8, of_bits>(g, g.bits, u, priors, weights, shares);
+    return g.bits == 4   ? sum_short_ring<4, of_bits>(g, u, priors, shares)
+           : g.bits == 3 ? sum_short_ring<3, of_bits>(g, u, priors, shares)
+                         : sum_group<2, of_bits>(g, g.bits, u, priors, weights, shares);
 }
 
 template <bool of_bits>
@@ -120,10 +153,7 @@ void sum_layers(const ring_sums::tables& t,
             shares[2 * row + 1 - bit] = splat(0);
         }
         for (const ring_sums::group& g : l.groups) {
-            const group_weight w =
-                g.axes == 2   ? sum_group<2, of_bits>(g, u, priors, weights, shares)
-                : g.axes == 4 ? sum_group<4, of_bits>(g, u, priors, weights, shares)
-                              : sum_group<8, of_bits>(g, u, priors, weights, shares);
+            const group_weight w = sum_any_group<of_bits>(g, u, priors, weights, shares);
             peak = Add(peak, w.peak);
             mass = Mul(mass, w.mass);
         }

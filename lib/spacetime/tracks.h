@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
 
 namespace gr::gpsk {
 
@@ -68,7 +67,7 @@ public:
     rows operator[](size_t step) { return { &d_data[step * d_rows * d_width], d_width }; }
 
 private:
-    std::vector<float> d_data;
+    volk::vector<float> d_data;
     int d_rows = 0;
     int d_width = 0;
 };
