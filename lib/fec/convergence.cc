@@ -42,7 +42,8 @@ double mutual_information(const float* llrs, int count)
 }
 
 // The thresholds are from the traces of packets at and below the edge of their range.
-// Some that came through began at half the rate, and some crept by a 60th of what they
+// Some that came through began at half the rate, though none was still there after two
+// rounds, and some crept by a 60th of what they
 // lacked. A fall is no stall: it comes of LLRs that were too sure, and are being
 // corrected.
 bool convergence_monitor::is_hopeless(double information)
@@ -51,7 +52,7 @@ bool convergence_monitor::is_hopeless(double information)
     const bool has_stalled = std::abs(information - d_last) < std::max(0.001, lack / 60);
     d_last = information;
     const bool had_stalled = std::exchange(d_had_stalled, has_stalled);
-    return information < d_rate / 4 ||
+    return information < d_rate / (d_rounds++ < 2 ? 4 : 2) ||
            (has_stalled && (had_stalled || lack > d_rate / 3));
 }
 

@@ -19,6 +19,7 @@ public:
 
 private:
     double d_rate;
+    int d_rounds = 0;
     double d_last = 0;
     bool d_had_stalled = false;
 };

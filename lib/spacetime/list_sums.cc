@@ -23,11 +23,12 @@ constexpr float list_depth = 10;
 constexpr int most_leaves = 64;
 
 //! Rate 1/2 leaves the root of a code's points in doubt, and the leaves hold eight times
-//! that. An 8x8 code's search opens many more balls for each leaf, so it gets fewer,
-//! which costs dense:16@8 some of the gain of iterating.
+//! that. An 8x8 code's leaves cost more, so it gets from 16 to 32, which costs the
+//! largest some of the gain of iterating.
 inline int leaves_for(const point_tree& tree)
 {
-    return std::min(1 << (tree.bits - 1) / 2, tree.axes == 4 ? most_leaves : 24);
+    return tree.axes == 4 ? std::min(1 << (tree.bits - 1) / 2, most_leaves)
+                          : std::clamp(4 * tree.bits - 32, 16, 32);
 }
 
 HWY_INLINE float least_of(floats v) { return GetLane(MinOfLanes(float_tag(), v)); }
@@ -145,15 +146,16 @@ private:
         floats least = splat(HUGE_VALF);
         for (int i = 0; i < count; i += lanes)
             least = Min(least, load(d_centres + i));
-        float radius = least_of(least);
-        float step = 2 * d_reach;
-        for (int round = 0; round < 8; ++round, step /= 2) {
-            size_t inside = 0;
+        floats limit = MinOfLanes(float_tag(), least);
+        floats step = splat(std::min(d_reach, 0.5F)); // twice this spans 60 degrees
+        for (int round = 0; round < 5; ++round, step = Mul(step, splat(0.5F))) {
+            const floats wider = Add(limit, step);
+            int inside = 0;
             for (int i = 0; i < count; i += lanes)
-                inside +=
-                    CountTrue(float_tag(), Le(load(d_centres + i), splat(radius + step)));
-            radius += inside <= static_cast<size_t>(d_most) ? step : 0;
+                inside += CountTrue(float_tag(), Le(load(d_centres + i), wider));
+            limit = MulAdd(step, splat(static_cast<float>(inside <= d_most)), limit);
         }
+        const float radius = GetLane(limit);
         for (int i = 0, total = std::exchange(count, 0); i < total; i += lanes) {
             const floats distance = load(d_centres + i);
             append(Le(distance, splat(radius)), distance, LoadU(int_tag(), d_ids + i));
