@@ -54,18 +54,29 @@ public:
     //! A point's log-likelihood is -`sharpness` times its squared distance from `target`,
     //! a unit vector.
     HWY_INLINE leaf_search(const point_tree& tree, const float* target, float sharpness)
-        : d_tree(tree), d_most(leaves_for(tree))
+        : d_tree(tree)
     {
         for (int a = 0; a < axes; ++a)
             d_pull[a] = splat(-2 * target[a]);
-        const float nearest = first_guess();
-        d_reach =
-            nearest + std::min(list_depth / sharpness, 4.0F); // the diameter, squared
+        const float window =
+            std::min(list_depth / sharpness, 4.0F); // the diameter, squared
+        // In eight dimensions the balls overlap so much that a point's own leaf may not
+        // be among those with the nearest centres. That tells once the noise is low.
+        const bool needs_care = axes == 8 && window < 0.2F;
+        float nearest = first_guess();
+        d_reach = nearest + window;
         d_ids[0] = 0;
         for (int level = 0; level < static_cast<int>(tree.levels.size()); ++level) {
+            if (level > 0)
+                keep_nearest(needs_care ? most_leaves : leaves_for(tree));
             open_nodes(level);
-            keep_nearest();
         }
+        if (needs_care) {
+            for (int i = 0; i < count; ++i)
+                nearest = std::min(nearest, d_centres[i] = nearest_in(d_ids[i]));
+            keep_within(d_reach = nearest + window);
+        }
+        keep_nearest(leaves_for(tree));
         depth = std::clamp((d_reach - nearest) * sharpness, 1.0F, list_depth);
     }
 
@@ -107,11 +118,16 @@ private:
             }
             node = node * fan + GetLane(MinOfLanes(int_tag(), best)) % fan;
         }
+        // With room for rounding, so that this leaf's own balls are within reach.
+        return nearest_in(node) * 1.001F + 1e-5F;
+    }
+
+    HWY_INLINE float nearest_in(int leaf) const
+    {
         floats best = splat(HUGE_VALF);
         for (int lane = 0; lane < fan; lane += lanes)
-            best = Min(best, distances(node, lane));
-        // With room for rounding, so that this leaf's own balls are within reach.
-        return least_of(best) * 1.001F + 1e-5F;
+            best = Min(best, distances(leaf, lane));
+        return least_of(best);
     }
 
     //! Replaces the nodes with those of their children that are within reach.
@@ -137,37 +153,46 @@ private:
         count += store_wanted(wanted, distance, id, d_centres + count, d_ids + count);
     }
 
-    //! Bisects for the distance within which at most d_most balls have their centre.
-    HWY_INLINE void keep_nearest()
+    HWY_INLINE void keep_within(float radius)
     {
-        if (count <= d_most)
-            return;
         store(splat(HUGE_VALF), d_centres + count);
-        floats least = splat(HUGE_VALF);
-        for (int i = 0; i < count; i += lanes)
-            least = Min(least, load(d_centres + i));
-        floats limit = MinOfLanes(float_tag(), least);
-        floats step = splat(std::min(d_reach, 0.5F)); // twice this spans 60 degrees
-        for (int round = 0; round < 5; ++round, step = Mul(step, splat(0.5F))) {
-            const floats wider = Add(limit, step);
-            int inside = 0;
-            for (int i = 0; i < count; i += lanes)
-                inside += CountTrue(float_tag(), Le(load(d_centres + i), wider));
-            limit = MulAdd(step, splat(static_cast<float>(inside <= d_most)), limit);
-        }
-        const float radius = GetLane(limit);
         for (int i = 0, total = std::exchange(count, 0); i < total; i += lanes) {
             const floats distance = load(d_centres + i);
             append(Le(distance, splat(radius)), distance, LoadU(int_tag(), d_ids + i));
         }
-        count = std::min(count, d_most);
+    }
+
+    //! Bisects for the distance within which at most so many balls have their centre.
+    HWY_INLINE void keep_nearest(int wanted)
+    {
+        if (count <= wanted)
+            return;
+        store(splat(d_centres[0]), d_centres + count);
+        floats least = splat(HUGE_VALF);
+        floats most = splat(0);
+        for (int i = 0; i < count; i += lanes) {
+            least = Min(least, load(d_centres + i));
+            most = Max(most, load(d_centres + i));
+        }
+        store(splat(HUGE_VALF), d_centres + count);
+        floats limit = MinOfLanes(float_tag(), least);
+        floats step = Mul(Sub(MaxOfLanes(float_tag(), most), limit), splat(0.5F));
+        for (int round = 0; round < 6; ++round, step = Mul(step, splat(0.5F))) {
+            const floats wider = Add(limit, step);
+            int inside = 0;
+            for (int i = 0; i < count; i += lanes)
+                inside += CountTrue(float_tag(), Le(load(d_centres + i), wider));
+            limit = MulAdd(step, splat(static_cast<float>(inside <= wanted)), limit);
+        }
+        const float radius = GetLane(limit);
+        keep_within(radius);
+        count = std::min(count, wanted);
         d_reach = std::min(d_reach, std::max(radius, d_reach / 2));
     }
 
     const point_tree& d_tree;
     floats d_pull[axes]; // -2 times the target
-    int d_most;
-    float d_reach; // a squared distance
+    float d_reach;       // a squared distance
     HWY_ALIGN int32_t d_ids[(most_leaves + 1) * fan];
     HWY_ALIGN float d_centres[(most_leaves + 1) * fan];
 };

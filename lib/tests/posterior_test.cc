@@ -163,6 +163,36 @@ TEST_P(posteriors, from_a_list_are_near_the_sum_over_all_codewords)
         }
 }
 
+TEST_P(posteriors, from_a_list_find_each_point_that_comes_without_noise)
+{
+    for (const char* spec :
+         { "v1:200", "v3:20", "dense:16", "v4:4", "v4:5", "dense:16@8" }) {
+        const auto c = labelled_subset(constellation::make(spec)->definition());
+        app_detector detector(*c);
+        constexpr int count = 4000;
+        const auto label_of = [&](int i) { return i * 7919 % c->label_count(); };
+        planes u(8, count);
+        planes llrs(detector.bits(), count);
+        for (int i = 0; i < count; ++i) {
+            double point[8] = {};
+            c->point(c->index_of_label(label_of(i)),
+                     reinterpret_cast<oracle::number*>(point));
+            for (int a = 0; a < 8; ++a)
+                u.row(a)[i] = static_cast<float>(1e5 * point[a]);
+        }
+        const planes no_priors = llrs;
+        detector.extrinsic(rows_of(u), rows_of(no_priors), count, rows_of(llrs));
+        int misses = 0;
+        for (int i = 0; i < count; ++i) {
+            int label = 0;
+            for (int r = 0; r < detector.bits(); ++r)
+                label = 2 * label + (llrs.row(r)[i] > 0 ? 1 : 0);
+            misses += label != label_of(i) ? 1 : 0;
+        }
+        EXPECT_EQ(misses, 0) << spec;
+    }
+}
+
 TEST_P(posteriors, are_finite_and_small_for_statistics_that_say_nothing)
 {
     for (const char* spec : { "gray:8", "dense:12", "v4:3" })
