@@ -1,10 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A UHD module with the device type=fake: the property tree that multi_usrp expects.
+// A UHD module with the device type=fake: the property tree that multi_usrp expects, and
+// what only USRPs do.
 #include "receiver.h"
 #include "transmitter.h"
 
 #include <algorithm>
 #include <array>
+#include <atomic>
+#include <cmath>
+#include <cstddef>
+#include <deque>
 #include <fmt/format.h>
 #include <functional>
 #include <map>
@@ -31,6 +36,13 @@ using uhd::time_spec_t;
 using names = std::vector<std::string>;
 
 constexpr size_t samples_per_packet = 2040; // a B210's
+// Samples of a channel between host and antenna. A B210 has 16 USB frames of 8,176 bytes
+// (b200_impl.cpp). An N310's stream endpoint has 32,768 words of two samples, and an
+// X310's at least as many (their rfnoc_image_core.yml).
+constexpr double b210_buffer = 32'000;
+constexpr double rfnoc_buffer = 65'536;
+constexpr double fastest_master_clock = 61.44e6; // the AD9361's, shared by the channels
+constexpr double packet_latency = 0.01;          // real seconds from device to host
 
 std::optional<double> seconds(bool valid, const time_spec_t& time)
 {
@@ -58,7 +70,12 @@ public:
                                     uhd::rx_metadata_t::ERROR_CODE_TIMEOUT,
                                     uhd::rx_metadata_t::ERROR_CODE_OVERFLOW,
                                     uhd::rx_metadata_t::ERROR_CODE_LATE_COMMAND };
-        const auto result = d_receiver.receive(&buffers[0], count, timeout);
+        const auto last = last_packet(buffers, count, timeout);
+        const auto result =
+            last ? *last : d_receiver.receive(&buffers[0], count, timeout);
+        if (result.what == receiver::status::ok) {
+            d_latest = result.time;
+        }
         metadata.reset();
         metadata.error_code = codes.at(size_t(result.what));
         metadata.has_time_spec = result.what != receiver::status::timeout;
@@ -71,6 +88,9 @@ public:
         using modes = uhd::stream_cmd_t;
         if (command.stream_mode == modes::STREAM_MODE_STOP_CONTINUOUS) {
             d_receiver.stop();
+            if (std::exchange(d_is_running, false)) {
+                d_last_packet_due = real_time() + packet_latency;
+            }
             return;
         }
         if (command.stream_now && get_num_channels() > 1) {
@@ -80,6 +100,7 @@ public:
         const bool endless = command.stream_mode == modes::STREAM_MODE_START_CONTINUOUS;
         d_receiver.start(seconds(!command.stream_now, command.time_spec),
                          endless ? 0 : command.num_samps);
+        d_is_running = endless;
     }
 
 #if UHD_VERSION >= 4080000
@@ -91,14 +112,72 @@ public:
 #endif
 
 private:
+    //! The packet that was on its way at a stop. A read that does not wait misses it.
+    std::optional<receiver::result>
+    last_packet(const buffs_type& buffers, size_t count, double timeout)
+    {
+        if (!d_last_packet_due ||
+            !wait_for(timeout, [this] { return real_time() >= *d_last_packet_due; })) {
+            return std::nullopt;
+        }
+        d_last_packet_due.reset();
+        count = std::min(count, samples_per_packet);
+        for (size_t i = 0; i < buffers.size(); ++i) {
+            std::fill_n(static_cast<sample*>(buffers[i]), count, sample());
+        }
+        return receiver::result{ receiver::status::ok, count, d_latest };
+    }
+
     receiver d_receiver;
+    bool d_is_running = false;
+    double d_latest = 0;                     // the device time of the latest packet
+    std::optional<double> d_last_packet_due; // real time
+};
+
+//! The samples that a device has taken and not yet sent. Silence takes no room.
+class tx_buffer
+{
+public:
+    explicit tx_buffer(radio& device)
+        : d_radio(device),
+          d_size(device.args.number("buffer", device.b210 ? b210_buffer : rfnoc_buffer))
+    {
+    }
+
+    size_t room()
+    {
+        const double now = this->now();
+        while (!d_spans.empty() && d_spans.front().second <= now) {
+            d_spans.pop_front();
+        }
+        double held = 0;
+        for (const auto& [start, end] : d_spans) {
+            held += std::max(0.0, end - std::max(start, now)) * d_radio.rate(tx);
+        }
+        return size_t(std::max(0.0, d_size - held));
+    }
+
+    //! Samples without a time follow those before them.
+    void add(std::optional<double> time, size_t count)
+    {
+        const double start =
+            time.value_or(std::max(now(), d_spans.empty() ? 0 : d_spans.back().second));
+        d_spans.emplace_back(start, start + double(count) / d_radio.rate(tx));
+    }
+
+private:
+    double now() { return d_radio.medium.now() + d_radio.offset(0); }
+
+    radio& d_radio;
+    double d_size;
+    std::deque<std::pair<double, double>> d_spans; // in device time
 };
 
 class tx_stream : public uhd::tx_streamer
 {
 public:
     tx_stream(std::shared_ptr<radio> device, std::vector<size_t> channels)
-        : d_transmitter(std::move(device), std::move(channels))
+        : d_buffer(*device), d_transmitter(std::move(device), std::move(channels))
     {
     }
 
@@ -110,11 +189,27 @@ public:
                 const uhd::tx_metadata_t& metadata,
                 double timeout) override
     {
-        return d_transmitter.send(&buffers[0],
-                                  count,
-                                  seconds(metadata.has_time_spec, metadata.time_spec),
-                                  metadata.end_of_burst,
-                                  timeout);
+        auto time = seconds(metadata.has_time_spec, metadata.time_spec);
+        std::vector<const void*> rest(buffers.size());
+        size_t sent = 0;
+        do { // a packet at a time, each with the whole timeout, as UHD does
+            const size_t packet = std::min(count - sent, samples_per_packet);
+            if (!wait_for(timeout, [&] { return d_buffer.room() >= packet; })) {
+                break;
+            }
+            for (size_t i = 0; i < rest.size(); ++i) {
+                rest[i] = static_cast<const sample*>(buffers[i]) + sent;
+            }
+            const bool ends = metadata.end_of_burst && sent + packet == count;
+            const size_t taken =
+                d_transmitter.send(rest.data(), packet, time, ends, timeout);
+            d_buffer.add(std::exchange(time, std::nullopt), taken);
+            sent += taken;
+            if (taken < packet) {
+                break;
+            }
+        } while (sent < count);
+        return sent;
     }
 
     bool recv_async_msg(uhd::async_metadata_t& metadata, double timeout) override
@@ -141,6 +236,7 @@ public:
 #endif
 
 private:
+    tx_buffer d_buffer;
     transmitter d_transmitter;
 };
 
@@ -154,6 +250,7 @@ public:
             values[key] = address[key];
         }
         d_radio = std::make_shared<radio>(settings(values));
+        d_master_clock = d_radio->args.number("master_clock_rate", fastest_master_clock);
         _type = USRP;
         _tree = uhd::property_tree::make();
         add<std::string>("/name", d_radio->b210 ? "B-Series Device" : "Fake Device");
@@ -167,12 +264,16 @@ public:
 
     uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override
     {
-        return std::make_shared<rx_stream>(d_radio, channels(args));
+        auto stream = std::make_shared<rx_stream>(d_radio, channels(args));
+        choose_master_clock(rx, stream->get_num_channels());
+        d_rx_stream = stream;
+        return stream;
     }
 
     uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& args) override
     {
         auto stream = std::make_shared<tx_stream>(d_radio, channels(args));
+        choose_master_clock(tx, stream->get_num_channels());
         d_tx_stream = stream;
         return stream;
     }
@@ -190,6 +291,43 @@ private:
             throw uhd::value_error("the fake USRP streams only fc32");
         }
         return args.channels.empty() ? std::vector<size_t>{ 0 } : args.channels;
+    }
+
+    size_t streamed_channels() const
+    {
+        const auto source = d_rx_stream.lock();
+        const auto sink = d_tx_stream.lock();
+        return std::max(source ? source->get_num_channels() : 1,
+                        sink ? sink->get_num_channels() : 1);
+    }
+
+    //! A B210 does so at each new rate and each new streamer (b200_io_impl.cpp): the rate
+    //! times the greatest power of two that fits, unless that is 2 (ad936x_manager.cpp).
+    void choose_master_clock(direction side, size_t streamed)
+    {
+        if (!d_radio->b210 || d_radio->args.has("master_clock_rate")) {
+            return;
+        }
+        const double rate = d_radio->rate(side);
+        const auto doublings =
+            int(std::log2(fastest_master_clock / double(streamed) / rate));
+        d_master_clock = rate * std::pow(2, doublings == 1 ? 0 : doublings);
+        for (const direction each : { rx, tx }) {
+            for (size_t channel = 0; channel < d_radio->channels(each); ++channel) {
+                const double shift = d_radio->front(each, channel).shift;
+                if (std::abs(shift) > d_master_clock / 2) {
+                    set_shift(each, channel, shift);
+                }
+            }
+        }
+    }
+
+    //! A shift beyond half the master clock wraps round (dsp_core_utils.cpp).
+    void set_shift(direction side, size_t channel, double shift)
+    {
+        d_radio->front(side, channel).shift = std::remainder(shift, d_master_clock);
+        const auto carrier = fmt::format("{}", d_radio->carrier(side, channel));
+        d_radio->log_setting("carrier", side, channel, carrier);
     }
 
     template <typename T>
@@ -232,10 +370,15 @@ private:
         eeprom["serial"] = fmt::format("FAKE{}", board);
         add(root / "eeprom", eeprom);
         add<std::string>(root / "name", device->b210 ? "B210" : "FAKE");
-        add(root / "tick_rate", 61.44e6);
+        add(root / "tick_rate", 0.0).set_publisher([this] {
+            return d_master_clock.load();
+        });
 
         add(root / "time/now", time_spec_t())
-            .set_publisher([=] { return time_spec_t(device->time(board)); })
+            .set_publisher([=] {
+                const double last = device->args.number("clock_stall", INFINITY);
+                return time_spec_t(std::min(device->time(board), last));
+            })
             .add_coerced_subscriber([=](const time_spec_t& time) {
                 device->set_time(board, time.get_real_secs());
             });
@@ -295,20 +438,21 @@ private:
             path / "rate",
             rates,
             [=] { return device->rate(side); },
-            [=](double rate) { device->set_rate(side, rate); });
+            [=](double rate) {
+                device->set_rate(side, rate);
+                choose_master_clock(side, streamed_channels());
+            });
 
         // UHD's signs: the carrier is LO - DSP when receiving and LO + DSP when sending.
         const double sign = side == rx ? -1 : 1;
-        const meta_range_t shifts(-30.72e6, 30.72e6);
         add_number(
             path / "freq",
-            shifts,
+            meta_range_t(),
             [=] { return sign * device->front(side, channel).shift; },
-            [=](double shift) {
-                device->front(side, channel).shift = sign * shifts.clip(shift);
-                const auto carrier = fmt::format("{}", device->carrier(side, channel));
-                device->log_setting("carrier", side, channel, carrier);
-            });
+            [=](double shift) { set_shift(side, channel, sign * shift); });
+        _tree->access<meta_range_t>(path / "freq/range").set_publisher([this] {
+            return meta_range_t(-d_master_clock / 2, d_master_clock / 2);
+        });
     }
 
     void add_frontend(const fs_path& path, direction side, size_t channel)
@@ -343,6 +487,8 @@ private:
     }
 
     std::shared_ptr<radio> d_radio;
+    std::atomic<double> d_master_clock{ 0 };
+    std::weak_ptr<rx_stream> d_rx_stream;
     std::weak_ptr<tx_stream> d_tx_stream;
 };
 
