@@ -13,7 +13,9 @@ Device
   rates=1e6/2e6      or min_rate=50e3,max_rate=61.44e6; others become the nearest
   model=b210         named B210; 30.72 MS/s with two channels; refuses 2 TX with 1 RX
                      and the reverse; time falls from 1000 s to 0 at the first
-                     two-channel stream
+                     two-channel stream. A new rate or stream picks the master clock,
+                     unless master_clock_rate= is given, and the DSP's shift wraps in it
+  buffer=65536       (UHD) samples between host and antenna; 32000 with model=b210
   model=rtlsdr       one RX channel, no TX, no hardware time, 24 to 1766 MHz
   no_time=1          (SoapySDR) no hardware time, timestamps or stream status
   unplugged=1        (SoapySDR) the driver finds no device
@@ -38,7 +40,9 @@ Faults
   late=K/...            burst K gets a time error and is dropped, as any late one is
   underflow=K/...       burst K reports an underflow, but is sent whole
   stall=N, tx_stall=N   the stream stops for good after N samples
-UHD reports acknowledgements, time errors and underflows once for each channel.
+  clock_stall=S         (UHD) the clock reads S seconds at most
+UHD reports acknowledgements, time errors and underflows once for each channel. One
+more packet arrives 10 ms after its receive stream is stopped.
 
 Device time follows real time but waits for a slow host: up to 10 s for a receiver that
 lags or a burst that is half written, and 0.3 s at the end of the last burst or 20 ms
