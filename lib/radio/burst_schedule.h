@@ -15,12 +15,15 @@ struct device_time {
 /*!
  * \brief Chooses when bursts go on the air, for every device that has a clock.
  *
- * 1. A burst follows the last one 0.1 ms later, if that is still a fifth of the lead
- *    ahead of the clock. Asking for the whole lead would put a pause before each burst on
- *    a device whose buffer is shorter than the lead: a B210 holds 16 ms at 2 MS/s.
+ * 1. A burst follows the last one after 0.1 ms or 100 samples, whichever is less, if that
+ *    is still a fifth of the lead ahead of the clock. In a queue, 10,000 samples ahead
+ *    will do: a host cannot be further ahead than the device's buffer, and a B210 holds
+ *    only 1 ms at 30.72 MS/s. Bursts are a queue if, since the last pause, one was that
+ *    long, or they came faster than they are sent.
  * 2. Otherwise it starts the whole lead ahead, in which the host refills that buffer.
  * 3. A late burst shows that the host needs longer. So the lead doubles, up to 8 times
- *    its setting, and the next burst gets all of it.
+ *    its setting, and the next burst gets all of it. Each 10 s without a late burst halve
+ *    it again, down to its setting.
  * 4. A burst may bring its own time, and the next one follows it by rule 1.
  *
  * Starts and gaps are rounded up to whole samples. The class reads no clock and has no
@@ -56,6 +59,8 @@ public:
     //! Whether all that was booked ended a fifth of the lead ago, so that it has also
     //! passed the device's filters.
     bool is_drained(double now) const;
+    //! When the last booked sample ends, or 0.
+    double end_time() const { return d_end ? time_of(*d_end) : 0; }
     //! The lead now in use, in seconds.
     double lead() const { return d_lead; }
 
@@ -67,16 +72,22 @@ private:
         int64_t samples;
     };
 
+    void shrink_lead(double now);
+    //! How far ahead of the clock a burst must be to follow the last one.
+    double least_lead() const;
     int64_t samples_in(double seconds) const;
     position position_at(double time) const;
     double time_of(position where) const;
 
     double d_sample_rate;
     double d_lead;
-    double d_longest_lead;
+    double d_set_lead;
     double d_old_lead_until = 0;
+    double d_shrink_at = 0;
+    bool d_is_queue = false;
     bool d_needs_whole_lead = false;
     bool d_has_own_time = false;
+    int64_t d_length = 0;          // of the open burst so far, in samples
     position d_next{};             // of the open burst's next sample
     std::optional<position> d_end; // of all that was booked
 };

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
 namespace gr::gpsk {
 namespace {
@@ -34,21 +35,60 @@ TEST_F(burst_schedules, follow_the_last_burst_while_a_fifth_of_the_lead_is_left)
     EXPECT_EQ(book(900), 1'092'100);
 }
 
-TEST_F(burst_schedules, never_pause_a_device_that_buffers_less_than_the_lead)
+//! The share of two seconds for which a full queue keeps a device on the air. The host
+//! makes samples 10% faster than they are sent, and waits for room in the buffer.
+double air_share(burst_schedule schedule, double rate, double buffer, int64_t length)
 {
-    constexpr double buffer = 0.016; // s: a B210's 32,000 samples at 2 MS/s
-    for (int64_t start = 1'050'000; start < 2'000'000; start += 5100) {
-        ASSERT_EQ(book(5000), start);
-        // The write returns when the burst's last sample is in the buffer.
-        now = std::max(now, static_cast<double>(start + 5000) / 1e6 - buffer);
+    const double duration = static_cast<double>(length) / rate;
+    double now = 1, first = 0, end = 0, on_air = 0;
+    while (end - first < 2) {
+        const device_time time = schedule.begin(now);
+        schedule.extend(length);
+        const double start = static_cast<double>(time.seconds) + time.fraction;
+        EXPECT_GT(start, std::max(now, end));
+        first = on_air == 0 ? start : first;
+        end = start + duration;
+        on_air += duration;
+        now += duration / 1.1;
+        if (on_air * rate > buffer) // until its last sample fits
+            now = std::max(now, end - buffer / rate);
     }
+    return on_air / (end - first);
+}
+
+TEST_F(burst_schedules, keep_a_full_queue_on_the_air_at_any_rate_lead_and_buffer)
+{
+    // A B210's USB frames with two channels and with one, an N310's and an X310's.
+    for (const double buffer : { 16'000, 32'000, 65'536, 131'072 })
+        for (const double rate : { 250e3, 2e6, 4e6, 30.72e6, 61.44e6, 200e6 })
+            for (const double lead : { 0.005, 0.05, 1.0 })
+                for (const int64_t length : { 1000, 4000, 150'000 })
+                    EXPECT_GT(air_share({ rate, lead }, rate, buffer, length), 0.9)
+                        << buffer << " " << rate << " " << lead << " " << length;
+}
+
+TEST_F(burst_schedules, give_a_slow_source_a_fifth_of_the_lead_at_any_rate)
+{
+    schedule = burst_schedule(20e6, 0.05);
+    for (int i = 0; i < 1000; ++i, now += 0.0037)
+        ASSERT_GE(book(4000), std::llround((now + 0.01) * 1e6));
+}
+
+TEST_F(burst_schedules, pause_a_queue_when_the_device_is_about_to_run_dry)
+{
+    schedule = burst_schedule(20e6, 0.05);
+    EXPECT_EQ(book(40'000), 1'050'000);
+    now = 1.0515; // 10,100 samples before the next start
+    EXPECT_EQ(book(40'000), 1'052'005);
+    now = 1.05352; // 9,800
+    EXPECT_EQ(book(40'000), 1'103'520);
 }
 
 TEST_F(burst_schedules, keep_gaps_exact_on_gps_time)
 {
     constexpr double rate = 200e6 / 3;
     constexpr uint64_t epoch = 1'800'000'000;
-    constexpr int64_t length = 9001, gap_samples = 6667;
+    constexpr int64_t length = 9001, gap_samples = 100;
     schedule = burst_schedule(rate, 1);
     for (int64_t i = 0; i < 10'000; ++i) {
         const device_time start = schedule.begin(epoch);
@@ -87,6 +127,27 @@ TEST_F(burst_schedules, double_the_lead_after_a_late_burst_up_to_eight_times)
         EXPECT_EQ(book(900), std::llround((now + lead) * 1e6));
         EXPECT_EQ(book(900), std::llround((now + lead) * 1e6) + 1000);
     }
+}
+
+TEST_F(burst_schedules, halve_the_lead_for_each_ten_seconds_without_a_late_burst)
+{
+    for (const double time : { 1, 2, 3, 9 })
+        schedule.report_late(time);
+    for (const auto& [time, lead] : { std::pair(18.9, 0.4),
+                                      std::pair(19.5, 0.2),
+                                      std::pair(28.9, 0.2),
+                                      std::pair(99.0, 0.05) }) {
+        now = time;
+        EXPECT_EQ(book(1), std::llround((time + lead) * 1e6));
+    }
+}
+
+TEST_F(burst_schedules, keep_the_queue_behind_a_burst_whose_own_time_is_taken)
+{
+    book(9000);
+    schedule.begin_at(1.051);
+    schedule.extend(900);
+    EXPECT_EQ(book(1), 1'059'100);
 }
 
 TEST_F(burst_schedules, double_the_lead_once_for_all_that_was_queued)
@@ -131,10 +192,10 @@ TEST_F(burst_schedules, keep_the_queue_when_the_clock_is_set_or_the_rate_changes
     now += 100;
     EXPECT_EQ(book(900), 101'051'000);
     schedule.set_sample_rate(2e6);
-    EXPECT_EQ(book(1800), 101'052'000);
+    EXPECT_EQ(book(1800), 101'051'950); // after 100 samples
     schedule.shift(-101);
     now -= 101;
-    EXPECT_EQ(book(1), 53'000);
+    EXPECT_EQ(book(1), 52'900);
 }
 
 TEST_F(burst_schedules, take_a_lead_of_zero_and_name_a_bad_argument)
