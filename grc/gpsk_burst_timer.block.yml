@@ -43,8 +43,7 @@ templates:
     imports: from gnuradio import gpsk
     make: |-
         gpsk.burst_timer(${channels}, ${sample_rate}, lead=${lead})
-        gpsk.follow_clock(
-            self.${id}, lambda: self.${sink}.get_time_now().get_real_secs())
+        self.${id}_stop = gpsk.clock.follow_sink(self, self.${id}, "${sink}")
     callbacks:
     - set_sample_rate(${sample_rate})
 
@@ -58,9 +57,9 @@ documentation: |-
     Sample Rate: the rate that the sink really has.
 
     Lead: how far ahead of the clock a burst is timed after a pause. Queued bursts \
-    follow each other 0.1 ms apart.
+    follow each other at most 0.1 ms apart. A burst that has a "tx_time" keeps it.
 
     Connect the sink's async_msgs here, and a late burst doubles the lead, up to 8 \
-    times its setting.
+    times its setting. Each 10 s without one halve it again.
 
 file_format: 1

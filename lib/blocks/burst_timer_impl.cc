@@ -30,6 +30,18 @@ double host_time()
     return std::chrono::duration<double>(elapsed).count();
 }
 
+//! Whether this is a time as gr-uhd writes one: whole seconds and their fraction.
+bool is_device_time(const pmt::pmt_t& value)
+{
+    if (!pmt::is_tuple(value) || pmt::length(value) != 2)
+        return false;
+    const pmt::pmt_t whole = pmt::tuple_ref(value, 0);
+    const pmt::pmt_t fraction = pmt::tuple_ref(value, 1);
+    return (pmt::is_uint64(whole) ||
+            (pmt::is_integer(whole) && pmt::to_long(whole) >= 0)) &&
+           pmt::is_real(fraction) && std::isfinite(pmt::to_double(fraction));
+}
+
 class burst_timer_impl : public burst_timer
 {
     using guard = std::lock_guard<std::mutex>;
@@ -108,6 +120,12 @@ public:
         return d_schedule.lead();
     }
 
+    double end_time() const override
+    {
+        const guard lock(d_mutex);
+        return d_schedule.end_time();
+    }
+
     bool wants_time() const override { return d_wants_time; }
     uint64_t bursts() const override { return d_bursts; }
 
@@ -123,16 +141,33 @@ private:
         for (const tag_t& tag : d_tags) {
             if (!pmt::is_integer(tag.value))
                 continue;
-            if (!clock_known || !d_schedule.has_room(now()))
+            if (!clock_known || !d_schedule.has_room(now()) || !begin_burst(tag.offset))
                 return static_cast<int>(tag.offset - nitems_read(0));
-            const device_time start = d_schedule.begin(now());
             d_schedule.extend(pmt::to_long(tag.value));
-            d_time_tag.value = pmt::make_tuple(pmt::from_uint64(start.seconds),
-                                               pmt::from_double(start.fraction));
             write_tag(*this, d_time_tag, tag.offset);
             ++d_bursts;
         }
         return count;
+    }
+
+    //! Puts the burst's time in d_time_tag, unless it has its own and that is far off.
+    bool begin_burst(uint64_t offset)
+    {
+        get_tags_in_range(d_own_times, 0, offset, offset + 1, d_time_tag.key);
+        if (d_own_times.empty() || !is_device_time(d_own_times.back().value)) {
+            const device_time start = d_schedule.begin(now());
+            d_time_tag.value = pmt::make_tuple(pmt::from_uint64(start.seconds),
+                                               pmt::from_double(start.fraction));
+            return true;
+        }
+        d_time_tag.value = d_own_times.back().value;
+        const double start =
+            static_cast<double>(pmt::to_uint64(pmt::tuple_ref(d_time_tag.value, 0))) +
+            pmt::to_double(pmt::tuple_ref(d_time_tag.value, 1));
+        if (start > now() + 2 * d_schedule.lead())
+            return false;
+        d_schedule.begin_at(start);
+        return true;
     }
 
     //! Asks for a reading if one is due, and returns whether the last is good enough.
@@ -166,6 +201,7 @@ private:
     const pmt::pmt_t d_length_key = pmt::intern("packet_len");
     tag_t d_time_tag;
     std::vector<tag_t> d_tags;
+    std::vector<tag_t> d_own_times;
     std::atomic<uint64_t> d_bursts{ 0 };
     std::atomic<bool> d_wants_time{ false };
 

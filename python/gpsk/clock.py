@@ -4,8 +4,10 @@
 import atexit
 import threading
 import time
+import weakref
 from collections.abc import Callable
 
+import pmt
 from gnuradio import gr
 
 from . import gpsk_python as gpsk
@@ -40,7 +42,8 @@ def follow_clock(
 
     def stop() -> None:
         stopping.set()
-        thread.join()
+        if thread is not threading.current_thread():  # a finaliser runs in any thread
+            thread.join()
         atexit.unregister(stop)
 
     thread = threading.Thread(target=answer, name="gpsk clock", daemon=True)
@@ -49,10 +52,46 @@ def follow_clock(
     return stop
 
 
+def follow_sink(
+    owner: object, timer: gpsk.burst_timer, sink_name: str
+) -> Callable[[], None]:
+    """follow_clock() for the USRP sink that is, or will be, an attribute of owner.
+
+    It ends with owner, or when the result is called, so the USRP can then close.
+    """
+    find_owner = weakref.ref(owner)
+    sinks: list[gr.basic_block] = []  # once found, it is kept for release()
+
+    def read_seconds() -> float:
+        if not sinks:
+            if (sink := getattr(find_owner(), sink_name, None)) is None:
+                raise RuntimeError(f"the flowgraph has no block {sink_name}")
+            sinks.append(sink)
+        return float(sinks[0].get_time_now().get_real_secs())
+
+    def release() -> None:
+        stop()
+        if sinks:
+            end_reports(sinks.pop())
+
+    stop = follow_clock(timer, read_seconds)
+    return weakref.finalize(owner, release)
+
+
+def end_reports(sink: gr.basic_block) -> None:
+    """A USRP sink reports until it is destroyed. To a block that is gone, that aborts."""
+    port = pmt.intern("async_msgs")
+    listeners = sink.message_subscribers(port)
+    for index in range(pmt.length(listeners)):
+        sink.message_port_unsub(port, pmt.nth(index, listeners))
+
+
 def _tell_time(timer: gpsk.burst_timer, read_seconds: Callable[[], float]) -> None:
-    """Repeat a slow reading, whose age would come off the lead until the next one."""
-    for _ in range(MOST_READINGS):
-        asked_at = time.monotonic()
-        timer.set_time(read_seconds())
-        if time.monotonic() - asked_at < SLOW_SECONDS:
+    """Repeat a slow reading and withhold it, since its age would come off the lead."""
+    for tries_left in reversed(range(MOST_READINGS)):
+        stale_at = time.monotonic() + SLOW_SECONDS
+        seconds = read_seconds()
+        if time.monotonic() < stale_at or not tries_left:
+            timer.set_time(seconds)
+        if time.monotonic() < stale_at:
             return

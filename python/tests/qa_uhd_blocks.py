@@ -27,13 +27,14 @@ def report(code, channel=0):
 
 
 class Timer(unittest.TestCase):
-    def start(self, timer, lengths):
+    def start(self, timer, lengths, more_tags=()):
         starts = np.cumsum([0, *lengths])
         tags = [
             tag(int(start), "packet_len", pmt.from_long(length))
             for start, length in zip(starts, lengths)
         ]
-        tags.append(tag(0, "tx_time", pmt.PMT_T))  # stale, and to be replaced
+        tags.append(tag(0, "tx_time", pmt.PMT_T))  # no time, and to be replaced
+        tags += more_tags
         self.rows = np.arange(2 * starts[-1]).reshape(2, -1).astype(np.complex64)
         self.sinks, graph = [blocks.vector_sink_c() for _ in self.rows], gr.top_block()
         for port, (row, sink) in enumerate(zip(self.rows, self.sinks)):
@@ -61,7 +62,7 @@ class Timer(unittest.TestCase):
             samples = np.array([(s - epoch - 100 + f) * rate for s, f in pairs])
             self.assertGreaterEqual(samples[0], 0)
             gaps = np.diff(samples) - lengths[:-1]
-            self.assertGreater(gaps.min(), 100e-6 * rate)
+            np.testing.assert_allclose(gaps, 100, atol=1e-3)
 
     def test_a_long_burst_is_followed_a_sample_later_and_then_the_queue_is_held(self):
         timer = gpsk.burst_timer(2, 3.0, lead=1000)  # bursts of 700 s
@@ -71,8 +72,7 @@ class Timer(unittest.TestCase):
         wait_until(lambda: len(self.sinks[0].data()) == 4200)
         self.assertEqual(timer.bursts(), 2)
         self.assertGreater(timer.backlog(), 2000)
-        tags = [t for t in self.sinks[0].tags() if str(t.key) == "tx_time"]
-        (s0, f0), (s1, f1) = (pmt.to_python(t.value) for t in tags)
+        (s0, f0), (s1, f1) = self.times()
         self.assertAlmostEqual(s1 - s0 + f1 - f0, 2101 / 3, places=9)
 
     def test_the_schedule_follows_a_clock_that_is_set_but_not_a_stale_reading(self):
@@ -89,19 +89,37 @@ class Timer(unittest.TestCase):
             timer.set_time(seconds)
             self.assertAlmostEqual(timer.backlog(), 1700, delta=300)
 
-    def test_a_slow_reading_of_the_clock_is_repeated(self):
-        timer, readings = gpsk.burst_timer(2, 1e6), []
+    def times(self, port=0):
+        tags = [t for t in self.sinks[port].tags() if str(t.key) == "tx_time"]
+        return [pmt.to_python(t.value) for t in tags]
 
-        def read():
-            time.sleep(0 if readings else 0.05)
-            readings.append(0)
-            return 0
+    def test_a_burst_keeps_its_own_time_and_waits_until_that_is_near(self):
+        timer = gpsk.burst_timer(2, 1e6, lead=100)
+        own = pmt.make_tuple(pmt.from_uint64(5000), pmt.from_double(0.25))
+        graph = self.start(timer, [10, 900, 10], [tag(10, "tx_time", own)])
+        wait_until(timer.wants_time)
+        timer.set_time(0)
+        wait_until(lambda: len(self.sinks[0].data()) == 10)
+        self.assertEqual(timer.bursts(), 1)
+        self.addCleanup(gpsk.follow_clock(timer, lambda: 4850))
+        timer.set_time(4850)
+        graph.wait()
+        for port in (0, 1):
+            self.assertEqual(self.times(port)[1:], [(5000, 0.25), (5000, 0.251)])
+        self.assertAlmostEqual(timer.end_time(), 5000.25101, places=9)
 
-        self.start(timer, [10])
-        stop = gpsk.follow_clock(timer, read)
-        wait_until(timer.bursts)
-        stop()
-        self.assertGreater(len(readings), 1)
+    def test_no_burst_is_timed_by_a_slow_reading_of_the_clock(self):
+        timer, readings = gpsk.burst_timer(2, 1e6), iter([0])
+
+        def read():  # the first answer is 1000 s old when it arrives
+            seconds = next(readings, 1000)
+            time.sleep(0.005 if seconds else 0.05)
+            return seconds
+
+        graph = self.start(timer, [10])
+        self.addCleanup(gpsk.follow_clock(timer, read))
+        graph.wait()
+        self.assertGreaterEqual(self.times()[0][0], 1000)
 
     def test_the_reports_of_one_late_burst_double_the_lead_once(self):
         timer = gpsk.burst_timer(2, 1e6, lead=100)

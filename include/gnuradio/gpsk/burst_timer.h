@@ -12,10 +12,10 @@ namespace gr::gpsk {
  * \brief Gives each burst a time on a radio's clock, so that its channels start together.
  *
  * The streams pass unchanged. Beside each "packet_len" tag on input 0, every output gets
- * a "tx_time" tag. Queued bursts follow each other 0.1 ms apart, while that is a fifth of
- * the lead ahead of the clock. After a pause, a burst is timed lead seconds ahead. None
- * is let through more than twice that ahead, so the radio's queue is short and stopping
- * is prompt.
+ * a "tx_time" tag. Queued bursts follow each other at most 0.1 ms apart. After a pause, a
+ * burst is timed lead seconds ahead. One that has a "tx_time" on input 0 keeps it. None
+ * is let through more than twice the lead ahead, so the radio's queue is short and
+ * stopping is prompt.
  *
  * The block does not call the device, so its thread never needs Python's lock. It asks
  * through wants_time(): once every block has started, each second, and after a late
@@ -24,6 +24,7 @@ namespace gr::gpsk {
  *
  * Connect a USRP sink's "async_msgs" to the port of that name. A late burst then
  * restarts the schedule with twice the lead, up to 8 times the lead that was asked for.
+ * Each 10 s without one halve it again.
  */
 class GPSK_API burst_timer : virtual public gr::sync_block
 {
@@ -43,6 +44,8 @@ public:
     virtual double backlog() const = 0;
     //! The lead now in use, in seconds.
     virtual double lead() const = 0;
+    //! When the last burst ends on the device's clock, in seconds, or 0.
+    virtual double end_time() const = 0;
 };
 
 } // namespace gr::gpsk

@@ -15,7 +15,8 @@ void bind_radio(py::module& m)
         .def(METHOD(burst_timer, set_sample_rate), "sample_rate"_a)
         .def(METHOD(burst_timer, bursts))
         .def(METHOD(burst_timer, backlog))
-        .def(METHOD(burst_timer, lead));
+        .def(METHOD(burst_timer, lead))
+        .def(METHOD(burst_timer, end_time));
 
     BLOCK(radio_monitor)
         .def(py::init(&radio_monitor::make))
