@@ -7,10 +7,11 @@ from dataclasses import replace
 import pmt
 import radios
 from command import CommandTest
-from gnuradio import blocks, gpsk, gr
+from gnuradio import blocks, gpsk, gr, uhd
 from gnuradio.gpsk.cli.common.radio_options import hertz_in
 from gnuradio.gpsk.flowgraph import run_flowgraph
 from gnuradio.gpsk.radios import RadioError, RadioSettings, open_radio
+from gnuradio.gpsk.radios.tuning import exit_unless_tuned
 from gnuradio.gpsk.transfer import sender
 
 SETTINGS = RadioSettings(frequency=915e6, rate=250e3)
@@ -80,6 +81,37 @@ class Opening(DeviceTest):
                     self.loop(radio)
                     self.assertIn("channel 1 open", radio.notes[0])
 
+    def test_a_b210_keeps_an_lo_offset_that_fits_its_final_master_clock(self):
+        cases = [({}, 1, 10e6), ({}, 2, 7e6), ({"master_clock_rate": 30e6}, 2, 10e6)]
+        for device, antennas, offset in cases:
+            settings = replace(SETTINGS, rate=1e6, lo_offset=offset)
+            with open_radio(self.name(model="b210", **device), settings, antennas, 0):
+                self.assertEqual(self.values("carrier", channel=0)[-1], 915e6)
+
+    def test_a_band_that_wraps_round_the_master_clock_is_noted(self):
+        settings = replace(SETTINGS, rate=1e6, lo_offset=-7.8e6)
+        with open_radio(self.name(model="b210"), settings, 0, 2) as radio:
+            self.assertRegex(radio.notes[0], "edge of the band.*at most 7.5M")
+
+    def test_a_full_queue_does_not_pause_a_b210_that_buffers_less_than_the_lead(self):
+        # Its buffer and the scheduler's hold 0.16 s, which is under a fifth of the lead.
+        modem, graph = gpsk.packet_tx(gpsk.constellation("v2:8")), gr.top_block()
+        settings = replace(SETTINGS, lead=1)
+        with open_radio(self.name(model="b210"), settings, 2, 0) as radio:
+            radio.connect_tx(graph, modem)
+            sender.send(graph, modem, [bytes(2000)] * 4, radio=radio)
+        bursts = self.log("burst", late=False)
+        self.assertGreater(bursts[0]["length"], 32_000 + 8192)
+        gaps = [b["air"] - a["air"] - a["length"] for a, b in zip(bursts, bursts[1:])]
+        self.assertEqual(min(gaps), 100e-6 * SETTINGS.rate)  # a busy host may miss some
+
+    def test_a_transmission_is_not_over_until_the_devices_clock_says_so(self):
+        modem, graph = gpsk.packet_tx(gpsk.constellation("v2:8")), gr.top_block()
+        with open_radio(self.name(clock_stall=0), SETTINGS, 2, 0) as radio:
+            radio.connect_tx(graph, modem)
+            with self.assertRaisesRegex(RadioError, "transmit stream stalled"):
+                sender.send(graph, modem, [b"packet"], radio=radio)
+
     def test_one_radio_serves_flowgraphs_in_turn(self):
         with open_radio(self.name(underflow=1), SETTINGS, 2, 2) as radio:
             self.loop(radio, "v2:8")
@@ -141,6 +173,27 @@ class Refusals(DeviceTest):
             with self.subTest(remedy), self.assertRaisesRegex(ValueError, remedy):
                 open_radio(self.name(**device), replace(SETTINGS, **changes), 2, 0)
         self.assertEqual(self.log("stream"), [])
+
+    def test_an_lo_offset_that_two_channels_would_wrap_is_refused(self):
+        # The second channel halves the master clock to 16 MHz, after the tuning.
+        settings = replace(SETTINGS, rate=1e6, lo_offset=10e6)
+        remedy = "tuned to 931MHz and not 915MHz .*--lo-offset of at most 7.5M"
+        for antennas in ((2, 0), (0, 2), (1, 2)):
+            with self.subTest(antennas), self.assertRaisesRegex(ValueError, remedy):
+                open_radio(self.name(model="b210"), settings, *antennas)
+        self.assertEqual(self.log("burst"), [])
+
+    def test_a_flowgraphs_guard_checks_every_channel_in_its_final_state(self):
+        stream = uhd.stream_args(cpu_format="fc32", channels=[0, 1])
+        for make, options in ((uhd.usrp_sink, ["packet_len"]), (uhd.usrp_source, [])):
+            with self.subTest(make.__name__):
+                device = radios.usrp(model="b210", log=self.folder / make.__name__)
+                usrp = make(device, stream, *options)
+                usrp.set_samp_rate(1e6)
+                usrp.set_center_freq(915e6, 0)
+                usrp.set_center_freq(uhd.tune_request_t(915e6, 10e6), 1)
+                with self.assertRaisesRegex(SystemExit, "frequency.*931000000"):
+                    exit_unless_tuned(usrp, 915e6, 1e6)
 
     def test_bad_usage_is_refused_before_a_device_is_opened(self):
         (self.folder / "data").write_bytes(b"data")

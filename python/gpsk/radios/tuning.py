@@ -5,6 +5,8 @@ import sys
 
 from gnuradio import uhd
 
+from .usrp_setup import flush_source
+
 TOLERANCE = 1e-6  # relative; below the error of a USRP's crystal
 
 
@@ -18,9 +20,27 @@ def exit_without_frequency(frequency: float) -> None:
 
 
 def exit_unless_tuned(usrp: uhd.usrp_block, frequency: float, rate: float) -> None:
-    """Call this before the flowgraph starts. UHD would go on at its nearest setting."""
+    """Call this before the flowgraph starts. UHD would go on at its nearest setting.
+
+    It makes the block's streamer, which can change a B210's master clock and so its
+    tuning. That sends nothing, but uses up a start time: set one afterwards.
+    """
+    _exit_unless_set(usrp, frequency, rate)
+    try:
+        usrp.start()
+        if isinstance(usrp, uhd.usrp_source):
+            usrp.stop()
+            flush_source(usrp)
+    except (RuntimeError, ValueError) as error:
+        sys.exit(f"this USRP cannot stream as it is set: {' '.join(str(error).split())}")
+    _exit_unless_set(usrp, frequency, rate)
+
+
+def _exit_unless_set(usrp: uhd.usrp_block, frequency: float, rate: float) -> None:
+    ports = (usrp.input_signature(), usrp.output_signature())
+    channels = range(max(each.max_streams() for each in ports))
     for name, wanted, actual in [
-        ("frequency", frequency, usrp.get_center_freq(0)),
+        *(("frequency", frequency, usrp.get_center_freq(each)) for each in channels),
         ("samp_rate", rate, usrp.get_samp_rate()),
     ]:
         if abs(actual - wanted) > TOLERANCE * wanted:

@@ -4,13 +4,12 @@
 import time
 from contextlib import ExitStack
 
-import pmt
 from gnuradio import blocks, gr, uhd
 
 from .. import gpsk_python as gpsk
-from ..clock import follow_clock
+from ..clock import end_reports, follow_clock
 from .base import Radio, RadioSettings, Watchdog, connect_ports
-from .usrp_setup import Side, open_usrp, uhd_errors
+from .usrp_setup import Side, flush_source, open_usrp, uhd_errors
 
 START_DELAY = 0.05  # s, for one stream command to reach every channel
 REPORT_DELAY = 0.25  # s; gr-uhd looks for the device's reports every 0.2 s
@@ -28,7 +27,7 @@ class _Transmitter:
     """The blocks after the modem. They outlive a flowgraph, as the sink's reports do."""
 
     def __init__(self, side: Side, rate: float, lead: float) -> None:
-        self.side = side
+        self.side, self.rate = side, rate
         self.timer = gpsk.burst_timer(side.antennas, rate, lead)
         self.monitor = gpsk.radio_monitor()
         self.modem: gpsk.packet_tx | None = None
@@ -45,13 +44,6 @@ class _Transmitter:
         self.modem = modem
         self.watchdog = Watchdog("transmit")
 
-    def release(self) -> None:
-        """A report to a block that is gone would end the program."""
-        port = pmt.intern("async_msgs")
-        for listener in (self.timer, self.monitor):
-            address = pmt.cons(pmt.intern(listener.alias()), port)
-            self.side.block.message_port_unsub(port, address)
-
     def unsent(self) -> int:
         """The samples that the modem has written and the device has not yet taken."""
         if self.modem is None:
@@ -59,8 +51,12 @@ class _Transmitter:
         return int(self.modem.nitems_written(0) - self.side.block.nitems_read(0))
 
     def busy(self) -> bool:
-        """Whether any burst has yet to leave the antennas."""
+        """Whether any burst has yet to leave the antennas, by the host's clock."""
         return self.unsent() > 0 or self.timer.backlog() > 0
+
+    def last_sample_time(self) -> float:
+        """On the device's clock."""
+        return float(self.timer.end_time()) - 1 / self.rate
 
     def check(self) -> None:
         if self.modem is not None:
@@ -81,6 +77,8 @@ class _Receiver:
 
     def connect(self, graph: gr.top_block, readers: tuple[gr.basic_block, ...]) -> None:
         source = self.side.block
+        if self.connected:
+            flush_source(source)
         for reader in readers:
             connect_ports(graph, source, range(self.side.antennas), reader)
         for port in self.side.spare_ports():
@@ -117,7 +115,7 @@ class Usrp(Radio):
         self._rx = _Receiver(setup.rx) if setup.rx else None
         self._final_counts: dict[str, int] = {}
         self._clock_watchdog = Watchdog("transmit")
-        self._clock_checked_at = 0.0
+        self._clock_read_at = 0.0
         self._cleanup = ExitStack()
         if self._tx:
             self._cleanup.callback(follow_clock(self._tx.timer, self._device_time))
@@ -128,7 +126,8 @@ class Usrp(Radio):
     def connect_rx(self, graph: gr.top_block, *blocks: gr.basic_block) -> None:
         if self._rx is None:
             raise ValueError("the radio is not open for receiving")
-        self._rx.connect(graph, blocks)
+        with uhd_errors():
+            self._rx.connect(graph, blocks)
 
     def set_tx_gain(self, gain_db: float) -> None:
         with uhd_errors():
@@ -144,13 +143,15 @@ class Usrp(Radio):
             self._rx.check()
         if self._tx:
             self._tx.check()
-            if self._tx.busy():
-                self._check_clock()
+            is_due = time.monotonic() - self._clock_read_at > CLOCK_CHECK_SECONDS
+            if is_due and self._tx.busy():
+                self._read_clock()
 
     def drain(self) -> None:
         if self._tx is None:
             return
-        while self._tx.busy():
+        # The host only estimates the device's clock, which has the last word.
+        while self._tx.busy() or self._read_clock() < self._tx.last_sample_time():
             self.check()
             time.sleep(POLL_SECONDS)
         time.sleep(REPORT_DELAY)
@@ -168,7 +169,7 @@ class Usrp(Radio):
         self._cleanup.close()
         self._final_counts = self.counts()
         if self._tx:
-            self._tx.release()
+            end_reports(self._tx.side.block)
         self._tx = self._rx = None
 
     def _transmitter(self) -> _Transmitter:
@@ -179,9 +180,10 @@ class Usrp(Radio):
     def _device_time(self) -> float:
         return float(self._transmitter().side.block.get_time_now().get_real_secs())
 
-    def _check_clock(self) -> None:
-        """Bursts would wait for ever for a clock that has stopped."""
-        if time.monotonic() - self._clock_checked_at > CLOCK_CHECK_SECONDS:
-            self._clock_checked_at = time.monotonic()
-            with uhd_errors():
-                self._clock_watchdog.check(round(self._device_time() * self.rate))
+    def _read_clock(self) -> float:
+        """And watch it: bursts would wait for ever for a clock that has stopped."""
+        self._clock_read_at = time.monotonic()
+        with uhd_errors():
+            seconds = self._device_time()
+        self._clock_watchdog.check(round(seconds * self.rate))
+        return seconds

@@ -15,6 +15,7 @@ B2XX_TWO_CHANNEL_RATE = 30.72e6
 RATE_TOLERANCE = 1e-6  # relative; below the error of a USRP's crystal
 LOCK_SECONDS = 2.0
 TUNE_DELAY = 0.1  # s, for a timed command to reach every device
+FLUSH_DELAY = 0.05  # s, for the packets that are on their way from a stopped device
 VERBS = {"tx": "transmit", "rx": "receive"}
 
 
@@ -25,6 +26,15 @@ def uhd_errors() -> Iterator[None]:
         yield
     except RuntimeError as error:
         raise RadioError(f"UHD failed: {' '.join(str(error).split())}") from error
+
+
+def flush_source(source: uhd.usrp_source) -> None:
+    """Drop what a stopped source still receives, which would open its next run.
+
+    gr-uhd's stop() reads only the packets that have already arrived.
+    """
+    time.sleep(FLUSH_DELAY)
+    source.stop()
 
 
 @dataclass
@@ -86,13 +96,18 @@ class Side:
             offset = [lo_offset] if lo_offset else []  # 0 would override a board's own
             self.block.set_center_freq(uhd.tune_request_t(frequency, *offset), port)
 
+    def widest_lo_offset(self) -> float:
+        """The DSP runs at the master clock's rate, and shifts the whole band in that."""
+        return float(self.block.get_clock_rate() - self.block.get_samp_rate()) / 2
+
     def check_tuning(self, frequency: float) -> None:
         for port, channel in enumerate(self.channels):
             actual = self.block.get_center_freq(port)
             if abs(actual - frequency) > 1 + RATE_TOLERANCE * frequency:
                 raise ValueError(
                     f"the device tuned to {_mega(actual)}Hz and not {_mega(frequency)}Hz "
-                    "(change --freq or reduce --lo-offset)"
+                    "(change --freq, or give an --lo-offset of at most "
+                    f"{_mega(self.widest_lo_offset())})"
                 )
             if "lo_locked" in self.block.get_sensor_names(port) and not _comes_true(
                 lambda: bool(self.block.get_sensor("lo_locked", port).to_bool())
@@ -129,7 +144,7 @@ def open_usrp(
             side.set_ports(settings.ports(direction, side.antennas))
             side.block.set_samp_rate(settings.rate)
         for side in sides.values():  # one side's rate may have moved the master clock
-            setup.rate = side.check_rate(settings.rate)
+            side.check_rate(settings.rate)
         if device.get_num_mboards() > 1:
             _align_clocks(device)
         _tune(list(sides.values()), settings)
@@ -137,6 +152,16 @@ def open_usrp(
             # This makes the streamer and sends nothing. A failure in the scheduler's
             # own call would leave top_block.start() waiting for ever.
             side.block.start()
+        # Only now is the device in its final state. For a new streamer a B210 picks its
+        # master clock again, and an X310 or N310 applies the rate again.
+        for side in sides.values():
+            setup.rate = side.check_rate(settings.rate)
+            side.check_tuning(settings.frequency or 0.0)
+        if abs(settings.lo_offset) > (widest := side.widest_lo_offset()):
+            setup.notes.append(
+                "this --lo-offset folds an edge of the band over to the other side "
+                f"(give at most {_mega(widest)})"
+            )
         if tx_antennas and settings.tx_gain is None:
             gain = device.get_gain(0)
             setup.notes.append(f"the gain is at its lowest, {gain:g} dB (see --tx-gain)")
@@ -259,7 +284,10 @@ def _align_clocks(device: uhd.usrp_block) -> None:
 
 
 def _tune(sides: list[Side], settings: RadioSettings) -> None:
-    """Several devices tune at one instant, which aligns the phases of their DSP."""
+    """Several devices get a timed command. An N310 tunes its front end at once anyway.
+
+    So the channels' phases may differ from run to run, which a differential code ignores.
+    """
     frequency = settings.frequency or 0.0
     timed = sides[0].block.get_num_mboards() > 1
     for side in sides:
@@ -273,7 +301,6 @@ def _tune(sides: list[Side], settings: RadioSettings) -> None:
                 side.block.clear_command_time(uhd.ALL_MBOARDS)
         if timed:
             time.sleep(TUNE_DELAY)
-        side.check_tuning(frequency)
 
 
 def _comes_true(condition: Callable[[], bool]) -> bool:
