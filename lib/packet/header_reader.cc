@@ -20,6 +20,7 @@ void header_reader::start(demodulator& source)
 {
     d_source = &source;
     d_tried = 0;
+    d_header.reset();
     d_section.start(source, shape());
 }
 
@@ -28,10 +29,14 @@ bool header_reader::read(const history& samples)
     while (d_section.collect(
         header_section(), d_demappers[d_tried], samples, samples.end())) {
         d_section.decode(header_section(), d_demappers[d_tried], d_block.data(), [this] {
-            d_header = unpack(d_block);
-            return d_header.has_value();
+            const std::optional<packet_header> header = unpack(d_block);
+            if (header)
+                d_header = header;
+            return header.has_value();
         });
-        if (d_header || d_tried + 1 == d_demappers.size())
+        // Read in the wrong design, about one header in 7,000 passes the CRC in some
+        // round. Nearly all of those have no known version, so that ends no search.
+        if ((d_header && d_header->fec) || d_tried + 1 == d_demappers.size())
             return true;
         ++d_tried;
         d_source->rewind();
