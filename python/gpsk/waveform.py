@@ -28,6 +28,14 @@ class Waveform:
         return float(sizes.fft_size / sizes.subcarriers if self.is_ofdm else self.sps)
 
     @property
+    def widest_carrier_offset(self) -> float:
+        """In packet_rx's unit. Beyond it the signal leaves the sampled band."""
+        if self.is_ofdm:  # the centre subcarrier is empty
+            return float(1 - (self._sizes.subcarriers + 1) / self._sizes.fft_size) / 2
+        # (sps - 1 - the roll-off of 0.35) / 2, as packet_rx rounds and limits it
+        return min(2, (50 * self.sps - 68) / 100)
+
+    @property
     def time_scale(self) -> int:
         """The samples that stand for a symbol in the receiver's search for tones."""
         return int(self._sizes.fft_size) // 16 if self.is_ofdm else self.sps
