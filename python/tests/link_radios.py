@@ -49,7 +49,8 @@ class LinkOnRadio:
         return heard
 
     def assert_good(self, result, *counts):
-        self.assertEqual(tuple(row["packets_ok"] for row in result["results"]), counts)
+        good = tuple(row["packets_ok"] for row in result["results"])
+        self.assertEqual(good, counts, (result["radio_events"], result["counters"]))
 
     def test_one_device_carries_2_4_and_8_channels(self):
         for channels, code in CODES.items():

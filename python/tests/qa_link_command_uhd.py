@@ -14,6 +14,23 @@ class UsrpLinkTest(LinkOnRadio, CommandTest):
         args = ("--code", "v2:8", "--rx", 1, "--packets", 10)
         self.assert_good(self.link(self.radio(model="b210"), *args), 10)
 
+    def test_the_search_covers_two_crystals_unless_it_is_given(self):
+        offset = 40e-6 * 2.45e9
+        args = ("--radio", self.radio(cfo=offset), "--freq", "2.45G", "--lead", 0.2)
+        args += ("--code", "v2:8", "--packets", 5, "--packet-size", 32)
+        result = self.gpsk_json("link", *args, "--record", "a")
+        self.assert_good(result, 5)
+        measured = result["results"][0]["carrier_offset_hz"]
+        self.assertAlmostEqual(measured, offset, delta=100)
+        self.assert_good(self.gpsk_json("link", "--replay", "a.sigmf-meta"), 5)
+        narrow = ("--replay", "a.sigmf-meta", "--max-cfo", 0.05)
+        self.assertEqual(self.gpsk_json("link", *narrow, status=1)["packets_ok"], 0)
+
+    def test_a_receiver_says_when_it_cannot_cover_two_crystals(self):
+        args = ("--radio", self.radio(), "--freq", "5.8G", "--rate", "250k")
+        args += ("--code", "o:4", "--role", "rx", "--wait", 0, "--packets", 1)
+        self.assertIn("rate to 704k", self.gpsk("link", *args, status=1).stderr)
+
     def test_two_devices_join_into_four_channels(self):
         device = self.radio(addr0="127.0.0.2", addr1="127.0.0.3")
         args = ("--code", "v2:8@4", "--rx", 4, "--packets", 10)

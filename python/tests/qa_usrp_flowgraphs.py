@@ -5,12 +5,13 @@ import radios
 
 radios.isolate("uhd")  # before Companion's helpers make their temporary files
 
+import gc  # noqa: E402
 import re  # noqa: E402
 import unittest  # noqa: E402
 
 import companion  # noqa: E402
 
-FREQUENCY = 915e6
+FREQUENCY = 2.45e9
 
 
 def program(name):
@@ -39,7 +40,7 @@ class Running(companion.Windows):
 
     def test_the_transmitter_reaches_the_receiver_on_another_device(self):
         air = self.folder / "air"
-        rx = self.start("receiver", air=air, cfo=2000)
+        rx = self.start("receiver", air=air, cfo=-40e-6 * FREQUENCY)  # two crystals
         self.wait_until(lambda: rx.monitor.samples() > 0)
         tx = self.start("transmitter", air=air)
         self.wait_for_text(
@@ -85,6 +86,35 @@ class Refusing(unittest.TestCase):
     def test_nothing_is_sent_at_a_setting_that_uhd_changed(self):
         self.assert_refused("transmitter", ["-f", "9G"], "frequency is 9000000000")
         self.assert_refused("loopback", ["-f", "915M", "-r", "99M"], "samp_rate is 99")
+
+    def test_a_rate_that_only_one_channel_can_have_is_refused(self):
+        self.assert_refused("transmitter", ["-f", "915M", "-r", "40M"], "30.72 MHz")
+
+
+class Timer(unittest.TestCase):
+    def test_the_usrp_closes_with_the_flowgraph(self):
+        log, canvas = companion.scratch() / "log", companion.Canvas()
+        timer = canvas.add("gpsk_burst_timer", channels=1, sample_rate=1e6, sink="usrp")
+        sink = canvas.add(
+            "uhd_usrp_sink",
+            "usrp",
+            dev_addr=repr(radios.usrp(log=log)),
+            samp_rate=1e6,
+            len_tag_name="'packet_len'",
+            sync="none",
+        )
+        source = canvas.add("blocks_null_source")
+        canvas.connect(source.sources[0], timer.sinks[0])
+        canvas.connect(timer.sources[0], sink.sinks[-1])
+        canvas.connect(sink.sources[0], timer.sinks[-1])
+        top = canvas.build()
+        top.start()
+        radios.wait_until(lambda: radios.events(log, "stream"))
+        top.stop()
+        top.wait()
+        del top
+        gc.collect()
+        radios.wait_until(lambda: radios.events(log, "close"), timeout=20)
 
 
 if __name__ == "__main__":

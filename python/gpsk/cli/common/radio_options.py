@@ -6,6 +6,8 @@ import re
 from collections.abc import Callable
 
 from ...radios import Radio, RadioSettings, split_name
+from ...radios.carrier import LEAST_SEARCH, carrier_search
+from ...waveform import Waveform
 from .arguments import count, number_in
 from .console import note
 
@@ -139,6 +141,24 @@ def check_real(name: str) -> None:
     """Raise ValueError unless the radio can reach another program."""
     if split_name(name)[0] == "sim":
         raise ValueError("--radio sim is for gpsk link (gpsk channel fades a recording)")
+
+
+def max_cfo(
+    args: argparse.Namespace, waveform: Waveform, frequency: float | None, rate: float
+) -> float:
+    """--max-cfo, or else the search for two crystals at the frequency, if it is known.
+
+    If that falls short, it tells a user who is about to listen for another radio.
+    """
+    if args.max_cfo is not None:
+        return float(args.max_cfo)
+    if not frequency:
+        return LEAST_SEARCH
+    search = carrier_search(frequency, rate, waveform)
+    hears_another = args.radio and getattr(args, "role", "rx") == "rx"
+    if search.warning and hears_another and args.clock_source in (None, "internal"):
+        note(search.warning)
+    return search.max_carrier_offset
 
 
 def note_setup(radio: Radio) -> None:

@@ -91,7 +91,8 @@ def _outputs(args: argparse.Namespace) -> list[Path]:
 def _on_radio(args: argparse.Namespace) -> Results:
     plan = planning.make_plan(args, {})
     rx_antennas = 0 if args.role == "tx" else args.rx
-    meter = Meter(plan, rx_antennas, args.max_cfo, args.max_rounds)
+    max_cfo = radio_options.max_cfo(args, plan.signal, args.freq, args.rate)
+    meter = Meter(plan, rx_antennas, max_cfo, args.max_rounds)
     with _open(args, plan, rx_antennas) as radio, stop_event() as stop:
         radio_options.note_setup(radio)
         results = Results(
@@ -143,8 +144,10 @@ def _on_recording(args: argparse.Namespace) -> Results:
     with open_recording(args.replay, args.format, args.channels) as recording:
         modem_options.check_distinct(recording.files, _outputs(args))
         plan = planning.make_plan(args, recording.settings)
-        meter = Meter(plan, recording.channels, args.max_cfo, args.max_rounds)
         rate = recording.sample_rate or args.rate
+        frequency = recording.frequency or args.freq
+        max_cfo = radio_options.max_cfo(args, plan.signal, frequency, rate)
+        meter = Meter(plan, recording.channels, max_cfo, args.max_rounds)
         name = f"replay:{printable(args.replay)}"
         results = Results(
             plan, meter.rows, name, recording.channels, rate, recording.frequency
