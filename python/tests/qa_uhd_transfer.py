@@ -69,6 +69,12 @@ class Transfer(CommandTest):
         self.gpsk("rx", "heard.sigmf-meta", "--out", "again")
         self.assertEqual((self.folder / "again").read_bytes(), DATA)
 
+    def test_the_receiver_searches_as_far_as_two_crystals_differ(self):
+        receiver = self.listen(cfo=40e-6 * 915e6)
+        self.finish(self.send())
+        self.finish(receiver)
+        self.assertEqual((self.folder / "copy").read_bytes(), DATA)
+
     def test_an_overflow_and_a_late_burst_lose_only_their_own_packets(self):
         receiver = self.listen("--code", "gray:8", "--record", "heard", overflow_burst=2)
         out, errors = self.finish(self.send(late=5))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...gpsk_python import constellation, packet_rx
 from ...waveform import Waveform
-from ..common import modem_options
+from ..common import modem_options, radio_options
 from ..common.arguments import read_code
 
 
@@ -35,7 +35,7 @@ def make_modem(
         antennas,
         senders,
         waveform.sps,
-        args.max_cfo,
+        radio_options.max_cfo(args, waveform, args.freq, args.rate),
         args.max_rounds,
         known,
         waveform.name,
