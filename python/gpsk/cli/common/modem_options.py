@@ -74,10 +74,9 @@ def add_receiver_arguments(add: Callable[..., object]) -> None:
     add(
         "--max-cfo",
         metavar="F",
-        type=number_in(0, 0.5),
-        default=0.05,
+        type=number_in(0, 2),
         help="carrier offsets to search, over the symbol rate, or OFDM's sample rate "
-        "(default: %(default)s)",
+        "(default: 0.05), which a radio widens to cover two crystals at --freq",
     )
     add(
         "--max-rounds",
