@@ -30,6 +30,7 @@ if(GPSK_TESTS)
     set(environment
         "PYTHONPATH=${CMAKE_CURRENT_BINARY_DIR}"
         "PYTHONDONTWRITEBYTECODE=1"
+        "SOAPY_SDR_ROOT=/nonexistent" # no test loads a driver that it does not name
         "GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc"
         "PATH=${PROJECT_BINARY_DIR}/bin:$ENV{PATH}")
     file(GLOB tests CONFIGURE_DEPENDS tests/qa_*.py)

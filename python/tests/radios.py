@@ -120,6 +120,7 @@ def isolate(*needed):
             os.environ[variable] = str(folder)
         elif name in needed:
             _skip(f"mock_{name} is not built (./run test builds it)")
+    os.environ["SOAPY_SDR_ROOT"] = "/nonexistent"  # hides the system's drivers
     os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
     if [name for _, name in socket.if_nameindex()] == ["lo"] and _restarted():
         return
