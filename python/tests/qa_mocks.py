@@ -235,7 +235,7 @@ class MockTest(CommandTest):
     def test_rtlsdr_hears_another_process(self):
         air = self.folder / "air"
         source = soapy_source(radios.soapy(model="rtlsdr", air=air, cfo=500, **CLEAN))
-        self.assertFalse(source.has_hardware_time(""))
+        self.assertTrue(source.has_hardware_time(""))
         source.set_frequency(0, 915e6)
         other = f"import qa_mocks as m; m.transmit_tone({radios.soapy(air=air)!r})"
         with Flowgraph(source, 1) as top:

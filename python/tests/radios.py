@@ -16,7 +16,9 @@ Device
                      two-channel stream. A new rate or stream picks the master clock,
                      unless master_clock_rate= is given, and the DSP's shift wraps in it
   buffer=65536       (UHD) samples between host and antenna; 32000 with model=b210
-  model=rtlsdr       one RX channel, no TX, no hardware time, 24 to 1766 MHz
+  model=rtlsdr       one RX channel, no TX, 24 to 1766 MHz
+  model=lime, pluto  (SoapySDR) as SoapyLMS7 and SoapyPlutoSDR: see mocks/soapy.cc
+  antenna=FILE       where those two and the stand-ins send, as cf32, in place of the air
   no_time=1          (SoapySDR) no hardware time, timestamps or stream status
   unplugged=1        (SoapySDR) the driver finds no device
   addr0=,addr1=...   (UHD) several boards; use 127.0.0.x. Each lags the last by 137 us
@@ -40,6 +42,10 @@ Faults
   late=K/...            burst K gets a time error and is dropped, as any late one is
   underflow=K/...       burst K reports an underflow, but is sent whole
   stall=N, tx_stall=N   the stream stops for good after N samples
+  hang=EVENT            the call that logs this event never returns
+  stuck_clock=1         (SoapySDR) the hardware time reads 0
+  write_seconds=S       (SoapySDR) a write takes so long; a gain set in it logs "race"
+  push_fails=1          (model=pluto) every buffer is refused
   clock_stall=S         (UHD) the clock reads S seconds at most
 UHD reports acknowledgements, time errors and underflows once for each channel. One
 more packet arrives 10 ms after its receive stream is stopped.
@@ -47,6 +53,13 @@ more packet arrives 10 ms after its receive stream is stopped.
 Device time follows real time but waits for a slow host: up to 10 s for a receiver that
 lags or a burst that is half written, and 0.3 s at the end of the last burst or 20 ms
 after a reading of the clock. `realtime=1` never waits.
+
+real_driver() runs one of Debian's own SoapySDR drivers, over a stand-in for its vendor's
+library. Besides log=, antenna= and hang=, the stand-ins take:
+  heard=FILE         (hackrf, rtlsdr) cf32 samples to receive
+  flood=K            (rtlsdr) buffer K comes more often than the driver has room for
+  unplugged=1        (hackrf) transfers stop as soon as they have started
+  no_metadata=1      (bladerf) no timestamps or burst ends, as on two channels from 0.4.2
 """
 
 import json
@@ -72,6 +85,25 @@ def soapy(**options):
     return _arguments({"driver": "fake", **options})
 
 
+def real_driver(name, **options):
+    """The environment in which a command has this real SoapySDR driver and no other.
+
+    "uhd" runs over the fake USRP, and the others over a stand-in with these options.
+    """
+    modules = Path("/usr/lib").glob("*/SoapySDR/modules*/*.so")
+    module = next((m for m in modules if m.name.lower() == f"lib{name}support.so"), None)
+    folder = _mock_folder(name)
+    if not (module and folder and _restarted()):
+        raise unittest.SkipTest(f"no {name} driver or stand-in (./run test makes them)")
+    variables = {**os.environ, "SOAPY_SDR_PLUGIN_PATH": str(module)}
+    variables["SOAPY_SDR_LOG_LEVEL"] = "WARNING"
+    if name != "uhd":
+        preloads = [*os.environ.get("LD_PRELOAD", "").split(), *folder.glob("*.so")]
+        variables["LD_PRELOAD"] = " ".join(map(str, preloads))
+        variables["GPSK_STAND_IN"] = _arguments(options)
+    return variables
+
+
 def events(log, event=None, **fields):
     """The entries of a device's log, as dicts, that match the event and the fields.
 
@@ -88,6 +120,7 @@ def events(log, event=None, **fields):
     burst (logged at its end)             index, time, air, length, channels, timed,
                                             late, peak
     overflow; underflow                   time, air, length; time
+    tx_gain; tx_stop                      sent (the samples in the file antenna=)
 
     `time` is the device's, in seconds. `air` counts samples, alike for all devices.
     """
@@ -114,9 +147,7 @@ def isolate(*needed):
     So it is without a fake that it needs: "uhd" or "soapy".
     """
     for name, variable in VARIABLES.items():
-        folders = (Path(entry, "mock_radios", name).resolve() for entry in sys.path)
-        folder = next((f for f in folders if any(f.glob("*.so"))), None)
-        if folder is not None:
+        if folder := _mock_folder(name):
             os.environ[variable] = str(folder)
         elif name in needed:
             _skip(f"mock_{name} is not built (./run test builds it)")
@@ -152,6 +183,11 @@ def _arguments(options):
         return "/".join(map(str, value)) if isinstance(value, (list, tuple)) else value
 
     return ",".join(f"{key}={text(value)}" for key, value in options.items())
+
+
+def _mock_folder(name):
+    folders = (Path(entry, "mock_radios", name).resolve() for entry in sys.path)
+    return next((folder for folder in folders if any(folder.glob("*.so"))), None)
 
 
 def _restarted():

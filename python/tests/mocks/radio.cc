@@ -281,6 +281,7 @@ void radio::log(const std::string& event, const std::string& fields)
 {
     const std::lock_guard guard(d_mutex);
     d_log << fmt::format("{{\"event\": \"{}\", {}}}\n", event, fields) << std::flush;
+    wait_for(INFINITY, [&] { return args.text("hang") != event; });
 }
 
 void radio::log_setting(const std::string& event,

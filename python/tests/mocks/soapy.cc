@@ -1,215 +1,100 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A SoapySDR module with the device driver=fake.
-#include "receiver.h"
-#include "transmitter.h"
+// A SoapySDR module with the device driver=fake, and its models of real drivers.
+#include "dac.h"
+#include "loopback.h"
 
-#include <SoapySDR/Device.hpp>
-#include <SoapySDR/Formats.h>
+#include <SoapySDR/Logger.h>
 #include <SoapySDR/Registry.hpp>
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <fmt/format.h>
-#include <memory>
+#include <cstdint>
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace mock {
 namespace {
 
-using names = std::vector<std::string>;
-
-constexpr size_t mtu = 4096; // samples: one call moves no more
-
-direction side(int soapy) { return soapy == SOAPY_SDR_RX ? rx : tx; }
-long long nanoseconds(double seconds) { return std::llround(seconds * 1e9); }
-
-class loopback : public SoapySDR::Device
+//! What SoapyLMS7 and SoapyPlutoSDR share: they send whole buffers, a burst's end sends
+//! the last, closing drops the rest, and lost samples are not reported.
+class buffered : public loopback
 {
 public:
-    explicit loopback(const SoapySDR::Kwargs& args)
-        : d_radio(std::make_shared<radio>(settings(args))),
-          d_timed(!d_radio->rtl && !d_radio->args.flag("no_time"))
-    {
-    }
-
-    std::string getDriverKey() const override { return "fake"; }
-    std::string getHardwareKey() const override
-    {
-        return d_radio->rtl ? "R820T" : "FAKE";
-    }
-    size_t getNumChannels(int way) const override { return d_radio->channels(side(way)); }
-    bool getFullDuplex(int, size_t) const override { return !d_radio->rtl; }
-
-    names listAntennas(int way, size_t) const override
-    {
-        return side(way) == rx ? names{ "RX", "RX2" } : names{ "TX", "TX2" };
-    }
-    std::string getAntenna(int way, size_t channel) const override
-    {
-        const auto& chosen = d_antennas[side(way)].at(channel);
-        return chosen.empty() ? listAntennas(way, channel)[0] : chosen;
-    }
-    void setAntenna(int way, size_t channel, const std::string& port) override
-    {
-        const names ports = listAntennas(way, channel);
-        if (std::count(ports.begin(), ports.end(), port) == 0) {
-            throw std::invalid_argument("invalid antenna: " + port);
-        }
-        d_antennas[side(way)].at(channel) = port;
-        d_radio->log_setting("antenna", side(way), channel, '"' + port + '"');
-    }
-
-    // The base class builds the overall gain and frequency from these elements.
-    names listGains(int, size_t) const override { return { "PGA" }; }
-    SoapySDR::Range getGainRange(int way, size_t, const std::string&) const override
-    {
-        return { 0, d_radio->max_gain(side(way)) };
-    }
-    double getGain(int way, size_t channel, const std::string&) const override
-    {
-        return d_radio->front(side(way), channel).gain;
-    }
-    void setGain(int way, size_t channel, const std::string&, double gain) override
-    {
-        d_radio->set_gain(side(way), channel, gain);
-    }
-
-    names listFrequencies(int, size_t) const override { return { "RF" }; }
-    SoapySDR::RangeList getFrequencyRange(int, size_t, const std::string&) const override
-    {
-        return { { d_radio->frequencies().first, d_radio->frequencies().second } };
-    }
-    double getFrequency(int way, size_t channel, const std::string&) const override
-    {
-        return d_radio->carrier(side(way), channel);
-    }
-    void setFrequency(int way,
-                      size_t channel,
-                      const std::string&,
-                      double frequency,
-                      const SoapySDR::Kwargs&) override
-    {
-        d_radio->tune(side(way), channel, frequency);
-    }
-
-    SoapySDR::RangeList getSampleRateRange(int, size_t) const override
-    {
-        SoapySDR::RangeList ranges;
-        for (const auto& [low, high] : d_radio->rates()) {
-            ranges.emplace_back(low, high);
-        }
-        return ranges;
-    }
-    double getSampleRate(int way, size_t) const override
-    {
-        return d_radio->rate(side(way));
-    }
-    void setSampleRate(int way, size_t, double rate) override
-    {
-        d_radio->set_rate(side(way), rate);
-    }
-
-    names listClockSources() const override { return { "internal", "external" }; }
-    std::string getClockSource() const override { return d_clock_source; }
-    void setClockSource(const std::string& source) override
-    {
-        d_clock_source = source;
-        d_radio->log("clock_source", fmt::format(R"("board": 0, "value": "{}")", source));
-    }
-
-    bool hasHardwareTime(const std::string& what) const override
-    {
-        return d_timed && what.empty();
-    }
-    long long getHardwareTime(const std::string&) const override
-    {
-        return d_timed ? nanoseconds(d_radio->time(0)) : 0;
-    }
-    void setHardwareTime(long long time, const std::string&) override
-    {
-        d_radio->set_time(0, double(time) * 1e-9);
-    }
-
-    names getStreamFormats(int, size_t) const override { return { SOAPY_SDR_CF32 }; }
-    std::string getNativeStreamFormat(int, size_t, double& full_scale) const override
-    {
-        full_scale = 1;
-        return SOAPY_SDR_CF32;
-    }
-    size_t getStreamMTU(SoapySDR::Stream*) const override { return mtu; }
+    using loopback::loopback;
 
     SoapySDR::Stream* setupStream(int way,
                                   const std::string& format,
                                   const std::vector<size_t>& channels,
-                                  const SoapySDR::Kwargs&) override
+                                  const SoapySDR::Kwargs& args) override
     {
-        if (format != SOAPY_SDR_CF32) {
-            throw std::invalid_argument("the fake driver streams only CF32");
+        if (side(way) == tx) {
+            d_channels = channels.size();
+            d_stream_args = settings(args);
+            d_output.emplace(*d_radio, d_channels);
         }
-        if (side(way) == rx ? bool(d_receiver) : bool(d_transmitter)) {
-            throw std::runtime_error("the stream is already open");
-        }
-        const auto streamed = channels.empty() ? std::vector<size_t>{ 0 } : channels;
-        if (side(way) == rx) {
-            d_receiver = std::make_unique<receiver>(d_radio, streamed);
-            return reinterpret_cast<SoapySDR::Stream*>(d_receiver.get());
-        }
-        d_transmitter = std::make_unique<transmitter>(d_radio, streamed);
-        return reinterpret_cast<SoapySDR::Stream*>(d_transmitter.get());
+        return loopback::setupStream(way, format, channels, args);
     }
 
     void closeStream(SoapySDR::Stream* stream) override
     {
-        if (receives(stream)) {
-            d_receiver.reset();
-        } else {
-            d_transmitter.reset();
+        if (!receives(stream)) {
+            d_output.reset();
+            d_partial.clear();
         }
+        loopback::closeStream(stream);
     }
 
-    int activateStream(SoapySDR::Stream* stream,
-                       int flags,
-                       long long time,
-                       size_t count) override
+    void setGain(int way, size_t channel, const std::string& name, double gain) override
     {
-        if (receives(stream)) {
-            d_receiver->start(seconds(flags, time), count);
-        } else {
-            d_sending = true;
+        if (side(way) == tx && d_output) {
+            d_output->mark("tx_gain");
         }
-        return 0;
+        loopback::setGain(way, channel, name, gain);
     }
 
-    int deactivateStream(SoapySDR::Stream* stream, int, long long) override
-    {
-        if (receives(stream)) {
-            d_receiver->stop();
-        } else {
-            d_sending = false;
-            d_transmitter->send(nullptr, 0, std::nullopt, true, 0);
-        }
-        return 0;
-    }
-
-    int readStream(SoapySDR::Stream*,
+    int readStream(SoapySDR::Stream* stream,
                    void* const* buffers,
                    size_t count,
                    int& flags,
                    long long& time,
                    long timeout_us) override
     {
-        const auto result =
-            d_receiver->receive(buffers, std::min(count, mtu), double(timeout_us) * 1e-6);
-        flags = d_timed && result.count > 0 ? SOAPY_SDR_HAS_TIME : 0;
-        time = d_timed ? nanoseconds(result.time) : 0;
-        const std::array codes{
-            int(result.count), SOAPY_SDR_TIMEOUT, SOAPY_SDR_OVERFLOW, SOAPY_SDR_TIME_ERROR
-        };
-        return codes.at(size_t(result.what));
+        const int got =
+            loopback::readStream(stream, buffers, count, flags, time, timeout_us);
+        return got == SOAPY_SDR_OVERFLOW ? 0 : got;
     }
+
+protected:
+    //! Takes samples up to the end of a buffer, and returns how many.
+    size_t fill(const void* const* buffers, size_t count, size_t length)
+    {
+        count = std::min(count, length - d_partial.size() / d_channels);
+        for (size_t n = 0; n < count; ++n) {
+            for (size_t i = 0; i < d_channels; ++i) {
+                d_partial.push_back(static_cast<const sample*>(buffers[i])[n]);
+            }
+        }
+        return count;
+    }
+
+    size_t d_channels = 0;
+    settings d_stream_args{ {} };
+    std::optional<dac> d_output;
+    std::vector<sample> d_partial;
+};
+
+//! It claims a clock, which only received packets advance. The board drops a late packet,
+//! and only a received packet would say so. An idle FIFO counts as an underflow.
+class lime : public buffered
+{
+public:
+    using buffered::buffered;
+
+    std::string getDriverKey() const override { return "FX3"; }
+    std::string getHardwareKey() const override { return "LimeSDR-USB"; }
+    long long getHardwareTime(const std::string&) const override { return 0; }
 
     int writeStream(SoapySDR::Stream*,
                     const void* const* buffers,
@@ -218,61 +103,84 @@ public:
                     long long time,
                     long timeout_us) override
     {
-        if (!d_sending) {
-            return SOAPY_SDR_STREAM_ERROR;
-        }
-        const bool ends_burst = (flags & SOAPY_SDR_END_BURST) != 0 && count <= mtu;
-        const size_t sent = d_transmitter->send(buffers,
-                                                std::min(count, mtu),
-                                                seconds(flags, time),
-                                                ends_burst,
-                                                double(timeout_us) * 1e-6);
-        return sent == 0 && count > 0 ? SOAPY_SDR_TIMEOUT : int(sent);
-    }
-
-    int readStreamStatus(SoapySDR::Stream* stream,
-                         size_t& channel_mask,
-                         int& flags,
-                         long long& time,
-                         long timeout_us) override
-    {
-        if (receives(stream) || !d_timed) {
-            return SOAPY_SDR_NOT_SUPPORTED;
-        }
-        // One status stands for all channels.
-        auto report = d_transmitter->next_report(double(timeout_us) * 1e-6);
-        for (size_t i = 1; report && i < d_transmitter->channels(); ++i) {
-            report = d_transmitter->next_report(0);
-        }
-        if (!report) {
+        const size_t packet = 1020 / d_channels;
+        const auto room = size_t(d_stream_args.number("bufferLength", 1 << 22)) / packet;
+        if (!wait_for(double(timeout_us) * 1e-6,
+                      [&] { return d_output->buffers() < room; })) {
             return SOAPY_SDR_TIMEOUT;
         }
-        const bool ack = report->what == transmitter::outcome::ack;
-        channel_mask = (size_t(1) << d_transmitter->channels()) - 1;
-        flags = SOAPY_SDR_HAS_TIME | (ack ? SOAPY_SDR_END_BURST : 0);
-        time = nanoseconds(report->time);
-        constexpr std::array codes{ 0, SOAPY_SDR_TIME_ERROR, SOAPY_SDR_UNDERFLOW };
-        return codes.at(size_t(report->what));
+        const size_t taken = fill(buffers, count, packet);
+        if (d_partial.size() == packet * d_channels ||
+            ((flags & SOAPY_SDR_END_BURST) != 0 && taken == count)) {
+            std::optional<int64_t> ticks;
+            if ((flags & SOAPY_SDR_HAS_TIME) != 0) {
+                ticks = std::llround(double(time) * 1e-9 * d_radio->rate(tx));
+            }
+            d_output->push(std::exchange(d_partial, {}), ticks);
+        }
+        d_is_idle = (flags & SOAPY_SDR_END_BURST) != 0 && taken == count;
+        return int(taken);
+    }
+
+    int readStreamStatus(SoapySDR::Stream*, size_t&, int&, long long&, long) override
+    {
+        const bool is_empty = d_output->buffers() == 0;
+        return is_empty && std::exchange(d_is_idle, false) ? SOAPY_SDR_UNDERFLOW
+                                                           : SOAPY_SDR_TIMEOUT;
     }
 
 private:
-    bool receives(const void* stream) const { return stream == d_receiver.get(); }
+    bool d_is_idle = true;
+};
 
-    std::optional<double> seconds(int flags, long long time) const
+//! It has no clock and no reports, and pads a burst's end to a whole buffer. A write
+//! ignores its timeout. Tuning ignores a refusal, and a stock tuner is narrower than the
+//! range that is claimed.
+class pluto : public buffered
+{
+public:
+    using buffered::buffered;
+
+    std::string getDriverKey() const override { return "PlutoSDR"; }
+    size_t getNumChannels(int) const override { return 1; }
+    bool hasHardwareTime(const std::string&) const override { return false; }
+
+    void setFrequency(int way,
+                      size_t channel,
+                      const std::string& name,
+                      double frequency,
+                      const SoapySDR::Kwargs& args) override
     {
-        if (!d_timed || (flags & SOAPY_SDR_HAS_TIME) == 0) {
-            return std::nullopt;
-        }
-        return double(time) * 1e-9;
+        const bool is_taken = frequency >= 325e6 && frequency <= 3.8e9;
+        buffered::setFrequency(way, channel, name, is_taken ? frequency : 2.45e9, args);
     }
 
-    std::shared_ptr<radio> d_radio;
-    bool d_timed;
-    bool d_sending = false;
-    std::string d_clock_source = "internal";
-    std::array<std::array<std::string, max_channels>, 2> d_antennas;
-    std::unique_ptr<receiver> d_receiver;
-    std::unique_ptr<transmitter> d_transmitter;
+    int writeStream(SoapySDR::Stream*,
+                    const void* const* buffers,
+                    size_t count,
+                    int& flags,
+                    long long,
+                    long) override
+    {
+        constexpr size_t kernel_buffers = 4;
+        const size_t taken = fill(buffers, count, mtu);
+        if (d_partial.size() == mtu ||
+            ((flags & SOAPY_SDR_END_BURST) != 0 && taken == count)) {
+            d_partial.resize(mtu);
+            auto samples = std::exchange(d_partial, {});
+            if (d_radio->args.flag("push_fails")) {
+                return SOAPY_SDR_ERROR; // a log level, 3, which reads as a count
+            }
+            wait_for(INFINITY, [&] { return d_output->buffers() < kernel_buffers; });
+            d_output->push(std::move(samples));
+        }
+        return int(taken);
+    }
+
+    int readStreamStatus(SoapySDR::Stream*, size_t&, int&, long long&, long) override
+    {
+        return SOAPY_SDR_NOT_SUPPORTED;
+    }
 };
 
 SoapySDR::KwargsList find(const SoapySDR::Kwargs& hint)
@@ -288,7 +196,11 @@ SoapySDR::Device* make(const SoapySDR::Kwargs& args)
     if (find(args).empty()) {
         throw std::runtime_error("no fake device found");
     }
-    return new loopback(args);
+    const std::string model = settings(args).text("model");
+    if (model == "lime") {
+        return new lime(args);
+    }
+    return model == "pluto" ? new pluto(args) : new loopback(args);
 }
 
 const SoapySDR::Registry registration("fake", find, make, SOAPY_SDR_ABI_VERSION);
