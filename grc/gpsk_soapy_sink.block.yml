@@ -60,6 +60,9 @@ inputs:
     domain: stream
     dtype: complex
     multiplicity: ${ max(len(channels), 1) }
+-   id: cmd
+    domain: message
+    optional: true
 
 asserts:
 - ${ len(set(channels)) == len(channels) > 0 and min(channels) >= 0 }
@@ -91,7 +94,9 @@ templates:
 documentation: |-
     Sends the GPSK Packet Transmitter's bursts through a SoapySDR device. Use it in \
     place of the stock Soapy sinks, which let channels slip against each other. It \
-    marks each burst's end, and times its start where the driver has hardware time.
+    times each burst where the driver has a usable clock, and flushes the last one out.
+
+    cmd: a dictionary or a pair with freq, gain or antenna, as for the stock sinks.
 
     Device Arguments: SoapySDR's own, such as driver=lime.
 

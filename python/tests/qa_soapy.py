@@ -73,8 +73,12 @@ class Soapy(CommandTest):
         self.assertEqual(gains, {0: 3, 1: 7, 2: 3, 3: 7})
 
     def test_an_overflow_costs_only_the_packet_that_it_hit_without_a_clock(self):
-        report = self.link("--rx", 2, overflow_burst=5, no_time=1)
-        self.assertEqual(report["packets_ok"], 11)
+        # The fake's bursts are then the sweep's steps, and 1 ms of zeros opens each.
+        sweep = ("--sweep-gain", "0,1", "--lead", 0.001)
+        report = self.link(
+            "--rx", 2, *sweep, overflow_burst=1, overflow_length=5000, no_time=1
+        )
+        self.assertEqual(report["packets_ok"], 23)
         self.assertEqual(report["radio_events"]["overflows"], 1)
 
     def test_late_bursts_and_underflows_are_reported(self):
@@ -86,6 +90,11 @@ class Soapy(CommandTest):
     def test_a_stalled_transmitter_is_an_error(self):
         result = self.gpsk("link", *radio(tx_stall=20000), status=1)
         self.assertRegex(result.stderr, "stalled.*cable")
+
+    def test_a_clock_that_stands_still_is_not_a_success(self):
+        (self.folder / "file").write_bytes(b"data")
+        result = self.gpsk("tx", "file", *radio(stuck_clock=1), status=1)
+        self.assertIn("clock stood still", result.stderr)
 
     def test_what_the_device_lacks_is_refused_with_a_remedy(self):
         tx, rx, rtl = (2, 0), (0, 1), dict(model="rtlsdr")

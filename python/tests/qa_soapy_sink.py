@@ -11,6 +11,7 @@ import companion  # noqa: E402
 import numpy as np  # noqa: E402
 import pmt  # noqa: E402
 from gnuradio import blocks, gpsk, gr, soapy  # noqa: E402
+from gnuradio.gpsk.transfer.sender import post_packet  # noqa: E402
 from stress import hammer  # noqa: E402
 from support import Capture, finish  # noqa: E402
 
@@ -89,8 +90,9 @@ class Sink(unittest.TestCase):
                 sent = samples(channels, sum(lengths))
                 heard = self.heard(sink, sent, length_tags(lengths), channels)
                 np.testing.assert_allclose(heard, sent, atol=1e-6)
-                self.assertEqual(self.bursts("length"), lengths)
-                self.assertEqual(self.bursts("timed"), [not no_time] * len(lengths))
+                if not no_time:  # or else they are joined
+                    self.assertEqual(self.bursts("length"), lengths)
+                self.assertEqual(set(self.bursts("timed")), {not no_time})
                 self.assertEqual(sink.timed(), not no_time)
                 self.assertEqual((sink.bursts(), sink.late_bursts()), (len(lengths), 0))
 
@@ -149,7 +151,7 @@ class Sink(unittest.TestCase):
         self.assertEqual(self.values("frequency"), {0: 433e6, 1: 433e6})
 
     def test_setters_and_getters_cost_no_burst(self):
-        sink, lengths = self.open(), [500] * 40
+        sink, lengths = self.open(write_seconds=0.001), [500] * 40
         with hammer(
             self,
             sink,
@@ -157,9 +159,52 @@ class Sink(unittest.TestCase):
             set_frequency=[(433e6,), (FREQUENCY,)],
             set_antenna=[(0, "TX2"), (1, "TX2")],
             remedy=[("",)],
+            identify=[(self.device,)],
         ):
             send(sink, samples(2, sum(lengths)), length_tags(lengths))
         self.assertEqual((sink.failure(), sink.bursts()), ("", len(lengths)))
+        self.assertEqual(radios.events(self.log, "race"), [])
+
+    def test_a_burst_that_no_other_follows_is_sent_while_the_flowgraph_runs(self):
+        file = companion.scratch() / "antenna"
+        sink = self.open([0], model="pluto", antenna=file)
+        modem, graph = gpsk.packet_tx(gpsk.constellation("v2:8"), 1), gr.top_block()
+        graph.connect(modem, sink)
+        graph.start()
+        try:
+            for count in (1, 2):
+                post_packet(modem, b"alone")
+                radios.wait_until(lambda: sink.bursts() == count and not sink.backlog())
+                sink.set_gain(count)
+                sent = radios.events(self.log, "tx_gain")[-1]["sent"]
+                loud = np.count_nonzero(np.fromfile(file, np.complex64)[:sent])
+                self.assertGreater(loud, (count - 0.05) * modem.burst_length(5))
+        finally:
+            graph.stop()
+            graph.wait()
+
+    def test_commands_change_settings_and_a_bad_one_changes_nothing(self):
+        sink = self.open(options=dict(length_tag=""))
+        graph = gr.top_block()
+        for port in (0, 1):
+            graph.connect(blocks.null_source(gr.sizeof_gr_complex), (sink, port))
+        good = [dict(freq=433e6, gain=3), dict(chan=1, antenna="TX2")]
+        bad = [7, "gain", dict(gain="high"), dict(gain=500), dict(chan=0, freq=144e6)]
+        bad += [dict(rate=1e6, freq=144e6), dict(chan=2, antenna="TX2"), dict(freq=5)]
+        last = pmt.cons(pmt.intern("gain"), pmt.from_double(4.5))
+        graph.start()
+        try:
+            for message in [*map(pmt.to_pmt, good + bad), last]:
+                sink._post(pmt.intern("cmd"), message)
+            radios.wait_until(lambda: sink.gain() == 4.5)
+        finally:
+            graph.stop()
+            graph.wait()
+        gains = [event["value"] for event in radios.events(self.log, "gain", channel=1)]
+        self.assertEqual(gains, [0, 3, 4.5])
+        self.assertEqual(self.values("frequency"), {0: 433e6, 1: 433e6})
+        self.assertEqual(self.values("antenna"), {1: "TX2"})
+        self.assertEqual(sink.failure(), "")
 
     def test_a_bad_parameter_is_named_with_its_value(self):
         good = dict(channels=[0, 1], sample_rate=RATE, frequency=FREQUENCY)
@@ -186,7 +231,7 @@ class Sink(unittest.TestCase):
         block = canvas.add("gpsk_soapy_sink", "sink", device=radios.soapy(channels=3))
         self.assertRegex(companion.errors(block), "frequency > 0")
         canvas.edit(block, frequency=FREQUENCY, channels=[0, 1, 2])
-        self.assertEqual(len(block.active_sinks), 3)
+        self.assertEqual([port.key for port in block.active_sinks][2:], ["2", "cmd"])
         canvas.terminate(block)
         top = canvas.build()
         top.run()

@@ -5,6 +5,7 @@
 #include <gnuradio/sync_block.h>
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -21,12 +22,17 @@ namespace gr::gpsk {
  *
  * A length_tag on input 0 starts a burst of that many samples, and samples between bursts
  * are dropped. An empty length_tag makes the whole stream one burst. Where the driver has
- * hardware time, each burst is timed: by its "tx_time" tag, or else close behind the
+ * a usable clock, each burst is timed: by its "tx_time" tag, or else close behind the
  * burst before it, or `lead` seconds ahead of the device's clock after a pause. A late
- * burst doubles the lead, up to 8 times the lead that was asked for.
+ * burst doubles the lead, up to 8 times the lead that was asked for. Other drivers get
+ * queued bursts back to back, with zeros before the first and after the last.
+ *
+ * The message port "cmd" takes a dictionary or a pair with the keys "freq", "gain" and
+ * "antenna". "chan" gives the antenna to one input only.
  *
  * If the driver fails, or takes no samples for `timeout` seconds, the block logs why and
- * ends. When it stops, it ends an open burst and lets the device send what it holds.
+ * ends. When it stops, it ends an open burst and lets the device send what it holds. Any
+ * thread may call any method.
  */
 class GPSK_API soapy_sink : virtual public gr::sync_block
 {
@@ -48,6 +54,9 @@ public:
     static bool available();
     //! What to try when these device arguments open nothing. It looks for no device.
     static std::string remedy(const std::string& device);
+    //! A device's hardware information, with its "driver" and "hardware" keys. It opens
+    //! the device, or shares one that is open. Without SoapySDR it is empty.
+    static std::map<std::string, std::string> identify(const std::string& device);
 
     //! Sets the gain of every channel, in dB.
     virtual void set_gain(double gain) = 0;
@@ -57,7 +66,7 @@ public:
     virtual void set_frequency(double frequency) = 0;
     //! Chooses the antenna port for one input.
     virtual void set_antenna(int input, const std::string& name) = 0;
-    //! Whether the driver has hardware time, so that bursts are timed.
+    //! Whether the driver has a usable clock, so that every burst is timed.
     virtual bool timed() const = 0;
     //! The bursts that the driver has taken whole.
     virtual uint64_t bursts() const = 0;
@@ -71,6 +80,8 @@ public:
     virtual uint64_t dropped_samples() const = 0;
     //! Why the block ended early, with the remedy, or else nothing.
     virtual std::string failure() const = 0;
+    //! Whether the device can receive while it transmits.
+    virtual bool full_duplex() const = 0;
 };
 
 } // namespace gr::gpsk

@@ -3,6 +3,7 @@
 #include <gnuradio/gpsk/soapy_sink.h>
 
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -33,5 +34,7 @@ std::string soapy_sink::remedy(const std::string&)
 {
     return "SoapySDRUtil --info lists the drivers, and --find the devices";
 }
+
+std::map<std::string, std::string> soapy_sink::identify(const std::string&) { return {}; }
 
 } // namespace gr::gpsk

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
+#include "blocks/soapy/command.h"
 #include "radio/soapy/burst_writer.h"
+#include "radio/soapy/driver_traits.h"
 #include "radio/soapy/tx_device.h"
 #include "support/check.h"
 #include "support/numbers.h"
@@ -10,13 +12,18 @@
 #include <atomic>
 #include <chrono>
 #include <cmath>
+#include <condition_variable>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
+#include <fmt/ranges.h>
 #include <limits>
+#include <map>
 #include <mutex>
 #include <optional>
+#include <stdexcept>
 #include <string>
+#include <thread>
 #include <utility>
 #include <vector>
 
@@ -52,6 +59,24 @@ int64_t length_of(const pmt::pmt_t& value)
     return pmt::to_long(value);
 }
 
+//! A driver tells only now whether it can stream these channels, and at which frequency.
+void try_stream(tx_device& radio, const writer_settings& settings)
+{
+    const std::vector<size_t>& channels = settings.channels;
+    std::optional<tx_stream> stream;
+    try {
+        stream.emplace(radio.device(), settings);
+    } catch (const std::runtime_error& error) {
+        if (std::is_sorted(channels.begin(), channels.end()) &&
+            channels.back() == channels.size() - 1)
+            throw;
+        refuse("channels is [{}]: the driver says \"{}\" (give them in order, from 0)",
+               fmt::join(channels, ", "),
+               error.what());
+    }
+    radio.confirm();
+}
+
 class soapy_sink_impl : public soapy_sink
 {
 public:
@@ -65,20 +90,41 @@ public:
           d_device(std::move(device)),
           d_settings(settings),
           d_lo_offset(lo_offset),
-          d_length_key(length_tag.empty() ? nullptr : pmt::intern(length_tag))
+          d_length_key(length_tag.empty() ? nullptr : pmt::intern(length_tag)),
+          d_is_timed(
+              traits_of(d_device.device(), settings.channels.size(), settings.sample_rate)
+                  .times_every_burst),
+          d_is_full_duplex(
+              d_device.device().getFullDuplex(SOAPY_SDR_TX, settings.channels[0]))
     {
+        const pmt::pmt_t port = pmt::intern("cmd");
+        message_port_register_in(port);
+        set_msg_handler(port, [this](const pmt::pmt_t& message) { obey(message); });
     }
+
+    ~soapy_sink_impl() override { stop_flusher(); }
 
     bool start() override
     {
+        stop_flusher();
+        const auto lock = lock_device();
         fail_with("");
         d_begun_at.reset();
-        guarded([this] { d_writer.emplace(d_device.device(), d_settings, d_counts); });
+        guarded([this] {
+            d_writer.emplace(d_device.device(), d_settings, d_counts);
+            d_device.confirm();
+            d_writer->activate();
+        });
+        d_is_running = true;
+        if (!d_is_timed)
+            d_flusher = std::thread([this] { flush_in_pauses(); });
         return true;
     }
 
     bool stop() override
     {
+        stop_flusher();
+        const auto lock = lock_device();
         if (d_writer)
             guarded([this] { d_writer->finish(); });
         d_writer.reset();
@@ -87,42 +133,107 @@ public:
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star&) override
     {
+        const auto lock = lock_device();
         int used = 0;
         if (d_writer)
             guarded([&] { used = send(sample_inputs(in), read_tags(count)); });
+        d_has_input = used < count;
+        if (!d_has_input)
+            d_pause.notify_one();
         return d_writer ? used : WORK_DONE;
     }
 
-    void set_gain(double gain) override { d_device.set_gain(gain); }
-    double gain() const override { return d_device.gain(); }
+    void set_gain(double gain) override
+    {
+        const auto lock = lock_device();
+        d_device.set_gain(gain);
+    }
+    double gain() const override
+    {
+        const auto lock = lock_device();
+        return d_device.gain();
+    }
     void set_frequency(double frequency) override
     {
+        const auto lock = lock_device();
         d_device.set_frequency(checked_hertz("frequency", frequency), d_lo_offset);
     }
     void set_antenna(int input, const std::string& name) override
     {
-        const int last = static_cast<int>(d_settings.channels.size()) - 1;
-        d_device.set_antenna(d_settings.channels[in_range("input", input, 0, last)],
-                             name);
+        const auto lock = lock_device();
+        d_device.set_antenna(
+            d_settings.channels[in_range("input", input, 0, inputs() - 1)], name);
     }
-    bool timed() const override { return d_device.device().hasHardwareTime(); }
+    bool timed() const override { return d_is_timed; }
+    bool full_duplex() const override { return d_is_full_duplex; }
     uint64_t bursts() const override { return d_counts.bursts; }
-    double backlog() const override
-    {
-        const std::chrono::duration<double> left =
-            d_counts.sent_by.load() - std::chrono::steady_clock::now();
-        return std::max(left.count(), 0.0);
-    }
+    double backlog() const override { return d_counts.backlog(); }
     uint64_t underflows() const override { return d_counts.underflows; }
     uint64_t late_bursts() const override { return d_counts.late_bursts; }
     uint64_t dropped_samples() const override { return d_dropped; }
     std::string failure() const override
     {
-        const std::lock_guard lock(d_mutex);
+        const std::lock_guard lock(d_failure_mutex);
         return d_failure;
     }
 
 private:
+    int inputs() const { return static_cast<int>(d_settings.channels.size()); }
+
+    //! Whoever waits has the turn, or work() could take the lock again for ever.
+    std::unique_lock<std::mutex> lock_device() const
+    {
+        const std::lock_guard turn(d_turn);
+        return std::unique_lock(d_device_mutex);
+    }
+
+    //! A bad command is logged, and the bursts go on.
+    void obey(const pmt::pmt_t& message)
+    {
+        try {
+            const soapy_command command(message);
+            if (command.input)
+                in_range<long>("chan", *command.input, 0, inputs() - 1);
+            if (command.input && inputs() > 1 && (command.frequency || command.gain))
+                refuse("all channels share freq and gain (leave chan out)");
+            if (command.frequency)
+                set_frequency(*command.frequency);
+            if (command.gain)
+                set_gain(*command.gain);
+            for (int input = 0; command.antenna && input < inputs(); ++input)
+                if (command.input.value_or(input) == input)
+                    set_antenna(input, *command.antenna);
+        } catch (const std::exception& error) {
+            d_logger->error("cannot follow a command: {}", error.what());
+        }
+    }
+
+    //! The scheduler does not call work() to say that no burst follows.
+    void flush_in_pauses()
+    {
+        for (auto lock = lock_device(); d_is_running && d_writer;) {
+            const auto due = d_has_input ? std::nullopt : d_writer->flush_due();
+            if (!due)
+                d_pause.wait(lock);
+            else if (host_clock::now() < *due)
+                d_pause.wait_until(lock, *due);
+            else
+                guarded([this] { d_writer->flush(); });
+        }
+    }
+
+    void stop_flusher()
+    {
+        if (!d_flusher.joinable())
+            return;
+        {
+            const auto lock = lock_device();
+            d_is_running = false;
+        }
+        d_pause.notify_one();
+        d_flusher.join();
+    }
+
     //! Opens the burst that starts here, if any. Returns the samples before the next.
     int read_tags(int count)
     {
@@ -170,7 +281,7 @@ private:
 
     void fail_with(const std::string& reason)
     {
-        const std::lock_guard lock(d_mutex);
+        const std::lock_guard lock(d_failure_mutex);
         d_failure = reason;
     }
 
@@ -179,12 +290,20 @@ private:
     double d_lo_offset;
     pmt::pmt_t d_length_key; // null for an endless stream
     const pmt::pmt_t d_time_key = pmt::intern("tx_time");
+    const bool d_is_timed;
+    const bool d_is_full_duplex;
     writer_counts d_counts;
+    mutable std::mutex d_turn;
+    mutable std::mutex d_device_mutex; // for the device, the writer and these two flags
+    bool d_is_running = false;
+    bool d_has_input = false;
+    std::condition_variable d_pause;
+    std::thread d_flusher;
     std::optional<burst_writer> d_writer;
     std::vector<tag_t> d_tags;
     std::optional<uint64_t> d_begun_at; // the latest burst's offset
     std::atomic<uint64_t> d_dropped{ 0 };
-    mutable std::mutex d_mutex;
+    mutable std::mutex d_failure_mutex;
     std::string d_failure;
 };
 
@@ -218,12 +337,23 @@ soapy_sink::sptr soapy_sink::make(const std::string& device,
     radio.set_frequency(frequency, lo_offset);
     if (gain)
         radio.set_gain(*gain);
+    const writer_settings settings{ channels, rate, lead, timeout };
+    try_stream(radio, settings);
     return gnuradio::make_block_sptr<soapy_sink_impl>(
-        radio, writer_settings{ channels, rate, lead, timeout }, lo_offset, length_tag);
+        radio, settings, lo_offset, length_tag);
 }
 
 bool soapy_sink::available() { return true; }
 
 std::string soapy_sink::remedy(const std::string& device) { return remedy_for(device); }
+
+std::map<std::string, std::string> soapy_sink::identify(const std::string& device)
+{
+    const auto opened = open_device(device);
+    auto identity = opened->getHardwareInfo();
+    identity["driver"] = opened->getDriverKey();
+    identity["hardware"] = opened->getHardwareKey();
+    return identity;
+}
 
 } // namespace gr::gpsk

@@ -1,21 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/soapy/burst_writer.h"
 
-#include <SoapySDR/Constants.h>
-#include <SoapySDR/Errors.hpp>
-#include <SoapySDR/Formats.h>
-
 #include <algorithm>
 #include <chrono>
-#include <cstddef>
+#include <cmath>
 #include <cstdint>
-#include <exception>
 #include <fmt/format.h>
 #include <optional>
 #include <stdexcept>
 #include <thread>
 #include <utility>
-#include <vector>
 
 namespace gr::gpsk {
 namespace {
@@ -23,100 +17,126 @@ namespace {
 using namespace std::chrono_literals;
 using std::chrono::nanoseconds;
 
-constexpr long write_wait_us = 100'000; // short, so that a flowgraph can stop
 constexpr auto poll_interval = 1ms;
-constexpr int max_reports_per_write = 64; // a driver may repeat one report for ever
+// A converter holds its last value, and a bladeRF's needs three zeros to fall silent.
+constexpr int64_t closing_zeros = 3;
+constexpr double longest_queue = 3;        // leads: the schedule has room up to two
+constexpr double least_clock_patience = 1; // s: some clocks move a buffer at a time
 
-nanoseconds from_seconds(double seconds)
+int64_t whole_buffers(int64_t samples, const driver_traits& traits)
 {
-    return std::chrono::round<nanoseconds>(std::chrono::duration<double>(seconds));
+    return divide_up(samples, traits.buffer) * traits.buffer;
 }
 
-double to_seconds(nanoseconds time)
+//! The lead, but no more than can be written without waiting.
+int64_t cushion_for(const writer_settings& settings, const driver_traits& traits)
 {
-    return std::chrono::duration<double>(time).count();
-}
-
-std::runtime_error driver_error(const char* action, int status)
-{
-    return std::runtime_error(
-        fmt::format("the SoapySDR driver failed to {} with {} (check the device's cable "
-                    "and power, and that no other program has it)",
-                    action,
-                    SoapySDR::errToStr(status)));
+    int64_t samples = std::llround(settings.lead * settings.sample_rate);
+    if (traits.least_capacity > 0)
+        samples = std::min(samples, traits.least_capacity - traits.buffer);
+    return whole_buffers(std::max<int64_t>(samples, 1), traits);
 }
 
 } // namespace
 
-burst_writer::burst_writer(SoapySDR::Device& device,
-                           writer_settings settings,
-                           writer_counts& counts)
-    : d_device(device),
-      d_settings(std::move(settings)),
-      d_counts(counts),
-      d_timed(device.hasHardwareTime()),
-      d_schedule(d_settings.sample_rate, d_settings.lead),
-      d_timeout(from_seconds(d_settings.timeout)),
-      d_buffers(d_settings.channels.size()),
-      d_stream(device.setupStream(SOAPY_SDR_TX, SOAPY_SDR_CF32, d_settings.channels))
+double writer_counts::backlog() const
 {
-    d_mtu = std::max<int64_t>(1, static_cast<int64_t>(device.getStreamMTU(d_stream)));
-    if (const int status = device.activateStream(d_stream); status != 0) {
-        device.closeStream(d_stream);
-        throw driver_error("start transmitting", status);
-    }
+    const nanoseconds least = needs_flush ? poll_interval : 0ms; // read before the time
+    return to_seconds(std::max(sent_by.load() - host_clock::now(), least));
 }
 
-burst_writer::~burst_writer()
+burst_writer::burst_writer(SoapySDR::Device& device,
+                           const writer_settings& settings,
+                           writer_counts& counts)
+    : d_device(device),
+      d_settings(settings),
+      d_counts(counts),
+      d_schedule(settings.sample_rate, settings.lead),
+      d_stream(device, settings),
+      d_cushion(cushion_for(settings, d_stream.traits()))
 {
-    try {
-        d_device.deactivateStream(d_stream);
-        d_device.closeStream(d_stream);
-    } catch (const std::exception&) {
-        // The device is gone, and with it the stream.
-    }
 }
 
 void burst_writer::begin(int64_t length, std::optional<nanoseconds> time)
 {
     cut_burst();
+    d_stream.forget_start();
+    if (is_timed()) {
+        time_burst(time);
+    } else if (time && d_stream.traits().takes_times) {
+        flush();
+        d_stream.start_at(*time, device_now());
+    }
     d_length = length;
     d_written = 0;
-    d_was_late = d_is_cut = false;
-    if (d_timed) {
-        time_burst(time);
-        d_busy_until = d_due;
-    }
+    d_was_late = false;
 }
 
 int burst_writer::write(const sample* const* channels, int first, int count)
 {
-    const int64_t offered = std::min({ int64_t{ count }, remaining(), d_mtu });
-    for (size_t i = 0; i < d_buffers.size(); ++i)
-        d_buffers[i] = channels[i] + first;
-    int flags = (d_timed && d_written == 0 ? SOAPY_SDR_HAS_TIME : 0) |
-                (offered == remaining() ? SOAPY_SDR_END_BURST : 0);
-    const int result = d_device.writeStream(
-        d_stream, d_buffers.data(), offered, flags, d_start.count(), write_wait_us);
-    if (result > 0)
-        advance(result);
-    else
-        handle_refusal(result);
-    read_reports();
-    return std::max(result, 0);
+    // A driver with a deep buffer would otherwise take what no stop can call back.
+    if (is_timed() && d_written == 0 && !d_schedule.has_room(device_now())) {
+        d_stream.wait();
+        return 0;
+    }
+    if (!is_timed() && !d_in_train)
+        open_train();
+
+    const int64_t offered = std::min<int64_t>(count, remaining());
+    const int64_t taken =
+        d_stream.write(channels, first, offered, is_timed() && offered == remaining());
+    if (taken > 0) {
+        d_written += taken;
+        d_written_at = host_clock::now();
+        if (is_timed())
+            d_schedule.extend(taken);
+        publish();
+        d_counts.bursts += remaining() == 0 ? 1 : 0;
+    }
+    count_mishaps();
+    return static_cast<int>(taken);
+}
+
+std::optional<host_clock::time_point> burst_writer::flush_due() const
+{
+    if (!d_in_train || remaining() > 0)
+        return std::nullopt;
+    // As late as leaves the host time to do it, but not between two bursts of a queue.
+    const nanoseconds cushion = d_stream.span(d_cushion);
+    return std::max(d_stream.dry_at() - cushion / 2, d_written_at + cushion / 4);
+}
+
+void burst_writer::flush()
+{
+    if (!d_in_train)
+        return;
+    count_mishaps();
+    const int64_t held = d_stream.held();
+    write_zeros(whole_buffers(held + closing_zeros, d_stream.traits()) - held, true);
+    d_in_train = false;
+    publish();
 }
 
 void burst_writer::finish()
 {
     cut_burst();
-    const auto limit = host_clock::now() + from_seconds(d_schedule.lead()) + d_timeout;
-    const auto is_sending = [this] {
-        return d_timed ? !d_schedule.is_drained(device_now())
-                       : host_clock::now() < d_counts.sent_by.load();
-    };
-    while (is_sending() && host_clock::now() < limit)
-        std::this_thread::sleep_for(poll_interval);
-    read_reports();
+    d_stream.forget_start();
+    if (d_written_at == host_clock::time_point())
+        return;
+    refuse_to_wait_long();
+    flush();
+    const int64_t capacity = d_stream.traits().most_capacity;
+    if (is_timed()) {
+        await_clock();
+    } else if (capacity > 0) {
+        // Once the driver has taken as many zeros as it can hold, the bursts have left.
+        // That holds on a host that was paused, and shows a device that has stopped.
+        write_zeros(capacity, true);
+        d_counts.sent_by = host_clock::now();
+    } else {
+        std::this_thread::sleep_until(d_counts.sent_by.load());
+    }
+    count_mishaps();
 }
 
 double burst_writer::device_now() const
@@ -129,87 +149,91 @@ void burst_writer::time_burst(std::optional<nanoseconds> time)
     const double now = device_now();
     if (time) {
         d_schedule.begin_at(to_seconds(*time));
-        d_start = *time;
     } else {
         const device_time start = d_schedule.begin(now);
-        d_start = std::chrono::seconds(start.seconds) + from_seconds(start.fraction);
+        time = std::chrono::seconds(start.seconds) + from_seconds(start.fraction);
     }
-    d_due = host_clock::now() + (d_start - from_seconds(now));
+    d_stream.start_at(*time, now);
 }
 
-void burst_writer::advance(int taken)
+void burst_writer::open_train()
 {
-    d_written += taken;
-    if (d_timed)
-        d_schedule.extend(taken);
-    d_busy_until = std::max({ d_busy_until, d_due, host_clock::now() }) +
-                   from_seconds(taken / d_settings.sample_rate);
-    // A device without a clock does not tell its latency, so the lead stands in for it.
-    d_counts.sent_by = d_busy_until + from_seconds(d_timed ? 0 : d_settings.lead);
-    d_refused_since.reset();
-    if (remaining() == 0 && !d_is_cut)
-        ++d_counts.bursts;
+    if (!d_stream.has_start())
+        write_zeros(d_cushion, false);
+    count_mishaps();
+    d_in_train = true;
 }
 
-void burst_writer::handle_refusal(int status)
+void burst_writer::write_zeros(int64_t count, bool is_last)
 {
-    if (status == SOAPY_SDR_UNDERFLOW) {
-        ++d_counts.underflows;
-    } else if (status == SOAPY_SDR_TIME_ERROR) {
-        d_counts.late_bursts += std::exchange(d_was_late, true) ? 0 : 1;
-        report_late();
-        if (d_timed && d_written == 0) // none of it is lost yet, so it can go later
-            time_burst({});
-    } else if (status != 0 && status != SOAPY_SDR_TIMEOUT) {
-        throw driver_error("take samples", status);
-    }
-
-    // A device may rightly refuse samples while it holds some that are not yet due.
-    const auto now = host_clock::now();
-    d_refused_since = d_refused_since.value_or(now);
-    if (now > std::max(*d_refused_since, d_busy_until) + d_timeout)
-        throw std::runtime_error(fmt::format(
-            "the transmitter stalled: the device took no samples for {} s "
-            "(check its cable, power and clock source, then plug it in again)",
-            d_settings.timeout));
-    std::this_thread::sleep_for(poll_interval); // some drivers ignore the wait
-}
-
-void burst_writer::report_late()
-{
-    if (d_timed)
-        d_schedule.report_late(device_now());
+    while (count > 0)
+        count -= d_stream.write(nullptr, 0, count, is_last);
 }
 
 void burst_writer::cut_burst()
 {
-    if (d_written == 0 || remaining() == 0)
-        return;
     // One zero carries the end flag, because drivers differ over an empty write.
-    const sample zero{};
-    const std::vector<const sample*> zeros(d_buffers.size(), &zero);
-    d_length = d_written + 1;
-    d_is_cut = true;
-    while (remaining() > 0)
-        write(zeros.data(), 0, 1);
+    if (is_timed() && d_written > 0 && remaining() > 0) {
+        write_zeros(1, true);
+        d_schedule.extend(1);
+    }
+    d_length = d_written;
 }
 
-void burst_writer::read_reports()
+void burst_writer::count_mishaps()
 {
-    for (int i = 0; d_has_reports && i < max_reports_per_write; ++i) {
-        size_t channel_mask = 0;
-        int flags = 0;
-        long long time = 0;
-        const int status =
-            d_device.readStreamStatus(d_stream, channel_mask, flags, time, 0);
-        if (status == SOAPY_SDR_TIMEOUT)
-            return;
-        d_has_reports = status != SOAPY_SDR_NOT_SUPPORTED;
-        d_counts.underflows += status == SOAPY_SDR_UNDERFLOW ? 1 : 0;
-        if (status == SOAPY_SDR_TIME_ERROR) {
-            ++d_counts.late_bursts;
-            report_late();
-        }
+    const auto [underflows, late_bursts] = d_stream.take_mishaps();
+    if (is_timed() || d_in_train) // between trains, the driver is meant to run dry
+        d_counts.underflows += underflows;
+    if (late_bursts == 0)
+        return;
+    // If it is the open burst that was refused, none of it is lost, so it can go later.
+    const bool can_wait = d_stream.has_start();
+    const bool is_repeat = can_wait && std::exchange(d_was_late, true);
+    d_counts.late_bursts += late_bursts - (is_repeat ? 1 : 0);
+    d_stream.forget_start();
+    if (is_timed()) {
+        d_schedule.report_late(device_now());
+        if (can_wait)
+            time_burst({});
+    }
+}
+
+void burst_writer::publish()
+{
+    // A device without a clock does not tell its latency, so the lead stands in for it.
+    d_counts.sent_by =
+        d_stream.sent_by() + from_seconds(is_timed() ? 0 : d_settings.lead);
+    d_counts.needs_flush = d_in_train;
+}
+
+void burst_writer::refuse_to_wait_long() const
+{
+    const std::optional<nanoseconds> start = d_stream.latest_start();
+    const double now = start ? device_now() : 0;
+    if (now == 0) // no burst had a time, or the clock does not tell
+        return;
+    const double left = to_seconds(*start) - now;
+    if (left > longest_queue * d_schedule.lead() + d_settings.timeout)
+        throw std::runtime_error(
+            fmt::format("a burst was not sent: it was due {:.3g} s after the stop (run "
+                        "the flowgraph for longer, or raise the timeout)",
+                        left));
+}
+
+void burst_writer::await_clock()
+{
+    const double patience = std::max(d_settings.timeout, least_clock_patience);
+    double reading = device_now();
+    for (auto moved_at = host_clock::now(); !d_schedule.is_drained(reading);) {
+        if (host_clock::now() > moved_at + from_seconds(patience))
+            throw std::runtime_error(
+                fmt::format("the transmitter stalled: its clock stood still for {} s, so "
+                            "the last bursts were not sent (check its clock source)",
+                            patience));
+        std::this_thread::sleep_for(poll_interval);
+        if (const double now = device_now(); std::exchange(reading, now) < now)
+            moved_at = host_clock::now();
     }
 }
 

@@ -2,16 +2,15 @@
 #pragma once
 
 #include "radio/burst_schedule.h"
+#include "radio/soapy/tx_stream.h"
 #include "support/numbers.h"
 
 #include <SoapySDR/Device.hpp>
 
 #include <atomic>
 #include <chrono>
-#include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <vector>
 
 namespace gr::gpsk {
 
@@ -21,75 +20,75 @@ struct writer_counts {
     std::atomic<uint64_t> underflows{ 0 };
     std::atomic<uint64_t> late_bursts{ 0 };
     //! When all that was written will have been sent, by the host's clock.
-    std::atomic<std::chrono::steady_clock::time_point> sent_by{
-        std::chrono::steady_clock::time_point()
-    };
-};
+    std::atomic<host_clock::time_point> sent_by{ host_clock::time_point() };
+    //! Whether the driver keeps the last samples until it gets more.
+    std::atomic<bool> needs_flush{ false };
 
-struct writer_settings {
-    std::vector<size_t> channels;
-    double sample_rate; //!< Hz
-    double lead;        //!< seconds from the device's clock to a burst after a pause
-    double timeout;     //!< seconds without progress that make a stall
+    //! The seconds until all has been sent. It is 0 only once that is so.
+    double backlog() const;
 };
 
 /*!
- * An active SoapySDR transmit stream, written in bursts. Where the device has a clock, a
- * burst_schedule times them.
+ * Writes bursts to a SoapySDR device, in one of two ways.
  *
- * A driver may take any part of a write, or none. So a burst's time is repeated until its
- * first sample is taken, and its end flag until its last is. A stall or a driver's error
- * throws std::runtime_error.
+ * Where the driver can time every burst, a burst_schedule gives each its time, and each
+ * has its own end.
+ *
+ * Any other driver gets a queue of bursts as one train, since it may ignore a burst's end
+ * or pad it to a whole buffer. A train opens with zeros, which give the host its lead,
+ * and is flushed with zeros when no burst follows in time.
+ *
+ * A stall or a driver's error throws std::runtime_error. The class has no lock.
  */
 class burst_writer
 {
 public:
+    //! Sets the stream up. Nothing is sent before activate().
     burst_writer(SoapySDR::Device& device,
-                 writer_settings settings,
+                 const writer_settings& settings,
                  writer_counts& counts);
     burst_writer(const burst_writer&) = delete;
     burst_writer& operator=(const burst_writer&) = delete;
-    ~burst_writer();
+    ~burst_writer() { d_counts.needs_flush = false; }
 
+    void activate() { d_stream.activate(); }
     //! Opens a burst, at a device time or as soon as is safe. It cuts an open one short.
     void begin(int64_t length, std::optional<std::chrono::nanoseconds> time = {});
     //! The samples that the open burst still needs, or 0 between bursts.
     int64_t remaining() const { return d_length - d_written; }
     //! Offers samples from `first` on, waits briefly, and returns how many were taken.
     int write(const sample* const* channels, int first, int count);
-    //! Ends an open burst, and waits (at most the timeout) until all has been sent.
+    //! When to call flush(), if no burst has begun by then.
+    std::optional<host_clock::time_point> flush_due() const;
+    //! Ends the train, so that the driver sends all of it.
+    void flush();
+    //! Ends an open burst, and waits until all has been sent.
     void finish();
 
 private:
-    using host_clock = std::chrono::steady_clock;
-
+    bool is_timed() const { return d_stream.traits().times_every_burst; }
     double device_now() const;
     void time_burst(std::optional<std::chrono::nanoseconds> time);
-    void advance(int taken);
-    void handle_refusal(int status);
-    void report_late();
+    void open_train();
+    void write_zeros(int64_t count, bool is_last);
     void cut_burst();
-    void read_reports();
+    void count_mishaps();
+    void publish();
+    void refuse_to_wait_long() const;
+    void await_clock();
 
     SoapySDR::Device& d_device;
     writer_settings d_settings;
     writer_counts& d_counts;
-    bool d_timed;
     burst_schedule d_schedule;
-    std::chrono::nanoseconds d_timeout;
-    std::vector<const void*> d_buffers;
-    SoapySDR::Stream* d_stream;
-    int64_t d_mtu = 0;
-    bool d_has_reports = true;
+    tx_stream d_stream;
+    int64_t d_cushion; //!< the zeros that open a train
 
     int64_t d_length = 0;
     int64_t d_written = 0;
     bool d_was_late = false;
-    bool d_is_cut = false;
-    std::chrono::nanoseconds d_start{};  //!< of this burst, in device time
-    host_clock::time_point d_due;        //!< the same, by the host's clock
-    host_clock::time_point d_busy_until; //!< the end of all written, by the host's clock
-    std::optional<host_clock::time_point> d_refused_since;
+    bool d_in_train = false;
+    host_clock::time_point d_written_at;
 };
 
 } // namespace gr::gpsk

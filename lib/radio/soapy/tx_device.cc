@@ -26,7 +26,7 @@ namespace {
 
 constexpr int tx = SOAPY_SDR_TX;
 // Rounding by a device's dividers passes if it is no worse than a cheap crystal.
-constexpr double rate_tolerance = 20e-6;
+constexpr double tolerance = 20e-6;
 
 //! A driver that gives no ranges is left to judge for itself.
 void check_within(const char* name, double value, const SoapySDR::RangeList& ranges)
@@ -124,21 +124,39 @@ void tx_device::set_antenna(size_t channel, const std::string& name)
 
 double tx_device::set_sample_rate(double rate)
 {
-    double actual = rate;
     for (const size_t channel : d_channels) {
         check_within("sample_rate", rate, d_device->getSampleRateRange(tx, channel));
         d_device->setSampleRate(tx, channel, rate);
-        actual = d_device->getSampleRate(tx, channel);
-        if (!(std::abs(actual - rate) <= rate_tolerance * rate))
-            refuse("sample_rate is {:.10g}: the nearest that this transmitter can do is "
-                   "{:.10g} (use that at both ends)",
-                   rate,
-                   actual);
+        d_rate = checked_rate(channel, rate);
     }
+    return d_rate;
+}
+
+double tx_device::checked_rate(size_t channel, double wanted) const
+{
+    const double actual = d_device->getSampleRate(tx, channel);
+    if (!(std::abs(actual - wanted) <= tolerance * wanted))
+        refuse("sample_rate is {:.10g}: the nearest that this transmitter can do is "
+               "{:.10g} (use that at both ends)",
+               wanted,
+               actual);
     return actual;
 }
 
 void tx_device::set_frequency(double frequency, double lo_offset)
+{
+    try {
+        tune(frequency, lo_offset);
+    } catch (const std::invalid_argument&) {
+        if (d_frequency > 0) // or some channels might stay where nobody chose
+            tune(d_frequency, d_lo_offset);
+        throw;
+    }
+    d_frequency = frequency;
+    d_lo_offset = lo_offset;
+}
+
+void tx_device::tune(double frequency, double lo_offset)
 {
     SoapySDR::Kwargs tuning;
     if (lo_offset != 0)
@@ -151,7 +169,21 @@ void tx_device::set_frequency(double frequency, double lo_offset)
             refuse("lo_offset is {:.10g}: this transmitter has no digital tuner (use 0)",
                    lo_offset);
         d_device->setFrequency(tx, channel, frequency, tuning);
+        // A Pluto claims a wider range than its tuner has, and hides a refusal.
+        const double actual = d_device->getFrequency(tx, channel);
+        if (!(std::abs(actual - frequency) <= tolerance * frequency))
+            refuse("frequency is {:.10g}: this transmitter tuned to {:.10g} instead ({})",
+                   frequency,
+                   actual,
+                   lo_offset != 0 ? "use a smaller LO offset" : "choose another");
     }
+}
+
+void tx_device::confirm()
+{
+    for (const size_t channel : d_channels)
+        checked_rate(channel, d_rate);
+    tune(d_frequency, d_lo_offset);
 }
 
 void tx_device::set_gain(double gain)

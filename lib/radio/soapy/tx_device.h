@@ -31,10 +31,19 @@ public:
     void set_frequency(double frequency, double lo_offset);
     void set_gain(double gain);
     double gain() const;
+    //! Tunes again and checks the rate, since setting a stream up may change a device's
+    //! clocks. Call it while the stream is there, and before anything is sent.
+    void confirm();
 
 private:
+    double checked_rate(size_t channel, double wanted) const;
+    void tune(double frequency, double lo_offset);
+
     std::shared_ptr<SoapySDR::Device> d_device;
     std::vector<size_t> d_channels;
+    double d_rate = 0;
+    double d_frequency = 0;
+    double d_lo_offset = 0;
 };
 
 } // namespace gr::gpsk

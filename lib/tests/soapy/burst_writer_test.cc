@@ -28,6 +28,8 @@ constexpr int last = SOAPY_SDR_END_BURST;
 
 //! A plain object, which SoapySDR never loads: it answers each write from a script.
 struct scripted_device : SoapySDR::Device {
+    std::string getDriverKey() const override { return driver; }
+    std::string getHardwareKey() const override { return driver; }
     bool hasHardwareTime(const std::string&) const override { return has_time; }
     long long getHardwareTime(const std::string&) const override
     {
@@ -45,9 +47,10 @@ struct scripted_device : SoapySDR::Device {
     {
         const int taken = std::min(next(answers, usual), static_cast<int>(count));
         flags.push_back(given_flags);
+        offers.push_back(static_cast<int>(count));
         if (taken > 0 && (given_flags & timed) != 0)
             starts.push_back(time);
-        for (int channel = 0; channel < 2 && taken > 0; ++channel) {
+        for (int channel = 0; channel < channels && taken > 0; ++channel) {
             const auto* const first = static_cast<const sample*>(buffers[channel]);
             sent[channel].insert(sent[channel].end(), first, first + taken);
         }
@@ -68,12 +71,14 @@ struct scripted_device : SoapySDR::Device {
         return value;
     }
 
+    std::string driver;
     bool has_time = true;
     mutable long long now = 1'000'000'000;
     long long tick = 0;
+    int channels = 2;
     int usual = 100;
     std::deque<int> answers, reports;
-    std::vector<int> flags;
+    std::vector<int> flags, offers;
     std::vector<long long> starts;
     std::vector<sample> sent[2];
 };
@@ -89,7 +94,9 @@ struct BurstWriter : testing::Test {
 
     burst_writer make(double timeout = 60)
     {
-        return { device, { { 0, 1 }, 1e6, 0.05, timeout }, counts };
+        std::vector<size_t> channels{ 0, 1 };
+        channels.resize(device.channels);
+        return { device, { channels, 1e6, lead, timeout }, counts };
     }
 
     void write(burst_writer& writer, int count)
@@ -105,6 +112,16 @@ struct BurstWriter : testing::Test {
         write(writer, 250);
     }
 
+    //! How many samples were sent from the first of a burst to the last.
+    std::ptrdiff_t air_used() const
+    {
+        const std::vector<sample>& sent = device.sent[0];
+        const auto is_signal = [](sample value) { return value != sample{}; };
+        return std::find_if(sent.rbegin(), sent.rend(), is_signal).base() -
+               std::find_if(sent.begin(), sent.end(), is_signal);
+    }
+
+    double lead = 0.05;
     scripted_device device;
     writer_counts counts;
     std::vector<sample> data[2];
@@ -134,12 +151,113 @@ TEST_F(BurstWriter, ABurstFollowsTheLastOrLeadsTheClockOrKeepsItsOwnTime)
                 ElementsAre(1'050'000'000, 1'050'350'000, 2'050'000'000, 7'000'000'000));
 }
 
-TEST_F(BurstWriter, ADeviceWithoutAClockGetsEndsButNoTimes)
+TEST_F(BurstWriter, WithoutAClockAQueueIsOneTrainBetweenZeros)
+{
+    device.has_time = false;
+    lead = 150e-6;
+    burst_writer writer = make();
+    EXPECT_FALSE(writer.flush_due());
+    send(writer, 7s);
+    send(writer);
+    EXPECT_TRUE(writer.flush_due());
+    EXPECT_TRUE(counts.needs_flush);
+    writer.flush();
+    EXPECT_FALSE(counts.needs_flush);
+
+    // The lead and the end are rounded up to buffers of 100, and no write spans two.
+    EXPECT_THAT(device.offers, ElementsAre(100, 100, 100, 100, 50, 50, 100, 100, 100));
+    EXPECT_THAT(device.flags, ElementsAre(0, 0, 0, 0, 0, 0, 0, 0, last));
+    std::vector<sample> expected(800);
+    std::copy(data[1].begin(), data[1].end(), expected.begin() + 200);
+    std::copy(data[1].begin(), data[1].end(), expected.begin() + 450);
+    EXPECT_EQ(device.sent[1], expected);
+}
+
+TEST_F(BurstWriter, AQueueLeavesNoGapOnADriverThatPadsOrIgnoresABurstsEnd)
+{
+    for (const char* driver : { "HackRF", "bladeRF", "LimeSDR-Mini", "PlutoSDR" }) {
+        device = {};
+        device.driver = driver;
+        burst_writer writer = make();
+        for (int i = 0; i < 40; ++i)
+            send(writer);
+        EXPECT_EQ(air_used(), 40 * 250) << driver;
+        EXPECT_THAT(device.flags, testing::Each(0)) << driver;
+    }
+}
+
+TEST_F(BurstWriter, ABurstInATrainIsNotFlushedBeforeItsEnd)
 {
     device.has_time = false;
     burst_writer writer = make();
-    send(writer, 7s);
-    EXPECT_THAT(device.flags, ElementsAre(0, 0, last));
+    writer.begin(250);
+    write(writer, 50);
+    EXPECT_FALSE(writer.flush_due());
+}
+
+TEST_F(BurstWriter, OnlyAnUnderflowWithinATrainCounts)
+{
+    device.has_time = false;
+    burst_writer writer = make();
+    device.reports = { SOAPY_SDR_UNDERFLOW };
+    send(writer);
+    EXPECT_EQ(counts.underflows, 0);
+    device.reports = { SOAPY_SDR_UNDERFLOW };
+    send(writer);
+    writer.flush();
+    device.reports = { SOAPY_SDR_UNDERFLOW };
+    send(writer);
+    EXPECT_EQ(counts.underflows, 1);
+}
+
+TEST_F(BurstWriter, ABladeRfKeepsABurstsOwnTimeOnOneChannelOrSendsItLater)
+{
+    device.driver = "bladeRF";
+    device.channels = 1;
+    burst_writer writer = make();
+    send(writer, 2s);
+    writer.begin(250, 2001ms);
+    EXPECT_EQ(device.flags.back(), last);
+    device.answers = { SOAPY_SDR_TIME_ERROR };
+    write(writer, 250);
+    EXPECT_THAT(device.starts, ElementsAre(2'000'000'000));
+    EXPECT_EQ(device.sent[0].front(), data[0].front());
+    EXPECT_EQ(counts.late_bursts, 1);
+    EXPECT_EQ(counts.bursts, 2);
+}
+
+TEST_F(BurstWriter, AWriteThatABladeRfMayHaveKeptInPartIsNotRepeated)
+{
+    device.driver = "bladeRF";
+    device.answers = { SOAPY_SDR_TIMEOUT };
+    burst_writer writer = make();
+    EXPECT_THAT([&] { send(writer); },
+                ThrowsMessage<std::runtime_error>(HasSubstr("TIMEOUT")));
+}
+
+TEST_F(BurstWriter, ADriverWithADeepBufferGetsNoMoreThanTwiceTheLead)
+{
+    lead = 1e-3;
+    burst_writer writer = make(0.01);
+    EXPECT_THAT(
+        [&] {
+            for (int i = 0; i < 100; ++i)
+                send(writer);
+        },
+        ThrowsMessage<std::runtime_error>(
+            HasSubstr("stalled"))); // its clock stands still
+    EXPECT_EQ(counts.bursts, 4);    // they end 1.25, 1.6, 1.95 and 2.3 ms ahead
+}
+
+TEST_F(BurstWriter, FinishingFailsIfABurstCannotHaveBeenSent)
+{
+    burst_writer writer = make(0.01);
+    send(writer);
+    EXPECT_THAT([&] { writer.finish(); },
+                ThrowsMessage<std::runtime_error>(HasSubstr("clock stood still")));
+    send(writer, 1h);
+    EXPECT_THAT([&] { writer.finish(); },
+                ThrowsMessage<std::runtime_error>(HasSubstr("was not sent")));
 }
 
 TEST_F(BurstWriter, ABurstThatIsRefusedAsLateIsCountedOnceAndGoesLater)

@@ -11,11 +11,13 @@ from .. import gpsk_python as gpsk
 from .base import STALL_SECONDS, Radio, RadioError, RadioSettings, Watchdog, connect_ports
 
 POLL_SECONDS = 0.005
-RATE_TOLERANCE = 20e-6  # a cheap crystal's error, as in the sink
+# A cheap crystal's error, as in the sink. It is allowed to the rate and the frequency.
+RATE_TOLERANCE = 20e-6
 # The sink's messages name its parameters, and the user gave these options.
 OPTIONS = {
     "sample_rate": "--rate",
     "frequency": "--freq",
+    "channels": "--tx-channels",
     "gain": "--tx-gain",
     "antenna": "--tx-ports",
     "lo_offset": "--lo-offset",
@@ -39,17 +41,33 @@ class SoapyRadio(Radio):
         self._tx_counts: dict[str, int] = {}  # they outlive the sink
         self._rate_tags: list[Any] = []  # a tag_debug for each flowgraph that received
         self._rx_watchdog: Watchdog | None = None
+        self._tx_watchdog = Watchdog("transmit")
+        if tx_antennas and rx_antennas and not self._sink.full_duplex():
+            raise ValueError(
+                "this device cannot receive while it transmits (give --role tx or "
+                "--role rx, with another radio at the other end)"
+            )
         if rx_antennas:
             self._source = _open_source(args, self._rx_channels)
+            identity = gpsk.soapy_sink.identify(args)
+            _check_usrp(identity, tx_antennas, self._rx_channels)
             _set_up_receiver(self._source, settings, self._rx_channels)
             self.rate = self._source.get_sample_rate(self._rx_channels[0])
+            if _hides_overflows(identity):
+                self.notes.append(
+                    "this driver does not report overflows (if packets are lost, try a "
+                    "lower --rate)"
+                )
         if tx_antennas and not self._sink.timed():
-            self.notes.append("this driver has no hardware time, so bursts are not timed")
+            self.notes.append("this driver has no usable clock, so bursts are not timed")
 
     def connect_tx(self, graph: gr.top_block, modem: gpsk.packet_tx) -> None:
         connect_ports(graph, modem, range(self.tx_antennas), self._sink)
         self._modem = modem
         self._bursts_before = self._sink.bursts() - modem.packets_sent()
+        # The sink reports its own stalls. This is for a write that never returns.
+        longest_lead = 8 * self.settings.lead  # to which late bursts can raise it
+        self._tx_watchdog = Watchdog("transmit", 2 * STALL_SECONDS + longest_lead)
 
     def connect_rx(self, graph: gr.top_block, *consumers: gr.basic_block) -> None:
         for block in consumers:
@@ -84,6 +102,10 @@ class SoapyRadio(Radio):
     def check(self) -> None:
         if self._sink is not None and self._sink.failure():
             raise RadioError(self._sink.failure())
+        if self._modem is not None:
+            taken, backlog = self._sink.nitems_read(0), self._sink.backlog()
+            is_busy = backlog > 0 or taken < self._modem.nitems_written(0)
+            self._tx_watchdog.check(taken, expected=is_busy and backlog < POLL_SECONDS)
         if self._rx_watchdog is not None:
             self._rx_watchdog.check(self._source.nitems_written(0))
 
@@ -91,12 +113,8 @@ class SoapyRadio(Radio):
         if self._modem is None:
             return
         written = self._bursts_before + self._modem.packets_sent()
-        # The sink reports its own stalls. This ends the wait if the flowgraph has gone.
-        longest_lead = 8 * self.settings.lead  # to which late bursts can raise it
-        watchdog = Watchdog("transmit", 2 * STALL_SECONDS + longest_lead)
         while self._sink.bursts() < written or self._sink.backlog() > 0:
             self.check()
-            watchdog.check(self._sink.bursts(), expected=self._sink.backlog() == 0)
             time.sleep(POLL_SECONDS)
         self.check()
 
@@ -179,6 +197,24 @@ def _open_source(args: str, channels: list[int]) -> Any:
         ) from error
 
 
+def _check_usrp(identity: dict[str, str], tx_antennas: int, channels: list[int]) -> None:
+    """UHD refuses these only as gr-soapy starts, which then never returns."""
+    if "mboard_id" not in identity:  # only SoapyUHD gives one
+        return
+    way = "give --radio uhd:ARGS, without driver=uhd"
+    if max(channels) > 0:  # they need a start time, and gr-soapy gives none
+        raise ValueError(f"through SoapySDR, a USRP receives only on channel 0 ({way})")
+    if tx_antennas > 1 and identity["hardware"].startswith("B2"):
+        raise ValueError(
+            f"through SoapySDR, a B210 cannot receive while it sends on two ({way})"
+        )
+
+
+def _hides_overflows(identity: dict[str, str]) -> bool:
+    is_lime = identity.get("hardware", "").startswith("Lime")
+    return is_lime or identity.get("driver") == "PlutoSDR"
+
+
 def _set_up_receiver(source: Any, settings: RadioSettings, channels: list[int]) -> None:
     if settings.clock_source:
         _check_among("--clock-source", settings.clock_source, source.list_clock_sources())
@@ -207,15 +243,29 @@ def _set_rate(source: Any, channel: int, rate: float) -> None:
 def _tune(source: Any, channel: int, frequency: float, lo_offset: float) -> None:
     _check_within("--freq", frequency, source.get_frequency_range(channel))
     source.set_frequency(channel, frequency)
-    if not lo_offset:
-        return
+    if lo_offset:
+        _move_oscillator(source, channel, frequency, lo_offset)
+    actual = source.get_frequency(channel)
+    if abs(actual - frequency) > RATE_TOLERANCE * frequency:
+        remedy = "use a smaller --lo-offset" if lo_offset else "choose another"
+        raise ValueError(
+            f"--freq is {frequency:.10g}: this receiver tuned to {actual:.10g} instead "
+            f"({remedy})"
+        )
+
+
+def _move_oscillator(source: Any, channel: int, frequency: float, offset: float) -> None:
     if not {"RF", "BB"} <= set(source.list_frequencies(channel)):
         raise ValueError(
-            f"--lo-offset is {lo_offset:.10g}: this receiver has no digital tuner "
+            f"--lo-offset is {offset:.10g}: this receiver has no digital tuner "
             "(leave it out: the modem cancels DC itself)"
         )
-    source.set_frequency(channel, "RF", frequency + lo_offset)
-    source.set_frequency(channel, "BB", frequency - source.get_frequency(channel, "RF"))
+    source.set_frequency(channel, "RF", frequency + offset)
+    shift = frequency - source.get_frequency(channel, "RF")
+    source.set_frequency(channel, "BB", shift)
+    # SoapyUHD's receiver subtracts its shift, where the API and other drivers add it.
+    if abs(source.get_frequency(channel) - frequency) > abs(shift):
+        source.set_frequency(channel, "BB", -shift)
 
 
 def _set_gain(source: Any, channel: int, gain: float | None) -> None:
