@@ -3,6 +3,7 @@
 
 from importlib import import_module
 
+from . import _hangs
 from .base import Event, Radio, RadioError, RadioSettings
 
 __all__ = ["Event", "Radio", "RadioError", "RadioSettings", "open_radio", "split_name"]
@@ -39,5 +40,6 @@ def open_radio(
         raise RadioError(
             f"{driver} radios cannot be used: {error} (install GNU Radio's gr-{driver})"
         ) from error
-    radio: Radio = module.open_device(args, settings, tx_antennas, rx_antennas)
+    with _hangs.limit(_hangs.OPEN_SECONDS, "opening the device"):
+        radio: Radio = module.open_device(args, settings, tx_antennas, rx_antennas)
     return radio

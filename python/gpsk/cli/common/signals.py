@@ -1,12 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Puts off Ctrl-C and kills until a job is at a point where it can stop."""
+"""Puts off Ctrl-C and kills until a job can stop, but not for a driver that hangs."""
 
+import argparse
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+
+from ...radios import _hangs, split_name
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+# A radio's queue is at most three leads long, and late bursts can raise the lead 8 times.
+QUEUED_LEADS = 24
+
+
+def ending_driver_hangs(args: argparse.Namespace) -> AbstractContextManager[None]:
+    """In a job with a real radio, a driver that hangs ends the command with status 1."""
+    name = getattr(args, "radio", None)
+    if name is None or split_name(name)[0] == "sim":
+        return nullcontext()
+    return _hangs.ending_hangs(QUEUED_LEADS * getattr(args, "lead", 0))
 
 
 @contextmanager
