@@ -9,6 +9,8 @@ from collections.abc import Callable
 
 from gnuradio import gr
 
+from .radios import _hangs
+
 
 def run_flowgraph(
     graph: gr.top_block, attend: Callable[[threading.Event], None] | None = None
@@ -30,7 +32,8 @@ def run_flowgraph(
     graph.handle_sigint = False
     start = time.perf_counter()
     try:
-        graph.start()
+        with _hangs.limit(_hangs.START_SECONDS, "starting"):
+            graph.start()
         threading.Thread(target=wait, daemon=True).start()
     except RuntimeError as error:  # each block takes a thread and some buffers
         if not re.search("thread|bad_alloc", str(error)):
@@ -40,9 +43,9 @@ def run_flowgraph(
     try:
         if attend is not None:
             attend(ended)
-        ended.wait()
+        _hangs.await_stop(ended)
     except BaseException:
         graph.stop()
-        ended.wait()
+        _hangs.await_stop(ended)
         raise
     return time.perf_counter() - start

@@ -15,6 +15,7 @@ from .. import gpsk_python
 from . import bench, channel, demo, doctor, info, link, paper, rx, sim, tx
 from .common.arguments import Parser
 from .common.errors import exit_status, interrupt_on_kill, reporting_closed_pipe
+from .common.signals import ending_driver_hangs
 
 SUBCOMMANDS = [demo, info, sim, paper, tx, channel, rx, link, bench, doctor]
 OUTPUT_OPTIONS = ("out", "output", "csv", "plot", "record", "resume")
@@ -30,7 +31,8 @@ def _dispatch(argv: Sequence[str] | None) -> None:
     interrupt_on_kill()
     makes_files = any(getattr(args, name, None) for name in OUTPUT_OPTIONS)
     with reporting_closed_pipe() if makes_files else nullcontext():
-        args.run(args)
+        with ending_driver_hangs(args):
+            args.run(args)
 
 
 def make_parser() -> argparse.ArgumentParser:

@@ -125,16 +125,21 @@ def send(
     def feed(ended: threading.Event) -> None:
         if radio:
             radio.started()
-        for posted, pdu in enumerate(pdus):
+        posted = 0
+        for pdu in pdus:
             while posted - modem.packets_sent() >= QUEUED_PACKETS:
                 if ended.wait(POLL_SECONDS):
                     return
                 watch()
             post_packet(modem, pdu)
+            posted += 1
             watch()
         post_end(modem)
         while not ended.wait(0.1):
             watch()
+            if radio and modem.packets_sent() >= posted:
+                radio.drain()
+                return  # only the stop is left, for which run_flowgraph has a limit
 
     run_flowgraph(graph, feed)
     if radio:
