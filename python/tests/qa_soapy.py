@@ -91,13 +91,19 @@ class Soapy(CommandTest):
         result = self.gpsk("link", *radio(tx_stall=20000), status=1)
         self.assertRegex(result.stderr, "stalled.*cable")
 
+    def test_a_driver_that_hides_overflows_is_named(self):
+        for model, hides in dict(lime=True, pluto=True, rtlsdr=False).items():
+            name = "soapy:" + radios.soapy(model=model)
+            with open_radio(name, RadioSettings(frequency=915e6), 0, 1) as opened:
+                self.assertEqual("not report overflows" in str(opened.notes), hides)
+
     def test_a_clock_that_stands_still_is_not_a_success(self):
         (self.folder / "file").write_bytes(b"data")
         result = self.gpsk("tx", "file", *radio(stuck_clock=1), status=1)
         self.assertIn("clock stood still", result.stderr)
 
     def test_what_the_device_lacks_is_refused_with_a_remedy(self):
-        tx, rx, rtl = (2, 0), (0, 1), dict(model="rtlsdr")
+        tx, rx, rtl, pluto = (2, 0), (0, 1), dict(model="rtlsdr"), dict(model="pluto")
         for antennas, device, settings, message in [
             (tx, dict(channels=1), {}, "1 TX channel.*give --tx 1"),
             (tx, {}, dict(tx_channels=(0, 2)), "give --tx-channels from 0 to 1"),
@@ -112,6 +118,8 @@ class Soapy(CommandTest):
             (rx, {}, dict(rx_ports=("J9",)), "--rx-ports is J9.* RX, RX2"),
             (rx, {}, dict(clock_source="gpsdo"), "--clock-source .* internal, external"),
             (rx, {}, dict(lo_offset=1e6), "--lo-offset .* no digital tuner"),
+            ((1, 0), pluto, dict(frequency=144e6), "--freq .* tuned to 2450000000"),
+            (rx, pluto, dict(frequency=144e6), "--freq .* tuned to 2450000000"),
         ]:
             chosen = RadioSettings(**{"frequency": 915e6, **settings})
             with self.subTest(message), self.assertRaisesRegex(ValueError, message):

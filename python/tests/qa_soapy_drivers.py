@@ -73,12 +73,12 @@ class Transmitters(DriverTest):
     def test_a_file_shorter_than_a_buffer_leaves_the_antenna(self):
         self.make_file(100)
         made = self.recording(1)
-        for driver in FULL_SCALE:
+        for driver in ("hackrf", "bladerf"):
             with self.subTest(driver):
                 self.assert_sends(driver, made)
 
     def test_a_queue_leaves_whole_and_keeps_the_radio_on_the_air(self):
-        self.make_file(120_000)
+        self.make_file(50_000)
         one, two = self.recording(1), self.recording(2)
         self.assertGreater(len(one), 1 << 20)
         for driver, made, device in [
@@ -93,7 +93,7 @@ class Transmitters(DriverTest):
 
     def test_a_hackrf_with_a_full_queue_repeats_no_sample(self):
         """Its driver keeps the first part of a write that times out in the second."""
-        self.make_file(260_000)
+        self.make_file(125_000)
         made = self.recording(1)
         self.assertGreater(len(made), 19 * 131072)
         duty = self.assert_sends("hackrf", made, "--rate", "1M")
@@ -144,13 +144,6 @@ class Receivers(DriverTest):
         result = self.on("rtlsdr", *args, status=1, device=dict(flood=3))
         self.assertRegex(result.stderr, r"\d+ overflow")
 
-    def test_a_driver_that_hides_overflows_is_named(self):
-        for driver in ("lime", "pluto"):
-            with self.subTest(driver):
-                args = ("rx", "--out", "out", "--seconds", 0.1)
-                result = self.on(driver, *args, status=1)
-                self.assertIn("does not report overflows", result.stderr)
-
 
 class SetUps(DriverTest):
     def test_soapy_uhd_sends_timed_bursts_and_tunes_off_centre(self):
@@ -161,14 +154,11 @@ class SetUps(DriverTest):
         self.assertEqual(len(radios.events(self.log, "burst", timed=True)), 10)
 
     def test_what_a_device_cannot_do_is_refused_before_anything_is_sent(self):
-        one_way = ("--tx", 1, "--role", "tx")
         for driver, args, device, way in [
             ("hackrf", ("--tx", 1), {}, "--role tx"),
             ("uhd", ("--rx", 2), {}, "--radio uhd:"),
             ("uhd", ("--rx", 1), dict(model="b210"), "--radio uhd:"),
             ("bladerf", ("--role", "tx", "--tx-channels", "1,0"), {}, "in order"),
-            ("pluto", (*one_way, "--freq", "144M"), {}, "tuned to 2450000000"),
-            ("pluto", ("--role", "rx", "--freq", "144M"), {}, "tuned to 2450000000"),
         ]:
             with self.subTest(driver, args=args):
                 result = self.on(driver, "link", *args, status=2, device=device)

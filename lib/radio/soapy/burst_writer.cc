@@ -20,7 +20,8 @@ using std::chrono::nanoseconds;
 constexpr auto poll_interval = 1ms;
 // A converter holds its last value, and a bladeRF's needs three zeros to fall silent.
 constexpr int64_t closing_zeros = 3;
-constexpr double longest_queue = 3;        // leads: the schedule has room up to two
+// Beyond twice the lead. A deep buffer would take far more, which a stop must wait for.
+constexpr double spare_queue = 0.25;       // s
 constexpr double least_clock_patience = 1; // s: some clocks move a buffer at a time
 
 int64_t whole_buffers(int64_t samples, const driver_traits& traits)
@@ -74,8 +75,8 @@ void burst_writer::begin(int64_t length, std::optional<nanoseconds> time)
 
 int burst_writer::write(const sample* const* channels, int first, int count)
 {
-    // A driver with a deep buffer would otherwise take what no stop can call back.
-    if (is_timed() && d_written == 0 && !d_schedule.has_room(device_now())) {
+    d_must_wait = d_must_wait && is_queue_full(device_now());
+    if (d_must_wait) {
         d_stream.wait();
         return 0;
     }
@@ -144,9 +145,15 @@ double burst_writer::device_now() const
     return to_seconds(nanoseconds(d_device.getHardwareTime()));
 }
 
+bool burst_writer::is_queue_full(double now) const
+{
+    return !d_schedule.has_room(now + spare_queue);
+}
+
 void burst_writer::time_burst(std::optional<nanoseconds> time)
 {
     const double now = device_now();
+    d_must_wait = is_queue_full(now);
     if (time) {
         d_schedule.begin_at(to_seconds(*time));
     } else {
@@ -214,7 +221,9 @@ void burst_writer::refuse_to_wait_long() const
     if (now == 0) // no burst had a time, or the clock does not tell
         return;
     const double left = to_seconds(*start) - now;
-    if (left > longest_queue * d_schedule.lead() + d_settings.timeout)
+    const double queue =
+        3 * d_schedule.lead() + spare_queue; // full, and a pause after it
+    if (left > queue + d_settings.timeout)
         throw std::runtime_error(
             fmt::format("a burst was not sent: it was due {:.3g} s after the stop (run "
                         "the flowgraph for longer, or raise the timeout)",

@@ -68,6 +68,7 @@ public:
 private:
     bool is_timed() const { return d_stream.traits().times_every_burst; }
     double device_now() const;
+    bool is_queue_full(double now) const;
     void time_burst(std::optional<std::chrono::nanoseconds> time);
     void open_train();
     void write_zeros(int64_t count, bool is_last);
@@ -87,6 +88,7 @@ private:
     int64_t d_length = 0;
     int64_t d_written = 0;
     bool d_was_late = false;
+    bool d_must_wait = false; //!< for room in the queue, before the first sample
     bool d_in_train = false;
     host_clock::time_point d_written_at;
 };

@@ -235,18 +235,17 @@ TEST_F(BurstWriter, AWriteThatABladeRfMayHaveKeptInPartIsNotRepeated)
                 ThrowsMessage<std::runtime_error>(HasSubstr("TIMEOUT")));
 }
 
-TEST_F(BurstWriter, ADriverWithADeepBufferGetsNoMoreThanTwiceTheLead)
+TEST_F(BurstWriter, ADriverWithADeepBufferGetsOnlyAShortQueue)
 {
-    lead = 1e-3;
-    burst_writer writer = make(0.01);
-    EXPECT_THAT(
-        [&] {
-            for (int i = 0; i < 100; ++i)
-                send(writer);
-        },
-        ThrowsMessage<std::runtime_error>(
-            HasSubstr("stalled"))); // its clock stands still
-    EXPECT_EQ(counts.bursts, 4);    // they end 1.25, 1.6, 1.95 and 2.3 ms ahead
+    burst_writer writer = make();
+    send(writer, 1349ms); // twice the lead and 0.25 s ahead, less 1 ms
+    for (int i = 0; i < 3; ++i)
+        send(writer);
+    const sample* const in[] = { data[0].data(), data[1].data() };
+    writer.begin(250);
+    EXPECT_EQ(writer.write(in, 0, 100), 0);
+    device.now += 1'000'000;
+    EXPECT_EQ(writer.write(in, 0, 100), 100);
 }
 
 TEST_F(BurstWriter, FinishingFailsIfABurstCannotHaveBeenSent)

@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from .. import gpsk_python as gpsk
 from .base import RadioError
 
-CALL_SECONDS = 10.0  # libiio's own timeout is 5 s, and UHD's are shorter
+CALL_SECONDS = 10.0  # well beyond a stall, which a driver that answers reports first
 START_SECONDS = 30.0  # a LimeSDR calibrates as its streams start
 OPEN_SECONDS = 120.0  # a USRP may have to load its FPGA
 BEAT_SECONDS = 0.2

@@ -48,9 +48,10 @@ class SoapyRadio(Radio):
                 "--role rx, with another radio at the other end)"
             )
         if rx_antennas:
-            self._source = _open_source(args, self._rx_channels)
+            # First, because some drivers cannot find a device that a source has open.
             identity = gpsk.soapy_sink.identify(args)
             _check_usrp(identity, tx_antennas, self._rx_channels)
+            self._source = _open_source(args, self._rx_channels)
             _set_up_receiver(self._source, settings, self._rx_channels)
             self.rate = self._source.get_sample_rate(self._rx_channels[0])
             if _hides_overflows(identity):
