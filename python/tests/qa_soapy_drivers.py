@@ -154,10 +154,12 @@ class SetUps(DriverTest):
         self.assertEqual(len(radios.events(self.log, "burst", timed=True)), 10)
 
     def test_what_a_device_cannot_do_is_refused_before_anything_is_sent(self):
+        far_off = ("--role", "tx", "--rate", "1M", "--lo-offset", "10M")
         for driver, args, device, way in [
             ("hackrf", ("--tx", 1), {}, "--role tx"),
             ("uhd", ("--rx", 2), {}, "--radio uhd:"),
             ("uhd", ("--rx", 1), dict(model="b210"), "--radio uhd:"),
+            ("uhd", far_off, dict(model="b210"), "smaller LO offset"),
             ("bladerf", ("--role", "tx", "--tx-channels", "1,0"), {}, "in order"),
         ]:
             with self.subTest(driver, args=args):
