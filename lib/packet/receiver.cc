@@ -132,6 +132,7 @@ bool receiver::start_next_header()
         read_payload((found->first + found->end) / 2);
         const bool in_payload = d_in_payload || found->first < d_payload_end;
         d_in_header = d_synchroniser->acquire(samples, in_payload, d_in_payload);
+        d_sightings += in_payload ? 0 : 1;
         if (!d_in_header)
             continue;
         d_header_is_counted = !in_payload;

@@ -48,6 +48,8 @@ public:
     void finish();
 
     const packet_counts& counts() const { return d_tally.counts(); }
+    //! The likely preambles outside payloads, whether or not they were borne out.
+    uint64_t sightings() const { return d_sightings; }
 
 private:
     void advance();
@@ -71,6 +73,7 @@ private:
     demodulator* d_in_payload = nullptr;
     // A preamble within a payload is likely false, so it counts only with a good header.
     bool d_header_is_counted = false;
+    uint64_t d_sightings = 0;
     int64_t d_settled = 0;     // nothing before this sample is read again
     int64_t d_payload_end = 0; // of the last one that was read
 };
