@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
-#include "packet/receiver.h"
+#include "packet/either_way_receiver.h"
 #include "support/check.h"
 #include "waveform/choice.h"
 #include <gnuradio/gpsk/packet_rx.h>
 
 #include <algorithm>
-#include <functional>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -42,7 +41,7 @@ pmt::pmt_t metadata_of(const received_packet& packet)
 class packet_rx_impl : public packet_rx
 {
 public:
-    using synchroniser_maker = std::function<std::unique_ptr<synchroniser>()>;
+    using synchroniser_maker = either_way_receiver::synchroniser_maker;
 
     packet_rx_impl(int rx_antennas,
                    synchroniser_maker waveform,
@@ -103,8 +102,8 @@ public:
 private:
     void make_receiver()
     {
-        d_receiver = std::make_unique<receiver>(
-            d_waveform(), d_settings, [this](const received_packet& packet) {
+        d_receiver = std::make_unique<either_way_receiver>(
+            d_waveform, d_settings, [this](const received_packet& packet) {
                 share_counts(); // whoever has a packet must find it counted
                 publish(packet);
             });
@@ -166,7 +165,7 @@ private:
     const pmt::pmt_t d_time_key = pmt::intern("rx_time");
     synchroniser_maker d_waveform;
     receiver_settings d_settings;
-    std::unique_ptr<receiver> d_receiver;
+    std::unique_ptr<either_way_receiver> d_receiver;
     tag_reader d_reader;
     std::weak_ptr<block_detail> d_last_run;
     bool d_has_run = false;

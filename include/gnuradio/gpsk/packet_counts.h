@@ -15,6 +15,7 @@ struct packet_counts {
     uint64_t packets_ok = 0;
     //! The header and CRC failures in which echoes were stronger than the noise.
     uint64_t echo_failures = 0;
+    bool swapped_iq = false; //!< the samples have I and Q swapped, and were read so
 };
 
 } // namespace gr::gpsk

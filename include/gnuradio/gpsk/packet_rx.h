@@ -20,7 +20,7 @@ namespace gr::gpsk {
  * max_carrier_offset is the range that it searches to each side, as a share of the symbol
  * rate; the search costs more for each further 0.1. An "rx_time" tag says that samples
  * were lost. The packet that holds such a tag, or a sample that is not finite, is
- * dropped.
+ * dropped. Swapped I and Q is found and undone; the first good packet settles it.
  *
  * The waveform must be the sender's too. For OFDM, carrier offsets are shares of the
  * sample rate, and at least two subcarriers are searched.

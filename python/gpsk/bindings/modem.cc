@@ -71,6 +71,7 @@ void bind_modem(py::module& m)
         .def_readonly("interruptions", &packet_counts::interruptions)
         .def_readonly("crc_failures", &packet_counts::crc_failures)
         .def_readonly("echo_failures", &packet_counts::echo_failures)
+        .def_readonly("swapped_iq", &packet_counts::swapped_iq)
         .def_readonly("packets_ok", &packet_counts::packets_ok);
 
     BLOCK(packet_rx)
