@@ -15,6 +15,7 @@
   - gpsk_burst_timer
   - gpsk_radio_monitor
   - gpsk_soapy_sink
+  - gpsk_tuner
 - Simulation:
   - gpsk_fading_channel
   - gpsk_mimo_channel

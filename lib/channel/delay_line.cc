@@ -9,18 +9,21 @@
 
 namespace gr::gpsk {
 
-std::vector<float> interpolator_taps(double fraction)
+double interpolator_pulse(double t)
 {
     constexpr double beta = 8; // Kaiser's for about 80 dB
+    if (std::abs(t) > interpolator_reach)
+        return 0;
+    const double taper = std::sqrt(1 - std::pow(t / interpolator_reach, 2));
+    return boost::math::sinc_pi(pi * t) * std::cyl_bessel_i(0, beta * taper) /
+           std::cyl_bessel_i(0, beta);
+}
+
+std::vector<float> interpolator_taps(double fraction)
+{
     std::vector<float> taps;
-    for (int k = 1 - interpolator_reach; k <= interpolator_reach; ++k) {
-        const double t = k - fraction;
-        const double taper =
-            std::sqrt(std::max(0.0, 1 - std::pow(t / interpolator_reach, 2)));
-        taps.push_back(static_cast<float>(boost::math::sinc_pi(pi * t) *
-                                          std::cyl_bessel_i(0, beta * taper) /
-                                          std::cyl_bessel_i(0, beta)));
-    }
+    for (int k = 1 - interpolator_reach; k <= interpolator_reach; ++k)
+        taps.push_back(static_cast<float>(interpolator_pulse(k - fraction)));
     return taps;
 }
 

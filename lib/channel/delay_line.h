@@ -15,11 +15,14 @@ constexpr int longest_delay = 1 << 17;
 constexpr int interpolator_reach = 16;
 
 /*!
- * The taps with which correlate_taps() gives x(t + fraction), from x(t - reach + 1) to
- * x(t + reach). It is a Kaiser-windowed sinc, whose error is 70 dB down within 0.42 of
- * the sample rate. GNU Radio's MMSE interpolator is made for 0.25, which the pulses
- * exceed.
+ * The weight of a sample that is t samples away. It is a Kaiser-windowed sinc, whose
+ * error is 70 dB down within 0.42 of the sample rate. GNU Radio's MMSE interpolator is
+ * made for 0.25, which the pulses exceed.
  */
+double interpolator_pulse(double t);
+
+//! The taps with which correlate_taps() gives x(t + fraction), from x(t - reach + 1) to
+//! x(t + reach).
 std::vector<float> interpolator_taps(double fraction);
 
 //! The latest samples of some antennas, as an item of planes for each. It starts with

@@ -3,6 +3,7 @@
 
 #include <gnuradio/gpsk/burst_timer.h>
 #include <gnuradio/gpsk/radio_monitor.h>
+#include <gnuradio/gpsk/tuner.h>
 
 namespace gr::gpsk {
 
@@ -24,6 +25,12 @@ void bind_radio(py::module& m)
         .def(METHOD(radio_monitor, underflows))
         .def(METHOD(radio_monitor, late_bursts))
         .def(METHOD(radio_monitor, samples));
+
+    BLOCK(tuner).def(py::init(&tuner::make),
+                     "antennas"_a,
+                     "sample_rate"_a,
+                     "signal_rate"_a,
+                     "signal_offset"_a = 0.0);
 }
 
 } // namespace gr::gpsk
