@@ -70,18 +70,30 @@ json parse(std::string_view text)
     }
 }
 
-//! Windows tools save UTF-16. Only ASCII matters here, so the rest may become "?".
+//! UTF-16 as one byte for each unit, since Windows tools save it. Other text stays.
 std::string narrowed(const std::string& text)
 {
-    const bool little = text.rfind("\xff\xfe", 0) == 0;
-    if (!little && text.rfind("\xfe\xff", 0) != 0)
+    const bool has_mark =
+        text.rfind("\xff\xfe", 0) == 0 || text.rfind("\xfe\xff", 0) == 0;
+    if (!has_mark && (text.size() < 2 || (text[0] != 0 && text[1] != 0)))
         return text;
-    std::string ascii;
-    for (size_t i = 2; i + 1 < text.size(); i += 2) {
+    const bool little = has_mark ? text[0] == '\xff' : text[1] == 0;
+    std::string bytes;
+    for (size_t i = has_mark ? 2 : 0; i + 1 < text.size(); i += 2) {
         const char low = text[little ? i : i + 1];
-        ascii += text[little ? i + 1 : i] == 0 && (low & 0x80) == 0 ? low : '?';
+        bytes += text[little ? i + 1 : i] == 0 && (low & 0x80) == 0 ? low : '?';
     }
-    return ascii;
+    return bytes;
+}
+
+//! Only ASCII matters here, so the rest becomes "?", whatever its code page.
+std::string ascii_only(std::string text)
+{
+    if (text.rfind("\xef\xbb\xbf", 0) == 0)
+        text.erase(0, 3);
+    std::replace_if(
+        text.begin(), text.end(), [](char c) { return (c & 0x80) != 0; }, '?');
+    return text;
 }
 
 } // namespace
@@ -125,7 +137,7 @@ code code_from_file(const std::string& path)
     std::string text(size, 0);
     if (!file.read(text.data(), static_cast<std::streamsize>(size)))
         refuse("cannot read the file: {}", std::strerror(errno));
-    return code_from_json(narrowed(text));
+    return code_from_json(ascii_only(narrowed(text)));
 }
 
 } // namespace gr::gpsk

@@ -64,6 +64,15 @@ class Sources(LayerTest):
                     self.assert_has_the_points(gpsk.constellation(path))
                     self.assert_has_the_points(gpsk.constellation(str(path)))
 
+    def test_ignored_text_may_be_in_any_code_page(self):
+        document = json.loads(self.gpsk("info", "v3:3", "--json").stdout)
+        self.file.write_text(json.dumps(document))
+        expected = gpsk.constellation(self.file).name()
+        text = json.dumps({"by": "M\u00fcller"} | document, ensure_ascii=False)
+        for encoding in "cp1252", "cp850", "mac-roman", "utf-16-le", "utf-16-be":
+            self.file.write_text(text, encoding)
+            self.assertEqual(gpsk.constellation(self.file).name(), expected)
+
     def test_the_json_of_info_is_a_layer_file(self):
         for spec in "v3:3", "v2:8@4", "dense:6@8", "o:2+o:4":
             with self.subTest(spec):
