@@ -33,6 +33,8 @@ LIBRARIES = {
     "matplotlib": "matplotlib",
     "PIL": "pil",
     "tqdm": "tqdm",
+    "soundfile": "soundfile",
+    "h5py": "h5py",
 }
 
 
