@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads and writes recordings of samples: SigMF, headerless files and pipes."""
+"""Reads and writes recordings of samples: SigMF, other programs' files and pipes."""
 
 from .reader import open_recording
 from .recording import Chunk, Recording

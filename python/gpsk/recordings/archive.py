@@ -15,17 +15,13 @@ from pathlib import Path
 from typing import IO, Any
 
 from .document import escaped
-from .stores import open_input
+from .stores import MAX_MEMBERS, Packed, most_unpacked_bytes, open_input
 
-_MAX_MEMBERS = 100_000
 _MAX_LINKS = 8
 # tarfile holds long names, pax headers and sparse maps in memory, whatever their size.
 _MAX_HEADER_BYTES = 1 << 20  # of one file
 _MAX_LISTING_BYTES = 64 << 20  # of all
 _ENTRY_BYTES = 100  # about what Python takes for a pax field or a sparse extent
-# Samples are noisy and hardly shrink. Only a short archive may be nearly all silence.
-_FREE_BYTES = 256 << 20
-_MAX_EXPANSION = 1000
 _DECOMPRESSORS: dict[bytes, Any] = {
     rb"\x1f\x8b\x08": gzip.open,
     rb"BZh[1-9]1AY&SY": bz2.open,
@@ -48,7 +44,7 @@ class _Bounded:
 
     def check(self, size: int) -> None:
         if size > self._most:
-            raise _TooLarge(f"it expands to over {_MAX_EXPANSION} times its size")
+            raise _TooLarge(Packed.EXPANDS)
 
     def read(self, size: int) -> bytes:
         self.header_room -= size
@@ -63,33 +59,22 @@ class _Bounded:
         return self._file.seek(position)
 
 
-class Archive:
+class Archive(Packed):
     """The files in a tar, plain or compressed with gzip, bzip2 or xz."""
 
     def __init__(self, path: Path) -> None:
-        self._path = path
-        self._members: dict[str, tarfile.TarInfo] = {}
+        super().__init__(path)
         with self._open_tar() as (tar, content):
             try:
                 self._list(tar, content)
             except (ValueError, IndexError, OverflowError, RecursionError) as error:
                 raise tarfile.TarError("a header is not valid") from error
 
-    def names(self, suffix: str) -> list[str]:
-        """The files that end in suffix, without the "._" twins that macOS adds."""
-        return sorted(
-            name
-            for name in self._members
-            if name.lower().endswith(suffix)
-            and not posixpath.basename(name).startswith("._")
-            and self.has(name)
-        )
-
     def has(self, name: str) -> bool:
         return self._resolve(name) in self._members
 
     def size(self, name: str) -> int:
-        return self._members[self._resolve(name)].size
+        return int(self._members[self._resolve(name)].size)
 
     @contextmanager
     def open(self, name: str) -> Iterator[IO[bytes]]:
@@ -101,22 +86,13 @@ class Archive:
             with file:
                 yield file
 
-    def path(self, name: str) -> Path:
-        return self._path
-
-    def label(self, name: str) -> str:
-        return escaped(f"{name} in {self._path}")
-
-    def leaves(self, name: str) -> bool:
-        return False
-
     def _list(self, tar: tarfile.TarFile, content: _Bounded) -> None:
         listed = unpacked = 0
         for count, member in enumerate(tar):
             if member.size < 0:
                 raise tarfile.TarError(f"a header claims {member.size} bytes")
-            if count == _MAX_MEMBERS:
-                raise _TooLarge(f"it lists over {_MAX_MEMBERS} files")
+            if count == MAX_MEMBERS:
+                raise _TooLarge(f"it lists over {MAX_MEMBERS} files")
             if (listed := listed + _listing_bytes(member)) > _MAX_LISTING_BYTES:
                 raise _TooLarge(f"its headers take over {_MAX_LISTING_BYTES >> 20} MiB")
             content.check(unpacked := unpacked + member.size)  # a sparse file's holes too
@@ -142,14 +118,12 @@ class Archive:
     def _open_tar(self) -> Iterator[tuple[tarfile.TarFile, _Bounded]]:
         with open_input(self._path) as file:
             try:
-                most = _FREE_BYTES + _MAX_EXPANSION * self._path.stat().st_size
+                most = most_unpacked_bytes(self._path.stat().st_size)
                 content: Any = _Bounded(_decompressed(file), most)
                 with _start(content) as tar:
                     yield tar, content
             except _TooLarge as error:
-                raise ValueError(
-                    escaped(f"{self._path}: {error} (if you trust it, unpack it first)")
-                ) from error
+                raise self._too_large(error) from error
             except _DAMAGE as error:
                 raise ValueError(
                     escaped(f"{self._path}: not a whole tar archive ({error})")

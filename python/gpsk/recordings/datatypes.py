@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Samples = NDArray[np.complex64]
+Bytes = bytes | memoryview
 
 _NAME = re.compile(r"([cr])([fiu])(8|16|32|64)(_le|_be)?")
 _NUMBERS = ("f32", "f64", "i8", "i16", "i32", "u8", "u16", "u32")
@@ -51,20 +52,36 @@ class Datatype:
         bits = 8 * self.number.itemsize
         return f"{'c' if self.is_complex else 'r'}{self.number.kind}{bits}{order}"
 
-    def decode(self, data: bytes, channels: int) -> Samples:
-        """Interleaved samples as [channels, n]. Integers are scaled to [-1, 1)."""
+    def decode(self, data: Bytes, channels: int) -> Samples:
+        """Interleaved samples as [channels, n]. Integers are scaled to [-1, 1).
+
+        The result may share the memory of data that is writable.
+        """
         numbers = np.frombuffer(data, self.number)
         half_range = 1 << (8 * self.number.itemsize - 1)
         if self.number.kind == "u":  # offset binary is two's complement but for one bit
             flipped = numbers ^ self.number.type(half_range)
             numbers = flipped.view(f"i{self.number.itemsize}")
         with np.errstate(over="ignore", invalid="ignore"):
-            values = numbers.astype(np.float32)
+            values = numbers.astype(np.float32, copy=not numbers.flags.writeable)
             if self.number.kind != "f":
                 values *= np.float32(1 / half_range)
             if self.is_complex:
                 return values.view(np.complex64).reshape(-1, channels).T
             return values.astype(np.complex64).reshape(-1, channels).T
+
+    def encode(self, samples: Samples) -> bytes:
+        """The inverse of decode, for a complex type. Integers are rounded and clipped."""
+        values = np.ascontiguousarray(samples.T).view(np.float32)
+        if self.number.kind == "f":
+            return values.astype(self.number).tobytes()
+        half_range = 1 << (8 * self.number.itemsize - 1)
+        exact = np.float64 if self.number.itemsize > 2 else np.float32
+        levels = np.multiply(values, half_range, dtype=exact).round()
+        levels.clip(-half_range, half_range - 1, out=levels)
+        if self.number.kind == "u":
+            levels += half_range
+        return bytes(levels.astype(self.number).tobytes())
 
 
 def find_datatype(name: str) -> Datatype | None:

@@ -39,6 +39,7 @@ class Metadata:
     captures: Sequence[Capture] = ()
     trailing_bytes: int = 0
     dataset: str | None = None
+    data_bytes: int | None = None  # of samples, where something else may follow them
 
     @property
     def stride(self) -> int:

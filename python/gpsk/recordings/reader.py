@@ -1,34 +1,37 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Works out what kind of recording a name stands for."""
+"""Works out what kind of recording a name stands for. Content decides, not the name."""
 
 import os
 import re
 import sys
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from .datatypes import USUAL_FORMATS, Datatype, find_datatype, guess_datatype
+from . import _file_meta, _mat, _zip
+from ._containers import HEAD_BYTES, find_describer
+from ._names import gqrx_tuning
+from ._source import Source
+from .datatypes import CF32, USUAL_FORMATS, Datatype, find_datatype, guess_datatype
 from .document import escaped, shown
 from .metadata import COLLECTION, DATA, META, Metadata, check_channels
 from .recording import Recording
-from .sigmf import find_metadata, open_archive, open_sigmf, partner
+from .sigmf import find_metadata, open_archive, open_packed, open_sigmf, partner
 from .stores import Folder, open_input
-from .streams import MAGIC, HeaderlessPipe, Pipe, Stream
-from .tracks import StoredRecording, Track
+from .streams import MAGIC, HeaderlessPipe, Stream
+from .tracks import StoredRecording, Track, side_by_side
 
-ARCHIVES = (".sigmf", ".tar", ".tgz", ".tbz2", ".txz") + tuple(
+ARCHIVES = (".sigmf", ".tar", ".tgz", ".tbz2", ".txz", ".sigmf.zip") + tuple(
     tar + compression
     for tar in (".sigmf", ".tar")
     for compression in (".gz", ".bz2", ".xz")
 )
-_HEAD_BYTES = 512  # one tar header
-_TAR = rb"(?s).{257}ustar(\x0000|  \x00)"
+_TAR = rb".{257}ustar(\x0000|  \x00)"
 # Files that would decode as noise if they were taken for bare samples. Each signature
 # is long enough that samples are unlikely to begin with it.
 _NOT_SAMPLES = (
-    (_TAR, "a tar archive, which cannot come through a pipe (name its file)"),
-    (rb"(RIFF|RF64).{4}WAVE", "a WAV file (describe it in SigMF with core:dataset)"),
-    (rb"PK\x03\x04.\x00", "a zip archive (unzip it first)"),
+    (rb"RIFX.{4}WAVE|riff\x2e\x91\xcf\x11|fLaC\x00|OggS\x00", "audio (save it as WAV)"),
+    (rb"\x89HDF\r\n|# Created by Octave", "not in MATLAB's format (save it with -v7)"),
     (rb"\x1f\x8b\x08[\x00\x08].{4}[\x00\x02\x04]", "compressed (pipe it through zcat)"),
     (rb"\xfd7zXZ\x00", "compressed (pipe it through xzcat)"),
     (rb"BZh[1-9]1AY&SY", "compressed (pipe it through bzcat)"),
@@ -39,16 +42,20 @@ _NOT_SAMPLES = (
         f"SigMF metadata (name a file that ends in {META} or {COLLECTION})",
     ),
 )
+_CONTAINER_EXTENSIONS = (".wav", ".npy", ".mat", ".sdriq")
 
 
 def open_recording(
-    name: str, format: str | None = None, channels: int | None = None
+    name: str | Sequence[str], format: str | None = None, channels: int | None = None
 ) -> Recording:
     """Open a recording by any of its file names, or standard input by "-".
 
-    format and channels describe headerless samples. For any other recording they must
-    agree with its metadata. A recording that cannot be interpreted raises ValueError.
+    Several names are files that were recorded side by side, one for each antenna.
+    format and channels describe headerless samples. They must agree with SigMF metadata,
+    and another container overrules format with a note. A recording that cannot be
+    interpreted raises ValueError.
     """
+    names = [name] if isinstance(name, str) else list(name)
     datatype = None if format is None else find_datatype(format)
     if format is not None and datatype is None:
         raise ValueError(
@@ -57,12 +64,15 @@ def open_recording(
         )
     if channels is not None:
         check_channels(channels, "--channels")
+    check_channels(len(names), "the number of files")
+    if len(names) > 1 and "-" in names:
+        raise ValueError("standard input cannot be one of several files (save it first)")
+    if twice := [one for one in names if names.count(one) > 1]:
+        raise ValueError(f"{escaped(twice[0])} is named twice (name each file once)")
     with ExitStack() as stack:
-        if name == "-":
-            recording = _open_pipe(_standard_input(), datatype, channels)
-        else:
-            recording = _open_path(_locate(name), datatype, channels, stack)
-        _check_agreement(recording, "--format", datatype, recording.datatype)
+        each = channels if len(names) == 1 else None
+        parts = [_Opener(datatype, each, stack).open(one) for one in names]
+        recording = parts[0] if len(parts) == 1 else side_by_side(parts)
         _check_agreement(recording, "--channels", channels, recording.channels)
         recording.resources.push(stack.pop_all())
     return recording
@@ -76,18 +86,14 @@ def _check_agreement(recording: Recording, flag: str, given: object, own: object
         )
 
 
-def _standard_input() -> Pipe:
-    if sys.stdin is None or sys.stdin.isatty():
-        raise ValueError("standard input has no samples (pipe some in, or name a file)")
-    return Pipe(sys.stdin.fileno(), "standard input", [])
-
-
 def _locate(name: str) -> Path:
     """The file that stands for a recording, given one of its files, stem or folder."""
     if not name:
         raise ValueError('the name of the recording is empty (name a file, or "-")')
     if name.lower().endswith(DATA) and os.path.isfile(partner(name, META)):
         return Path(partner(name, META))
+    if os.path.isfile(samples := name.removesuffix(_file_meta.DETACHED)):
+        return Path(samples)
     if os.path.exists(name) and not os.path.isdir(name):
         return Path(name)
     # Tab completion stops at "name.sigmf-".
@@ -104,43 +110,105 @@ def _locate(name: str) -> Path:
     return inside[0]
 
 
-def _open_path(
-    path: Path, datatype: Datatype | None, channels: int | None, stack: ExitStack
-) -> Recording:
-    folder = Folder(path.parent)
-    if path.name.lower().endswith((META, COLLECTION)):
-        return open_sigmf(folder, path.name)
-    file = stack.enter_context(open_input(path))
-    pipe = Pipe(file.fileno(), folder.label(path.name), [path])
-    if not path.is_file() or pipe.peek(len(MAGIC)) == MAGIC:
-        return _open_pipe(pipe, datatype, channels)
-    if path.name.lower().endswith(ARCHIVES) or re.match(_TAR, pipe.peek(_HEAD_BYTES)):
-        return open_archive(path)
-    if meta := find_metadata(path):
-        return open_sigmf(folder, meta.name)
-    track = Track(folder, path.name, _describe_headerless(pipe, datatype, channels))
-    return StoredRecording(pipe.name, [track], [])
+def _starts(source: Source, signature: bytes) -> bool:
+    return re.match(signature, source.read(0, HEAD_BYTES), re.DOTALL) is not None
 
 
-def _open_pipe(pipe: Pipe, datatype: Datatype | None, channels: int | None) -> Recording:
-    if pipe.peek(len(MAGIC)) == MAGIC:
-        return Stream(pipe)
-    return HeaderlessPipe(pipe, _describe_headerless(pipe, datatype, channels))
+class _Opener:
+    """Opens one name. What it leaves open goes on the stack."""
+
+    def __init__(self, datatype: Datatype | None, channels: int | None, stack: ExitStack):
+        self._datatype, self._channels, self._stack = datatype, channels, stack
+        self._is_container = False
+
+    def open(self, name: str) -> Recording:
+        recording = self._open_name(name)
+        if not self._is_container:
+            _check_agreement(recording, "--format", self._datatype, recording.datatype)
+        elif self._datatype not in (None, recording.datatype):
+            recording.notes.append(
+                f"{recording.name}: it says what its samples are, so --format is not used"
+            )
+        return recording
+
+    def _open_mat(self, source: Source, variable: str | None) -> Recording:
+        self._is_container = True
+        return _stored(source, [_mat.open_track(source, variable)])
+
+    def _open_name(self, name: str) -> Recording:
+        if name == "-":
+            if sys.stdin is None or sys.stdin.isatty():
+                raise ValueError(
+                    "standard input has no samples (pipe some in, or name a file)"
+                )
+            return self._open_source(Source(sys.stdin.fileno(), "standard input", None))
+        file, _, variable = name.rpartition(":")
+        if not os.path.lexists(name) and os.path.isfile(file):
+            if _starts(source := self._source(Path(file)), _mat.SIGNATURE):
+                return self._open_mat(source, variable)
+        path = _locate(name)
+        if path.name.lower().endswith((META, COLLECTION)):
+            return open_sigmf(Folder(path.parent), path.name)
+        return self._open_source(self._source(path))
+
+    def _source(self, path: Path) -> Source:
+        file = self._stack.enter_context(open_input(path))
+        return Source(file.fileno(), escaped(str(path)), path)
+
+    def _open_source(self, source: Source) -> Recording:
+        if source.read(0, len(MAGIC)) == MAGIC:
+            return Stream(source.pipe)
+        if _starts(source, _zip.SIGNATURE):
+            archive = _zip.Zip(source.file("a zip archive")[0])
+            self._stack.callback(archive.close)
+            return open_packed(archive)
+        if _starts(source, _mat.SIGNATURE):
+            return self._open_mat(source, None)
+        path = source.path
+        is_named_tar = path is not None and path.name.lower().endswith(ARCHIVES)
+        if is_named_tar or _starts(source, _TAR):
+            return open_archive(source.file("a tar archive")[0])
+        if path is None:
+            [metadata] = self._describe(source)
+            return HeaderlessPipe(source.pipe, metadata)
+        folder = Folder(path.parent)
+        if meta := find_metadata(path):
+            return open_sigmf(folder, meta.name)
+        parts = self._describe(source)
+        return _stored(source, [Track(folder, path.name, part) for part in parts])
+
+    def _describe(self, source: Source) -> list[Metadata]:
+        head = source.read(0, HEAD_BYTES)
+        if not head:
+            raise source.wrong("it is empty")
+        if describe := find_describer(head):
+            self._is_container = True
+            return describe(source)
+        if source.path and os.path.isfile(name := f"{source.path}{_file_meta.DETACHED}"):
+            if _starts(headers := self._source(Path(name)), _file_meta.SIGNATURE):
+                self._is_container, headers.notes = True, source.notes
+                source.pipe.files.append(Path(name))
+                return _file_meta.describe_detached(headers)
+        for signature, kind in _NOT_SAMPLES:
+            if _starts(source, signature):
+                raise source.wrong(f"it is {kind}")
+        return [self._describe_headerless(source)]
+
+    def _describe_headerless(self, source: Source) -> Metadata:
+        name, tuning = source.name, gqrx_tuning(source.name)
+        datatype = self._datatype or guess_datatype(name) or (CF32 if tuning else None)
+        if datatype is None:
+            cause = "it has no metadata"
+            if name.lower().endswith(DATA):
+                cause = f"{partner(name, META)} is missing"
+            elif name.lower().endswith(_CONTAINER_EXTENSIONS):
+                cause = f"its {Path(name).suffix} header is missing, damaged or too old"
+            raise source.wrong(f"{cause}, so give --format: {USUAL_FORMATS}")
+        rate, frequency = tuning or (None, None)
+        return Metadata(datatype, self._channels or 1, rate, frequency)
 
 
-def _describe_headerless(
-    pipe: Pipe, datatype: Datatype | None, channels: int | None
-) -> Metadata:
-    head = pipe.peek(_HEAD_BYTES)
-    if not head:
-        raise ValueError(f"{pipe.name}: it is empty")
-    for signature, kind in _NOT_SAMPLES:
-        if re.match(signature, head, re.DOTALL):
-            raise ValueError(f"{pipe.name}: it is {kind}")
-    datatype = datatype or guess_datatype(pipe.name)
-    if datatype is None:
-        cause = "it has no metadata"
-        if pipe.name.lower().endswith(DATA):
-            cause = f"{partner(pipe.name, META)} is missing"
-        raise ValueError(f"{pipe.name}: {cause}, so give --format: {USUAL_FORMATS}")
-    return Metadata(datatype, channels or 1)
+def _stored(source: Source, tracks: Sequence[Track]) -> Recording:
+    recording = StoredRecording(source.name, tracks, source.pipe.files)
+    recording.notes += source.notes
+    return recording

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
+from ._misfit import FormatCheck
 from .datatypes import Samples
 from .metadata import Metadata
 
@@ -40,6 +41,7 @@ class Recording:
         self.notes: list[str] = []
         self.cut_off = False
         self.resources = ExitStack()
+        self._checks = [FormatCheck(name, self.datatype)]
         if not self.datatype.is_complex:
             self.notes.append(f"{name}: its samples are real, so Q is taken as 0")
 
@@ -50,6 +52,10 @@ class Recording:
     def poll(self) -> Iterator[Chunk | None]:
         """As chunks(), with None now and then while a pipe has nothing to read."""
         raise NotImplementedError
+
+    def misfit(self) -> str | None:
+        """Why the samples read so far cannot be of their format, if they cannot."""
+        return next(filter(None, (check.misfit() for check in self._checks)), None)
 
     def close(self) -> None:
         self.resources.close()

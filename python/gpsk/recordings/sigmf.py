@@ -2,20 +2,24 @@
 """Finds the files that make up a SigMF recording, collection or archive."""
 
 import posixpath
+from dataclasses import replace
 from pathlib import Path
 
+from ._containers import HEAD_BYTES, find_describer
+from ._source import Source
 from .archive import Archive
 from .document import escaped, shown
 from .metadata import (
     COLLECTION,
     DATA,
     META,
+    Metadata,
     read_metadata,
     read_settings,
     read_stream_names,
 )
 from .recording import Recording
-from .stores import Folder, Store, load_document
+from .stores import Folder, Packed, Store, load_document
 from .tracks import StoredRecording, Track
 
 
@@ -35,15 +39,22 @@ def open_sigmf(store: Store, name: str) -> Recording:
 
 def open_archive(path: Path) -> Recording:
     """Open the one collection, or else the one recording, in a tar."""
-    archive = Archive(path)
+    return open_packed(Archive(path))
+
+
+def open_packed(archive: Packed) -> Recording:
+    """The same in any kind of archive."""
+    path = archive.path("")
     names = archive.names(COLLECTION) or archive.names(META)
     if len(names) == 1:
         return open_sigmf(archive, names[0])
     if not names:
-        raise ValueError(f"{escaped(str(path))}: the archive has no {META} file")
+        raise ValueError(
+            f"{escaped(str(path))}: the archive has no {META} file (unpack it first)"
+        )
     raise ValueError(
         f"{escaped(str(path))}: it holds {len(names)} recordings, such as "
-        f"{shown(names[0])} and {shown(names[1])} (unpack it with tar and name one)"
+        f"{shown(names[0])} and {shown(names[1])} (unpack it and name one)"
     )
 
 
@@ -102,7 +113,28 @@ def _open_track(store: Store, meta: str) -> Track:
             f"{store.label(meta)}: its data file {shown(posixpath.basename(data))} is "
             "missing (keep the two in one folder)"
         )
+    if metadata.dataset and not any(c.header_bytes for c in metadata.captures):
+        metadata = _unwrapped(store, data, metadata)
     return Track(store, data, metadata)
+
+
+def _unwrapped(store: Store, name: str, metadata: Metadata) -> Metadata:
+    """A dataset that is a container has its own layout, though SigMF leaves it out."""
+    with store.open(name) as file:
+        describe = find_describer(file.read(HEAD_BYTES))
+        if describe is None:
+            return metadata
+        parts = []
+        if isinstance(store, Folder):
+            parts = describe(Source(file.fileno(), store.label(name), store.path(name)))
+    if len(parts) != 1:
+        raise ValueError(f"{store.label(name)}: it is not bare samples (name it alone)")
+    return replace(
+        parts[0],
+        sample_rate=metadata.sample_rate or parts[0].sample_rate,
+        frequency=metadata.frequency or parts[0].frequency,
+        settings=metadata.settings,
+    )
 
 
 def _find_stream(store: Store, collection: str, stream: str) -> str:
@@ -112,7 +144,7 @@ def _find_stream(store: Store, collection: str, stream: str) -> str:
     for name in (stem + META, f"{stem}/{base}"):
         if store.has(name):
             return name
-    if isinstance(store, Archive):
+    if isinstance(store, Packed):
         names = [name for name in store.names(META) if _basename(name) == base]
         if len(names) == 1:
             return names[0]

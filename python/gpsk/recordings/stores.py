@@ -4,9 +4,14 @@
 import posixpath
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import IO, Protocol
+from typing import IO, Any, Protocol
 
 from .document import MAX_DOCUMENT_BYTES, Fields, escaped, parse_document
+
+MAX_MEMBERS = 100_000  # of an archive
+# Samples are noisy and hardly shrink. Only a short archive may be nearly all silence.
+_FREE_BYTES = 256 << 20
+_MAX_EXPANSION = 1000
 
 
 class Store(Protocol):
@@ -44,6 +49,44 @@ def open_input(path: Path) -> IO[bytes]:
         return path.open("rb", buffering=0)
     except OSError as error:
         raise ValueError(f"cannot read {escaped(str(path))}: {error.strerror}") from error
+
+
+def most_unpacked_bytes(file_bytes: int) -> int:
+    """What a compressed file of this size may hold."""
+    return _FREE_BYTES + _MAX_EXPANSION * file_bytes
+
+
+class Packed(Store):
+    """What every kind of archive has in common."""
+
+    EXPANDS = f"it expands to over {_MAX_EXPANSION} times its size"
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._members: dict[str, Any] = {}
+
+    def names(self, suffix: str) -> list[str]:
+        """The files that end in suffix, without the "._" twins that macOS adds."""
+        return sorted(
+            name
+            for name in self._members
+            if name.lower().endswith(suffix)
+            and not posixpath.basename(name).startswith("._")
+            and self.has(name)
+        )
+
+    def path(self, name: str) -> Path:
+        return self._path
+
+    def label(self, name: str) -> str:
+        return escaped(f"{name} in {self._path}")
+
+    def leaves(self, name: str) -> bool:
+        return False
+
+    def _too_large(self, reason: object) -> ValueError:
+        remedy = "if you trust it, unpack it first"
+        return ValueError(escaped(f"{self._path}: {reason} ({remedy})"))
 
 
 class Folder:

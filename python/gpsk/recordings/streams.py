@@ -5,10 +5,13 @@ The stream is MAGIC and then records, each a four-letter kind, a length (uint32,
 little-endian) and that many bytes. docs/recordings.md specifies it.
 """
 
+import fcntl
+import math
 import os
 import select
 import struct
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from .document import MAX_DOCUMENT_BYTES, parse_document
@@ -20,6 +23,7 @@ RECORD = struct.Struct("<4sI")
 METADATA, SAMPLES, GAP, END = b"META", b"DATA", b"LOST", b"DONE"
 
 _POLL_MILLISECONDS = 100  # how long a silent pipe can delay stopping a flowgraph
+_PIPE_BYTES = 1 << 20  # the most that Linux grants by default; 64 KiB costs many wake-ups
 
 
 class Pipe:
@@ -32,6 +36,8 @@ class Pipe:
         self._held = bytearray()
         self._poller = select.poll()
         self._poller.register(descriptor, select.POLLIN)
+        with suppress(OSError):  # it may be a file
+            fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
     def take(self, least: int, most: int, unit: int = 1) -> Generator[None, None, bytes]:
         """Yield while waiting, then return from least to most bytes, in whole units.
@@ -42,6 +48,8 @@ class Pipe:
             if not self._poller.poll(_POLL_MILLISECONDS):
                 yield None
             elif data := os.read(self._descriptor, most - len(self._held)):
+                if not self._held and len(data) >= least and len(data) % unit == 0:
+                    return data
                 self._held += data
             else:
                 unit = 1
@@ -68,21 +76,26 @@ class Pipe:
 
 
 class HeaderlessPipe(Recording):
-    """Bare samples, passed on as soon as they arrive."""
+    """Plain samples, perhaps after a header, passed on as soon as they arrive."""
 
     def __init__(self, pipe: Pipe, metadata: Metadata) -> None:
         super().__init__(pipe.name, metadata, pipe.files)
         self._pipe = pipe
         self._stride = metadata.stride
+        self._left = math.inf if metadata.data_bytes is None else metadata.data_bytes
+        pipe.read(sum(capture.header_bytes for capture in metadata.captures))
 
     def poll(self) -> Iterator[Chunk | None]:
         stride = self._stride
-        while data := (
-            yield from self._pipe.take(stride, stride * self._chunk_samples, stride)
-        ):
+        while self._left >= stride:
+            most = int(min(stride * self._chunk_samples, self._left))
+            data = yield from self._pipe.take(stride, most, stride)
             if len(data) < stride:
-                self.notes.append(cut_sample_note(self.name, len(data)))
+                if data:
+                    self.notes.append(cut_sample_note(self.name, len(data)))
                 return
+            self._left -= len(data)
+            self._checks[0].see(data)
             yield Chunk(self.datatype.decode(data, self.channels), False)
 
 

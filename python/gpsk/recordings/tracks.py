@@ -8,6 +8,7 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
+from ._misfit import FormatCheck
 from .datatypes import Samples
 from .metadata import Capture, Metadata, check_channels
 from .recording import Chunk, Recording, cut_sample_note
@@ -31,13 +32,19 @@ class Track:
         self.label = store.label(name)
         self.metadata = metadata
         self.notes: list[str] = []
-        self.runs = list(self._find_runs(store.size(name) - metadata.trailing_bytes))
+        self.check = FormatCheck(self.label, metadata.datatype)
+        end = store.size(name) - metadata.trailing_bytes
+        if metadata.data_bytes is not None:
+            headers = sum(capture.header_bytes for capture in metadata.captures)
+            end = min(end, headers + metadata.data_bytes)
+        self.runs = list(self._find_runs(end))
 
     def read(self, file: IO[bytes], count: int) -> Samples:
         """The next count samples from this track's open file."""
-        data = file.read(count * self.metadata.stride)
-        if len(data) != count * self.metadata.stride:
+        data = np.empty(count * self.metadata.stride, np.uint8).data
+        if file.readinto(data) != len(data):  # type: ignore[attr-defined]
             raise ValueError(f"{self.label}: it became shorter while it was being read")
+        self.check.see(data)
         return self.metadata.datatype.decode(data, self.metadata.channels)
 
     def _find_runs(self, end: int) -> Iterator[Run]:
@@ -74,6 +81,7 @@ class StoredRecording(Recording):
         files = files + [track.store.path(track.name) for track in tracks]
         super().__init__(name, tracks[0].metadata, list(dict.fromkeys(files)))
         self._tracks = tracks
+        self._checks = [track.check for track in tracks]
         self.channels = sum(track.metadata.channels for track in tracks)
         check_channels(self.channels, f"{name}: the number of channels")
         for track in tracks:
@@ -131,3 +139,20 @@ class StoredRecording(Recording):
                 runs = [next(q) if r.stop == stop else r for r, q in zip(runs, queues)]
         except StopIteration:
             return
+
+
+def side_by_side(parts: Sequence[Recording]) -> Recording:
+    """One recording with the channels of all these, which start at the same instant."""
+    tracks: list[Track] = []
+    for part in parts:
+        if not isinstance(part, StoredRecording):
+            raise ValueError(f"{part.name}: a pipe or a stream must be the only input")
+        tracks += part._tracks
+    name = " + ".join(part.name for part in parts)
+    whole = StoredRecording(name, tracks, [file for part in parts for file in part.files])
+    for part in parts:
+        whole.settings = part.settings | whole.settings
+    whole.notes = list(dict.fromkeys(n for r in (*parts, whole) for n in r.notes))
+    if len({part.frequency for part in parts} - {None}) > 1:
+        whole.notes.append(f"{name}: the files have different frequencies")
+    return whole

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..files import Batch, atomic_output, check_output
-from .datatypes import Samples, guess_datatype
+from .datatypes import Bytes, Samples, guess_datatype
 from .metadata import COLLECTION, DATA, META, check_channels, format_metadata
 from .reader import ARCHIVES
 from .recording import CHUNK_BYTES
@@ -56,18 +56,23 @@ class Writer:
 
 
 class _StreamWriter(Writer):
-    def put_record(self, kind: bytes, body: bytes = b"") -> None:
-        # An unbuffered standard output may take only part of what it is given.
-        left = memoryview(RECORD.pack(kind, len(body)) + body)
-        while left:
-            left = left[self._file.write(left):]
+    def put_record(self, kind: bytes, body: Bytes = b"") -> None:
+        write_all(self._file, RECORD.pack(kind, len(body)))
+        write_all(self._file, body)
         self._file.flush()
 
     def _put_gap(self) -> None:
         self.put_record(GAP)
 
     def _put_samples(self, interleaved: Samples) -> None:
-        self.put_record(SAMPLES, interleaved.tobytes())
+        self.put_record(SAMPLES, interleaved.view(np.uint8).ravel().data)
+
+
+def write_all(file: BinaryIO, data: Bytes) -> None:
+    """An unbuffered standard output may take only part of what it is given."""
+    left = memoryview(data)
+    while left:
+        left = left[file.write(left):]
 
 
 def output_files(name: str) -> list[Path]:
@@ -140,11 +145,11 @@ def create_recording(
 
 
 def _open_stream(paths: list[Path]) -> AbstractContextManager[BinaryIO]:
-    return atomic_output(paths[0]) if paths else _standard_output()
+    return atomic_output(paths[0]) if paths else standard_output()
 
 
 @contextmanager
-def _standard_output() -> Iterator[BinaryIO]:
+def standard_output() -> Iterator[BinaryIO]:
     """Standard output, kept from everything else: GNU Radio writes its log there."""
     sys.stdout.flush()
     shared = sys.stdout.fileno()
