@@ -4,6 +4,7 @@
 from . import gpsk_python as gpsk
 
 SINGLE_CARRIER = "single-carrier"
+_ROLL_OFF = 0.35  # of the single carrier's pulse
 
 
 class Waveform:
@@ -34,6 +35,11 @@ class Waveform:
             return float(1 - (self._sizes.subcarriers + 1) / self._sizes.fft_size) / 2
         # (sps - 1 - the roll-off of 0.35) / 2, as packet_rx rounds and limits it
         return min(2, (50 * self.sps - 68) / 100)
+
+    @property
+    def bandwidth(self) -> float:
+        """The band that a burst fills, over the sample rate."""
+        return (1 if self.is_ofdm else 1 + _ROLL_OFF) / self.samples_per_slot
 
     @property
     def time_scale(self) -> int:

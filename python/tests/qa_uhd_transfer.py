@@ -75,6 +75,14 @@ class Transfer(CommandTest):
         self.finish(receiver)
         self.assertEqual((self.folder / "copy").read_bytes(), DATA)
 
+    def test_a_signal_at_half_the_radios_rate_is_read_and_so_is_its_recording(self):
+        receiver = self.listen("--signal-rate", "125k", "--record", "heard")
+        self.finish(self.send("--sps", 8))
+        self.finish(receiver)
+        self.gpsk("rx", "heard", "--out", "again")
+        for name in ("copy", "again"):
+            self.assertEqual((self.folder / name).read_bytes(), DATA)
+
     def test_an_overflow_and_a_late_burst_lose_only_their_own_packets(self):
         receiver = self.listen("--code", "gray:8", "--record", "heard", overflow_burst=2)
         out, errors = self.finish(self.send(late=5))

@@ -16,12 +16,18 @@ from ..common.radio_options import hertz_in
 
 MOST_DELAY = 100_000  # samples
 MOST_ECHOES = 16
+TONE_FREQUENCY = 0.03
 _delay = number_in(0, MOST_DELAY)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("input", metavar="IN", help="a recording of 1 to 8 antennas, or - for stdin")
+    add(
+        "input",
+        metavar="IN",
+        nargs="+",
+        help="a recording of 1 to 8 antennas, a file for each, or - for stdin",
+    )
     add("output", metavar="OUT", help="OUT.sigmf-meta, or - for stdout")
     add(
         "--rx",
@@ -119,7 +125,7 @@ def _add_receiver(add: Callable[..., object]) -> None:
         "--tone-freq",
         metavar="F",
         type=number_in(-0.5, 0.5),
-        default=0.03,
+        default=TONE_FREQUENCY,
         help="the tone's frequency over the sample rate (default: %(default)s)",
     )
 

@@ -17,6 +17,7 @@ from ...waveform import Waveform
 from ..common import modem_options
 from ..common.console import note, note_diverted, print_json, printable, reporting
 from ..common.errors import JobFailed
+from . import TONE_FREQUENCY
 from .padding import Padded, Trimmed
 
 
@@ -29,8 +30,8 @@ def run(args: argparse.Namespace) -> None:
         modem_options.check_distinct([*recording.files, args.taps or "-"], outputs)
         if recording.channels > modem_options.MOST_TX:
             raise ValueError(
-                f"{args.input} has {recording.channels} channels, and a sender has at "
-                f"most {modem_options.MOST_TX} antennas"
+                f"{recording.name} has {recording.channels} channels, and a sender has "
+                f"at most {modem_options.MOST_TX} antennas"
             )
         waveform = modem_options.chosen_waveform(args, recording.settings)
         rate = args.rate or recording.sample_rate
@@ -50,12 +51,15 @@ def run(args: argparse.Namespace) -> None:
             args.output, args.rx, rate, settings, recording.frequency
         ) as writer:
             _pass_through(padded, channel, writer)
+            padded.check_format()
             if recording.cut_off:
                 writer.failed, settings["complete"] = True, False
         note_diverted(writer.diverted_to)
         args.output = writer.diverted_to or args.output
         for line in recording.notes:
             note(line)
+        if args.tone is None and args.tone_freq != TONE_FREQUENCY:
+            note("--tone-freq has no effect without --tone")
     with reporting(args.output):
         _report(args, recording.channels, channel, power, writer.total_samples)
     if recording.cut_off:
@@ -108,8 +112,8 @@ def _impairments(
         rate = 1.0  # the other options are in samples
     if not rate:
         raise ValueError(
-            f"{args.input} has no sample rate, which --profile and --phase-noise need "
-            "(give --rate)"
+            f"{' + '.join(args.input)} has no sample rate, which --profile and "
+            "--phase-noise need (give --rate)"
         )
     return Impairments(
         rx_antennas=args.rx,

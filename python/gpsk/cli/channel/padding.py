@@ -27,16 +27,23 @@ class Padded(Recording):
         ahead, energy, active, seen = [], 0.0, 0, 0
         for chunk in filter(None, self._rest):
             ahead.append(chunk._replace(samples=chunk.samples.copy()))
-            powers = (np.abs(chunk.samples).astype(np.float64) ** 2).sum(axis=0)
+            with np.errstate(over="ignore", invalid="ignore"):
+                powers = (np.abs(chunk.samples).astype(np.float64) ** 2).sum(axis=0)
             powers = powers[np.isfinite(powers) & (powers > 0)]
             energy, active = energy + powers.sum(), active + powers.size
             seen += chunk.samples.size
             if seen >= MEASURED_SAMPLES:
                 break
+        self.check_format()
         if not active:
             raise ValueError(f"{self.name} starts with no signal (give --signal-power)")
         self._rest = itertools.chain(ahead, self._rest)
         return energy / active
+
+    def check_format(self) -> None:
+        """Raise ValueError if the samples so far cannot be of their format."""
+        if problem := self.misfit():
+            raise ValueError(problem)
 
     def poll(self) -> Iterator[Chunk | None]:
         for chunk in self._rest:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ...gpsk_python import fec_names
 from ...waveform import SINGLE_CARRIER, Waveform
-from .arguments import count_in, number_in
+from .arguments import count, count_in, number_in
 
 DEFAULT_SPS = 4
 MOST_TX = 8
@@ -24,9 +24,17 @@ FEC_HELP = (
 WAVEFORM_HELP = (
     f"{SINGLE_CARRIER}, or for a wide band with echoes ofdm, ofdm:N or ofdm:N:PREFIX"
 )
-samples_per_symbol = count_in(2, 16)
 tx_antennas = count_in(0, MOST_TX)
 rx_antennas = count_in(1, 64)
+
+
+def samples_per_symbol(text: str) -> int:
+    """An argparse type for --sps, which is tempting for a capture at another rate."""
+    try:
+        return count(text, 2, 16)
+    except argparse.ArgumentTypeError as error:
+        hint = "a capture at another rate than the sender's needs --signal-rate"
+        raise argparse.ArgumentTypeError(f"{error}; {hint}") from None
 
 
 def fec(text: str) -> str:

@@ -7,16 +7,21 @@ For example: gpsk rx heard.sigmf-meta --out photo.jpg
 import argparse
 from contextlib import closing
 
-from ..common import modem_options, radio_options
+from ..common import capture_options, modem_options, radio_options
 from ..common.arguments import SPEC_HELP, number_in
 from ..common.console import note
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    source = parser.add_mutually_exclusive_group(required=True).add_argument
-    source("recording", metavar="REC", nargs="?", help="a recording, or - for stdin")
-    source("--radio", metavar="ARGS", help=radio_options.RADIO_HELP)
+    add(
+        "recording",
+        metavar="REC",
+        nargs="*",
+        default=None,
+        help="a recording, a file for each antenna, or - for stdin",
+    )
+    add("--radio", metavar="ARGS", help=radio_options.RADIO_HELP)
     add("--out", metavar="FILE", required=True, help="the file to write, or - for stdout")
     codes = parser.add_mutually_exclusive_group().add_argument
     codes(
@@ -45,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="stop as soon as the file is complete, and not at the end of the samples",
     )
     modem_options.add_input_arguments(parser)
+    capture_options.add_arguments(parser)
     add = parser.add_argument_group("with --radio").add_argument
     add("--rx", metavar="N", type=modem_options.rx_antennas, help="antennas (default: 1)")
     add("--record", metavar="REC", help="also keep the samples, in REC.sigmf-meta")
@@ -58,6 +64,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    if args.radio is None and not args.recording:
+        raise ValueError("one of REC and --radio is required (see gpsk rx --help)")
+    if args.radio is not None and args.recording:
+        raise ValueError("--radio is not allowed with a recording (give one of them)")
     if args.radio is not None:
         from .radio import listen
 
@@ -70,6 +80,7 @@ def run(args: argparse.Namespace) -> None:
 def _replay(args: argparse.Namespace) -> None:
     from gnuradio import gr
 
+    from ...radios.base import connect_ports
     from ...recordings import open_recording
     from ...recordings.blocks import RecordingSource
     from ...transfer.assembly import Collector
@@ -85,10 +96,17 @@ def _replay(args: argparse.Namespace) -> None:
         modem_options.check_distinct(recording.files, [args.out])
         modem = make_modem(args, recording.channels, recording.settings)
         graph, source = gr.top_block(), RecordingSource(recording)
-        for antenna in range(recording.channels):
-            graph.connect((source, antenna), (modem.block, antenna))
+        capture_options.apply_rate_and_frequency(args, recording)
+        rate, antennas = recording.sample_rate, recording.channels
+        tuning = capture_options.chosen_tuning(
+            args, rate, modem.waveform, recording.settings
+        )
+        first = modem.behind(graph, tuning.block(antennas))
+        connect_ports(graph, source, range(antennas), first)
         reception = Reception(args, modem, collector)
-        reception.run(graph, recording.total_samples)
+        reception.extras = {"frequency": recording.frequency, "rate": rate}
+        reception.run(graph, tuning.tuned_length(recording.total_samples))
+        reception.misfit = recording.misfit()
         for line in recording.notes:
             note(line)
         reception.finish(destination, source.error)

@@ -5,7 +5,10 @@ import argparse
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ...gpsk_python import constellation, packet_rx
+from gnuradio import gr
+
+from ...gpsk_python import constellation, packet_rx, tuner
+from ...radios.base import connect_ports
 from ...waveform import Waveform
 from ..common import modem_options, radio_options
 from ..common.arguments import read_code
@@ -15,6 +18,14 @@ class Modem(NamedTuple):
     block: packet_rx
     code: constellation | None  # None follows each header
     waveform: Waveform
+
+    def behind(self, graph: gr.top_block, first: tuner | None) -> gr.basic_block:
+        """Put a tuner, if there is one, before the block. Returns what takes samples."""
+        if first is None:
+            return self.block
+        antennas = first.output_signature().max_streams()
+        connect_ports(graph, first, range(antennas), self.block)
+        return first
 
 
 def make_modem(

@@ -12,7 +12,7 @@ from ...recordings import check_recording_output, create_recording, output_files
 from ...recordings.blocks import RecordingSink
 from ...transfer.assembly import Collector
 from ...transfer.output import Destination
-from ..common import radio_options
+from ..common import capture_options, radio_options
 from ..common.console import note, note_diverted
 from ..common.errors import JobFailed
 from .modem import make_modem
@@ -60,16 +60,18 @@ def _receive(args: argparse.Namespace, radio: Radio, reception: Reception) -> No
     graph, recorder, writer = gr.top_block(), None, None
     modem = reception.modem
     stall: RadioError | None = None
+    tuning = capture_options.chosen_tuning(args, radio.rate, modem.waveform, {})
+    first = modem.behind(graph, tuning.block(radio.rx_antennas))
     with ExitStack() as stack:
         if args.record is not None:
             spec = modem.code.spec() if modem.code else None
-            settings = {"code": spec, **modem.waveform.stored()}
+            settings = {"code": spec, **modem.waveform.stored(), **tuning.stored()}
             recording = create_recording(
                 args.record, radio.rx_antennas, radio.rate, settings, args.freq
             )
             writer = stack.enter_context(recording)
             recorder = RecordingSink(writer)
-        radio.connect_rx(graph, modem.block, *([recorder] if recorder else []))
+        radio.connect_rx(graph, first, *([recorder] if recorder else []))
         note(f"listening on {args.freq / 1e6:.9g} MHz (Ctrl-C stops)")
         try:
             reception.run(graph, None, radio)

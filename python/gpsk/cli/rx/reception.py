@@ -12,6 +12,7 @@ from ...transfer.assembly import Assembly, Collector
 from ...transfer.output import Destination, Saved
 from ...transfer.packets import VERSION
 from ...transfer.receiver import Quality, receive
+from ..common.capture_options import SWAPPED_NOTE
 from ..common.console import note, print_json, print_table, printable, reporting
 from ..common.diagnosis import Remedies, blame_echoes, why_nothing_arrived
 from ..common.errors import JobFailed
@@ -39,6 +40,7 @@ class Reception:
     collector: Collector
     quality: Quality = field(default_factory=Quality)
     extras: dict[str, object] = field(default_factory=dict)  # for the JSON
+    misfit: str | None = None  # why the samples cannot be of their format
 
     def run(
         self, graph: gr.top_block, total_samples: int | None, radio: Radio | None = None
@@ -75,7 +77,11 @@ class Reception:
             reason = getattr(source_error, "strerror", None) or source_error
             note(f"the samples ended early: {reason}")
         saved = destination.save(file) if file else None
+        if self.modem.block.counts().swapped_iq:
+            note(SWAPPED_NOTE)
         if file and saved:
+            if self.misfit and not file.verified:
+                note(self.misfit)
             problem = None if file.verified else _shortfall(file, saved, self.args.out)
             if echoes := blame_echoes(self._counts(), self.modem.waveform):
                 if problem:
@@ -113,6 +119,7 @@ class Reception:
             "missing": file.missing() if file else None,
             "packed": bool(saved and saved.packed),
             **self._counts(),
+            "swapped_iq": self.modem.block.counts().swapped_iq,
             "other_packets": self.collector.other_packets(),
             "foreign_packets": self.collector.foreign_packets,
             "code": code,
@@ -158,7 +165,12 @@ class Reception:
                 f"the packets are in {self.collector.unknown_version}, and this gpsk "
                 f"reads format {VERSION} (use the sender's version)"
             )
+        if self.misfit and not self.modem.block.packets_ok():
+            return self.misfit
         source = "--freq, --rate, gains" if self.args.radio else "--format, --channels"
+        tuning = "--signal-rate, --signal-offset"
+        if self.args.signal_offset:
+            tuning += " (negated, if I and Q are swapped)"
         code = self._only_code()
         remedies = Remedies(
             stray_packets="read them with the packet_rx block",
@@ -166,7 +178,7 @@ class Reception:
             code_mismatches="check --code" if code else "give it with --known-code",
             interruptions="lower --rate" if self.args.radio else "record for longer",
             header_failures="check {waveform}, and improve the signal",
-            silence=f"check {{waveform}}, {source} and --max-cfo",
+            silence=f"check {{waveform}}, {source}, {tuning} and --max-cfo",
         )
         counts = self._counts()
         counts["stray_packets"] = counts["packets_ok"]  # none was part of a file

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Send a file as packets, from a radio or into a SigMF recording.
+"""Send a file as packets, from a radio or into a recording.
 
 For example: gpsk tx photo.jpg --code gray:8 --fec cc3/4 --out sent.sigmf-meta
 """
@@ -17,6 +17,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     target = parser.add_mutually_exclusive_group(required=True).add_argument
     target("--out", metavar="REC", help="REC.sigmf-meta, or - for stdout")
     target("--radio", metavar="ARGS", help=radio_options.RADIO_HELP)
+    add(
+        "--format",
+        metavar="F",
+        help="write wav, or bare samples in a file for each antenna: ci8 for "
+        "hackrf_transfer, ci16 for tx_samples_from_file, cf32... (default: as the "
+        "extension of --out says, or else SigMF)",
+    )
     add(
         "--tx",
         metavar="M",

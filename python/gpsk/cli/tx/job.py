@@ -11,6 +11,7 @@ from ... import gpsk_python
 from ...files import check_room
 from ...radios import Radio, open_radio
 from ...recordings import check_recording_output, create_recording, output_files
+from ...recordings._export import Export, plan_export
 from ...recordings.blocks import RecordingSink
 from ...transfer.packets import MOST_DATA_BYTES
 from ...transfer.sender import Outgoing, open_outgoing, send
@@ -34,20 +35,32 @@ def run(args: argparse.Namespace) -> None:
         "fec": args.fec,
         "mean_power": modem.mean_power(),
     }
+    export = None
     if args.radio is not None:
+        if args.format is not None:
+            raise ValueError("--format is for --out (a radio takes its own)")
         radio_options.check_real(args.radio)
         radio_options.settings(args).check(antennas, 0)
     else:
         radio_options.refuse_without_radio(args)
-        check_recording_output(args.out)
-        modem_options.check_distinct([args.file], output_files(args.out))
+        if not (export := plan_export(args.out, args.format, antennas)):
+            check_recording_output(args.out)
+        outputs = export.paths if export else output_files(args.out)
+        modem_options.check_distinct([args.file], outputs)
     args.packet_size = _fitted(args.packet_size)
     with open_outgoing(args.file) as file:
         if args.radio is not None:
             lead, extras = 0, _transmit(args, file, modem, antennas)
         else:
             lead, extras = LEAD_SYMBOLS * waveform.time_scale, {}
-            _record(args, file, modem, antennas, settings, lead)
+            _record(args, file, modem, antennas, settings, lead, export)
+    place = args.radio or args.out
+    if export:
+        extras["files"] = [str(path) for path in export.paths]
+        place = ", ".join(map(str, export.paths)) or place
+        if not export.is_wav:
+            centre = "" if args.freq is None else f" and {args.freq:.12g} Hz"
+            note(f"bare samples keep no rate: play them at {args.rate:.12g} S/s{centre}")
     samples, packets = lead + modem.nitems_written(0), modem.packets_sent()
     report = {
         "packets": packets,
@@ -67,7 +80,7 @@ def run(args: argparse.Namespace) -> None:
         else:
             print(
                 f"Sent {file.identity.size:,} bytes in {packets:,} packet(s) to "
-                f"{printable(args.radio or args.out)}: {code.name()}, FEC {args.fec}, "
+                f"{printable(place)}: {code.name()}, FEC {args.fec}, "
                 f"{waveform.name}, {antennas} antenna(s), {samples:,} samples, "
                 f"{samples / args.rate:.3g} s, "
                 f"peak to mean {modem.peak_to_mean_db():.1f} dB"
@@ -96,13 +109,20 @@ def _record(
     antennas: int,
     settings: dict[str, object],
     lead: int,
+    export: Export | None,
 ) -> None:
     """Write the recording, which starts with lead samples of silence."""
     full_packets = file.identity.size // args.packet_size * args.repeat
     samples = full_packets * modem.burst_length(args.packet_size)  # at least
-    for data in output_files(args.out)[1:]:
-        check_room(data, samples * antennas * gr.sizeof_gr_complex)
-    with create_recording(args.out, antennas, args.rate, settings, args.freq) as writer:
+    if export:
+        paths, size = export.paths[:1], export.datatype.size
+        recording = export.create(args.rate, args.freq)
+    else:
+        paths, size = output_files(args.out)[1:], gr.sizeof_gr_complex
+        recording = create_recording(args.out, antennas, args.rate, settings, args.freq)
+    for data in paths:
+        check_room(data, samples * antennas * size)
+    with recording as writer:
         writer.write(np.zeros((antennas, lead), np.complex64))
         graph, sink = gr.top_block(), RecordingSink(writer)
         for antenna in range(antennas):
