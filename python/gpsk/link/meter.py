@@ -87,6 +87,10 @@ class Meter:
             totals.update({name: getattr(counts, name) for name in COUNTERS})
         return {name: totals[name] for name in (*COUNTERS, "stray_packets")}
 
+    def has_swapped_iq(self) -> bool:
+        """Whether the latest receiver found I and Q swapped."""
+        return bool(self._running and self._running[0].counts().swapped_iq)
+
     def _receiver(self, codes: Iterable[int]) -> gpsk.packet_rx:
         return gpsk.packet_rx(
             None,

@@ -82,11 +82,13 @@ class Session:
         self._listen(radio, graph, range(len(self._plan.codes)))
         self._run(graph, job)
 
-    def replay(self, recording: Recording) -> None:
-        """Play a recording to its end."""
+    def replay(self, recording: Recording, tuner: gr.basic_block | None = None) -> None:
+        """Play a recording to its end, through a tuner if it needs one."""
         graph, source = gr.top_block(), RecordingSource(recording)
+        if tuner:
+            connect_ports(graph, source, range(recording.channels), tuner)
         for modem in self._meter.listen(range(len(self._plan.codes))):
-            connect_ports(graph, source, range(recording.channels), modem)
+            connect_ports(graph, tuner or source, range(recording.channels), modem)
         self._run(graph, lambda: self._until(lambda: False))
         if source.error:
             raise source.error

@@ -7,7 +7,7 @@ For example: gpsk link --code gray:8 --fec cc3/4 --radio sim --rx 2 --packets 50
 import argparse
 from collections.abc import Callable
 
-from ..common import modem_options, radio_options
+from ..common import capture_options, modem_options, radio_options
 from ..common.arguments import SPEC_HELP, add_curve_outputs, number_in
 from ..common.decibels import decibel_list
 from . import planning
@@ -20,7 +20,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ARGS",
         help=f"{radio_options.RADIO_HELP}; or a simulation: sim:snr=15,profile=epa",
     )
-    source.add_argument("--replay", metavar="REC", help="measure a recording of a test")
+    source.add_argument(
+        "--replay",
+        metavar="REC",
+        nargs="+",
+        help="measure a recording of a test, or a file for each antenna",
+    )
     _add_plan(parser.add_argument_group("the test, the same at both ends").add_argument)
     _add_end(parser.add_argument_group("this end").add_argument)
     radio_options.add_arguments(parser)
@@ -28,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("for a recording without metadata").add_argument
     add("--format", metavar="F", help="the type of its samples: cf32, ci16, ci8, cu8...")
     add("--channels", metavar="N", type=modem_options.rx_antennas, help="its antennas")
+    capture_options.add_arguments(parser)
 
 
 def _add_plan(add: Callable[..., object]) -> None:

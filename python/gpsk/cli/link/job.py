@@ -24,7 +24,7 @@ from ...recordings import (
     open_recording,
     output_files,
 )
-from ..common import errors, modem_options, radio_options
+from ..common import capture_options, errors, modem_options, radio_options
 from ..common.console import note, note_diverted, print_json, printable
 from ..common.diagnosis import Remedies, blame_echoes, why_nothing_arrived
 from ..common.result_files import STDOUT, save_results
@@ -68,6 +68,11 @@ def _check_options(args: argparse.Namespace) -> None:
         raise ValueError("--replay only measures (leave out --record and --role)")
     if args.replay is None and (args.format or args.channels):
         raise ValueError("--format and --channels describe a --replay (use --rx N)")
+    if args.replay is None and (args.signal_rate or args.signal_offset):
+        raise ValueError("--signal-rate and --signal-offset describe a --replay")
+    if args.replay is not None:  # --tx-gain labels its rows
+        unheeded = argparse.Namespace(**vars(args) | {"tx_gain": None})
+        radio_options.refuse_without_radio(unheeded)
     if args.role == "tx" and (args.record is not None or args.plot):
         raise ValueError("--role tx receives nothing (leave out --record and --plot)")
     if args.record == "-":
@@ -144,18 +149,27 @@ def _on_recording(args: argparse.Namespace) -> Results:
     with open_recording(args.replay, args.format, args.channels) as recording:
         modem_options.check_distinct(recording.files, _outputs(args))
         plan = planning.make_plan(args, recording.settings)
-        rate = recording.sample_rate or args.rate
-        frequency = recording.frequency or args.freq
-        max_cfo = radio_options.max_cfo(args, plan.signal, frequency, rate)
+        if args.rx not in (1, recording.channels):
+            raise ValueError("a recording has its own antennas (leave out --rx)")
+        capture_options.apply_rate_and_frequency(args, recording)
+        tuning = capture_options.chosen_tuning(
+            args, recording.sample_rate, plan.signal, recording.settings
+        )
+        rate = tuning.signal_rate or args.rate
+        max_cfo = radio_options.max_cfo(args, plan.signal, recording.frequency, rate)
         meter = Meter(plan, recording.channels, max_cfo, args.max_rounds)
-        name = f"replay:{printable(args.replay)}"
+        name = f"replay:{printable(' + '.join(args.replay))}"
         results = Results(
             plan, meter.rows, name, recording.channels, rate, recording.frequency
         )
         with stop_event() as stop, _watched(args, results, meter, stop, str) as table:
-            Session(plan, meter, stop, table.show).replay(recording)
+            Session(plan, meter, stop, table.show).replay(
+                recording, tuning.block(recording.channels)
+            )
             if recording.settings.get("link_complete") is True and not stop.is_set():
                 meter.advance(plan.total_packets)  # the last ones were lost, not unsent
+        if results.problem:
+            results.problem = recording.misfit() or results.problem
         for line in recording.notes:
             note(line)
     return results
@@ -179,6 +193,8 @@ def _watched(
     finally:
         results.counters = meter.counts()
         table.close()
+    if meter.has_swapped_iq():
+        note(capture_options.SWAPPED_NOTE)
     results.problem = results.problem or _problem(results, stop.is_set())
     if any(row.packets_ok for row in results.rows):
         if echoes := blame_echoes(results.counters, results.plan.signal):
