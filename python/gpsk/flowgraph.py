@@ -11,6 +11,14 @@ from gnuradio import gr
 
 from .radios import _hangs
 
+_WIDE_BUFFER_SAMPLES = 1 << 19  # over all ports
+
+
+def widen_buffers(block: gr.basic_block, ports: int) -> None:
+    """For a block beside a Python block, each call of which costs about 0.1 ms."""
+    for port in range(ports):  # the form for all ports logs a line
+        block.set_min_output_buffer(port, max(_WIDE_BUFFER_SAMPLES // ports, 1 << 15))
+
 
 def run_flowgraph(
     graph: gr.top_block, attend: Callable[[threading.Event], None] | None = None

@@ -12,6 +12,7 @@ from gnuradio import analog, blocks, gr
 
 from . import gpsk_python as gpsk
 from ._taps import taps_array
+from .flowgraph import widen_buffers
 
 Port = tuple[gr.basic_block, int]
 
@@ -20,6 +21,7 @@ HALF_SPAN = 16  # samples
 KAISER_BETA = 8.0  # about 80 dB
 ARMS = 64
 FLUSH_SAMPLES = 512  # more input than the filters hold back
+_BUFFER_SAMPLES = 1 << 16  # after each small block, whose thread would wake too often
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,7 @@ def connect_channel(
 ) -> list[Port]:
     """Add the channel after one port for each transmit antenna; return its outputs."""
     block = channel.block(len(inputs))
+    widen_buffers(block, channel.rx_antennas)
     delay = channel.delay + _earliest(channel.echoes)
     latency = block.delay()
     if delay % 1:
@@ -174,4 +177,5 @@ def _delayed(graph: gr.top_block, port: Port, delay: float) -> Port:
 def _joined(graph: gr.top_block, ports: Sequence[Port], block: gr.basic_block) -> Port:
     for index, port in enumerate(ports):
         graph.connect(port, (block, index))
+    block.set_min_output_buffer(0, _BUFFER_SAMPLES)
     return block, 0

@@ -11,14 +11,13 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..flowgraph import widen_buffers
 from .datatypes import Samples
-from .recording import Recording
+from .recording import CHUNK_BYTES, Recording
 from .writer import Writer
 
 _WORK_DONE = -1
 _RX_TIME = pmt.intern("rx_time")
-# Samples in each port's buffer. Every call of a Python block costs tens of microseconds.
-_BUFFER_SAMPLES = 1 << 17
 
 
 class RecordingSource(gr.sync_block):  # type: ignore[misc]
@@ -29,43 +28,51 @@ class RecordingSource(gr.sync_block):  # type: ignore[misc]
 
     def __init__(self, recording: Recording) -> None:
         super().__init__("recording_source", None, [np.complex64] * recording.channels)
-        for port in range(recording.channels):  # the form for all ports logs a line
-            self.set_min_output_buffer(port, _BUFFER_SAMPLES)
+        widen_buffers(self, recording.channels)
         self.error: Exception | None = None
         self.samples_read = 0
         self._sample_rate = recording.sample_rate or 1.0
         self._chunks = recording.poll()
+        self._is_flowing = False
         self._held: Samples = np.empty((recording.channels, 0), np.complex64)
 
     def work(self, inputs: Sequence[Samples], outputs: Sequence[Samples]) -> int:
+        first = self.samples_read
         try:
-            return self._play(outputs)
+            self._play(outputs)
+            return self.samples_read - first
         except StopIteration:
-            return _WORK_DONE
+            pass
         except Exception as error:
-            self.error = error
-            return _WORK_DONE
+            self.error, self._chunks = error, iter(())
+        return self.samples_read - first or _WORK_DONE
 
-    def _play(self, outputs: Sequence[Samples]) -> int:
-        if not self._held.size:
-            chunk = next(self._chunks)
-            if chunk is None:  # lets the scheduler stop while a pipe is silent
-                return 0
-            self._held = chunk.samples
-            if chunk.after_gap:
-                self._tag_gap(len(outputs))
-        count = min(len(outputs[0]), self._held.shape[1])
-        for output, row in zip(outputs, self._held):
-            output[:count] = row[:count]
-        self._held = self._held[:, count:]
-        self.samples_read += count
-        return count
+    def _play(self, outputs: Sequence[Samples]) -> None:
+        done = 0
+        while done < len(outputs[0]):
+            if not self._held.size:
+                if done and not self._is_flowing:
+                    return
+                chunk = next(self._chunks)
+                if chunk is None:  # lets the scheduler stop while a pipe is silent
+                    return
+                self._held = chunk.samples
+                # After a short chunk, a pipe would make these samples wait for more.
+                self._is_flowing = 2 * chunk.samples.nbytes > CHUNK_BYTES
+                if chunk.after_gap:
+                    self._tag_gap(len(outputs), done)
+            count = min(len(outputs[0]) - done, self._held.shape[1])
+            for output, row in zip(outputs, self._held):
+                output[done:done + count] = row[:count]
+            self._held = self._held[:, count:]
+            self.samples_read += count
+            done += count
 
-    def _tag_gap(self, ports: int) -> None:
+    def _tag_gap(self, ports: int, place: int) -> None:
         seconds, fraction = divmod(min(self.samples_read / self._sample_rate, 2**63), 1)
         time = pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(fraction))
         for port in range(ports):
-            self.add_item_tag(port, self.nitems_written(port), _RX_TIME, time)
+            self.add_item_tag(port, self.nitems_written(port) + place, _RX_TIME, time)
 
 
 class RecordingSink(gr.sync_block):  # type: ignore[misc]
@@ -90,8 +97,9 @@ class RecordingSink(gr.sync_block):  # type: ignore[misc]
             for port in range(len(inputs))
             for tag in self.get_tags_in_window(port, 0, count, _RX_TIME)
         }
-        samples = np.stack(inputs, axis=1).T  # already interleaved in memory
-        edges = sorted({0, count, *gaps})
+        step = CHUNK_BYTES // (8 * len(inputs))
+        edges = sorted({*range(0, count, step), count, *gaps})
         for start, stop in zip(edges, edges[1:]):
-            self._writer.write(samples[:, start:stop], after_gap=start in gaps)
+            interleaved = np.stack([row[start:stop] for row in inputs], axis=1)
+            self._writer.write(interleaved.T, after_gap=start in gaps)
         return count

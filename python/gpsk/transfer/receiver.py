@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pmt
-from gnuradio import gr
+from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
 from .. import gpsk_python as gpsk
@@ -19,6 +19,7 @@ from ..radios import Radio
 from .assembly import Collector
 
 POLL_SECONDS = 0.05
+_PDUS, _STORE = pmt.intern("pdus"), pmt.intern("store")
 
 
 @dataclass
@@ -76,8 +77,7 @@ def receive(
     A radio that feeds the modem is started, and watched for a stall. seconds is a limit.
     After Ctrl-C, the collector still has every packet that was delivered.
     """
-    sink = _PduSink(collector, quality)
-    graph.msg_connect(modem, "pdus", sink, "pdus")
+    sink = _PduSink(modem, collector, quality)
 
     def watch(ended: threading.Event) -> None:
         if radio:
@@ -95,31 +95,44 @@ def receive(
     try:
         run_flowgraph(graph, watch)
     finally:
-        sink.drain()
+        sink.close()
     if sink.error:
         raise sink.error
 
 
-class _PduSink(gr.basic_block):  # type: ignore[misc]
-    def __init__(self, collector: Collector, quality: Quality) -> None:
-        super().__init__("file_collector", None, None)
-        self._quality = quality
-        self.error: Exception | None = None
-        self._collector = collector
-        self._port = pmt.intern("pdus")
-        self.message_port_register_in(self._port)
-        self.set_msg_handler(self._port, self.take)
+class _PduSink:
+    """Takes PDUs in batches from the queue of a block that never runs.
 
-    def take(self, pdu: pmt.pmt_base) -> None:
-        if self.error:
-            return
+    A Python block would be woken for each, which costs a fifth of what decoding does.
+    The thread is its own, so that Ctrl-C cannot strike within a packet.
+    """
+
+    def __init__(self, modem: gpsk.packet_rx, collector: Collector, quality: Quality):
+        self.error: Exception | None = None
+        self._modem, self._collector, self._quality = modem, collector, quality
+        self._queue = blocks.message_debug()
+        self._address = pmt.cons(self._queue.alias_pmt(), _STORE)
+        modem.message_port_sub(_PDUS, self._address)
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        """Take the last PDUs, once the flowgraph has ended."""
+        self._closing.set()
+        self._thread.join()
+        self._modem.message_port_unsub(_PDUS, self._address)
+
+    def _run(self) -> None:
         try:
-            self._quality.add(pmt.car(pdu))
-            self._collector.add(bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
-        except Exception as error:  # the scheduler's thread would only log it
+            while not self._closing.wait(POLL_SECONDS):
+                self._take()
+            self._take()
+        except Exception as error:
             self.error = error
 
-    def drain(self) -> None:
-        """The scheduler may end a block that still has messages in its queue."""
-        while self.nmsgs(self._port) > 0:
-            self.take(self.delete_head_nowait(self._port))
+    def _take(self) -> None:
+        for _ in range(self._queue.nmsgs(_STORE)):
+            pdu = self._queue.delete_head_nowait(_STORE)
+            self._quality.add(pmt.car(pdu))
+            self._collector.add(bytes(pmt.u8vector_elements(pmt.cdr(pdu))))

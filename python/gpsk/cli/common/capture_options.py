@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
+from ...flowgraph import widen_buffers
 from ...gpsk_python import tuner
 from ...radios import RadioSettings
 from ...waveform import Waveform
@@ -31,7 +32,9 @@ class Tuning(NamedTuple):
         """What goes before the receiver, if anything."""
         if self.rate == self.signal_rate and not self.offset:
             return None
-        return tuner(antennas, self.rate, self.signal_rate, self.offset)
+        block = tuner(antennas, self.rate, self.signal_rate, self.offset)
+        widen_buffers(block, antennas)
+        return block
 
     def tuned_length(self, samples: int | None) -> int | None:
         if samples is None or self.rate is None or self.signal_rate is None:

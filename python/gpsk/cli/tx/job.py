@@ -9,6 +9,7 @@ from tqdm import tqdm
 
 from ... import gpsk_python
 from ...files import check_room
+from ...flowgraph import widen_buffers
 from ...radios import Radio, open_radio
 from ...recordings import check_recording_output, create_recording, output_files
 from ...recordings._export import Export, plan_export
@@ -125,6 +126,7 @@ def _record(
     with recording as writer:
         writer.write(np.zeros((antennas, lead), np.complex64))
         graph, sink = gr.top_block(), RecordingSink(writer)
+        widen_buffers(modem, antennas)
         for antenna in range(antennas):
             graph.connect((modem, antenna), (sink, antenna))
         _send(args, file, graph, modem)
