@@ -13,7 +13,7 @@ from ._source import Source
 from .stores import most_unpacked_bytes
 
 _MAX_CHUNK_BYTES = 64 << 20  # HDF5 inflates a chunk whole
-_DAMAGE = (OSError, RuntimeError, KeyError, TypeError, ValueError, OverflowError)
+_DAMAGE = (OSError, RuntimeError, LookupError, TypeError, ValueError, OverflowError)
 
 
 class _Refused(Exception):
