@@ -10,6 +10,8 @@ from support import Capture, finish, source
 
 RATES = [(2.048e6, 1e6), (2.4e6, 1e6), (math.pi, 1), (0.7, 1), (1, 1), (100.3, 1)]
 CODE = gpsk.constellation("v2:8")
+PACKETS = 200
+EDGE_DB = 5.5  # the SNR at which about half of them arrive
 
 
 def tuned(block, rows, tags=(), max_items=10**8):
@@ -25,6 +27,27 @@ def tuned(block, rows, tags=(), max_items=10**8):
 
 def tones(hertz, rate, length):
     return np.exp(2j * np.pi * np.outer(hertz, np.arange(length)) / rate)
+
+
+def packets_at_the_edge(ratio, packets=PACKETS, **options):
+    """Those that arrive directly, with 0.1 dB more noise, and from a wider capture."""
+    tx = gpsk.packet_tx(CODE, **options)
+    sent = np.sum(transmit(tx, payloads_of(*[64] * packets)).streams(), axis=0)
+    sent = np.pad(sent, (0, -len(sent) % 8000))
+    rng, wide = np.random.default_rng(1), round(len(sent) * ratio)
+    level = np.sqrt(tx.symbol_energy() / 10 ** (EDGE_DB / 10) / 2)
+    noise = level * rng.normal(size=(len(sent), 2)) @ [1, 1j]
+    # The capture has the very same signal and noise in their band, and more noise beside.
+    spectrum = level * np.sqrt(len(sent)) * rng.normal(size=(wide, 2)) @ [1, 1j]
+    spectrum[:len(sent)] = np.fft.fftshift(np.fft.fft(sent + noise))
+    shift = wide // 5
+    capture = np.fft.ifft(np.roll(spectrum, shift - len(sent) // 2))
+    block = gpsk.tuner(1, wide, len(sent), shift)
+    through = np.array(tuned(block, capture[None]).streams()[0])
+    return [
+        len(receive(gpsk.packet_rx(CODE, **options), row[None]).payloads())
+        for row in (sent + noise, sent + noise * 10 ** (0.1 / 20), through)
+    ]
 
 
 class Tuner(gr_unittest.TestCase):
@@ -57,6 +80,13 @@ class Tuner(gr_unittest.TestCase):
         for sink in capture.sinks:
             found = [(each.offset, str(each.key)) for each in sink.tags()]
             self.assertEqual(found, [(0, "rx_time"), (501, "rx_time"), (3750, "other")])
+
+    def test_it_costs_under_a_tenth_of_a_decibel(self):
+        for options in ({"sps": 2}, {"waveform": "ofdm"}):
+            with self.subTest(**options):
+                direct, worse, through = packets_at_the_edge(2.048, **options)
+                self.assertTrue(0.2 * PACKETS < worse < direct < 0.8 * PACKETS)
+                self.assertGreater(through, worse)
 
     def test_a_bad_argument_is_named(self):
         good = {"antennas": 1, "sample_rate": 2, "signal_rate": 1}
