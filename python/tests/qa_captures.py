@@ -68,7 +68,7 @@ class Captures(CommandTest):
         self.assertEqual((report["rate"], report["frequency"]), (2e6, 915.1e6))
         self.assertIn("--signal-rate", errors)
         self.assertIn("--signal-offset 100000", errors)
-        self.assertIn("--rate only labels", self.receive("sent", "--rate", "1M")[1])
+        self.assertIn("--rate does not resample", self.receive("sent", "--rate", "1M")[1])
         (self.folder / "x.cu8").write_bytes(bytes(8))
         for args, phrase in [
             (["x.cu8", "--signal-rate", "1M"], "give --rate"),

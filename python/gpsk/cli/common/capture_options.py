@@ -73,7 +73,7 @@ def apply_rate_and_frequency(args: argparse.Namespace, recording: "Recording") -
             )
         elif args.signal_rate is None and args.signal_offset is None:
             note(
-                "--rate only labels a recording (if the sender's differs, give "
+                "--rate does not resample a recording (if the sender's differs, give "
                 "--signal-rate)"
             )
         recording.sample_rate = rate
@@ -83,10 +83,17 @@ def apply_rate_and_frequency(args: argparse.Namespace, recording: "Recording") -
             offset = f"{args.freq - recording.frequency:.12g}"
         if args.signal_offset is None or offset != "HZ":
             note(
-                "--freq only labels a recording (for a signal off its centre, give "
+                "--freq does not tune a recording (for a signal off its centre, give "
                 f"--signal-offset {offset})"
             )
         recording.frequency = args.freq
+
+
+def given_signal_rate(
+    args: argparse.Namespace, stored: Mapping[str, object]
+) -> float | None:
+    rate: float | None = args.signal_rate
+    return rate or stored_number(stored, "signal_rate", "--signal-rate")
 
 
 def chosen_tuning(
@@ -96,8 +103,7 @@ def chosen_tuning(
     stored: Mapping[str, object],
 ) -> Tuning:
     """The options, or else what a recording says, for a capture at this rate."""
-    signal_rate = args.signal_rate
-    signal_rate = signal_rate or stored_number(stored, "signal_rate", "--signal-rate")
+    signal_rate = given_signal_rate(args, stored)
     offset = _stored_offset(stored) if args.signal_offset is None else args.signal_offset
     if signal_rate is None and not offset:
         return Tuning(rate, rate, 0.0)

@@ -94,17 +94,16 @@ def _replay(args: argparse.Namespace) -> None:
         closing(Collector(destination.scratch_folder())) as collector,
     ):
         modem_options.check_distinct(recording.files, [args.out])
-        modem = make_modem(args, recording.channels, recording.settings)
-        graph, source = gr.top_block(), RecordingSource(recording)
         capture_options.apply_rate_and_frequency(args, recording)
         rate, antennas = recording.sample_rate, recording.channels
-        tuning = capture_options.chosen_tuning(
-            args, rate, modem.waveform, recording.settings
-        )
+        stored, frequency = recording.settings, recording.frequency
+        modem = make_modem(args, antennas, stored, frequency, rate or args.rate)
+        tuning = capture_options.chosen_tuning(args, rate, modem.waveform, stored)
+        graph, source = gr.top_block(), RecordingSource(recording)
         first = modem.behind(graph, tuning.block(antennas))
         connect_ports(graph, source, range(antennas), first)
         reception = Reception(args, modem, collector)
-        reception.extras = {"frequency": recording.frequency, "rate": rate}
+        reception.extras = {"frequency": frequency, "rate": rate}
         reception.run(graph, tuning.tuned_length(recording.total_samples))
         reception.misfit = recording.misfit()
         for line in recording.notes:

@@ -10,7 +10,7 @@ from gnuradio import gr
 from ...gpsk_python import constellation, packet_rx, tuner
 from ...radios.base import connect_ports
 from ...waveform import Waveform
-from ..common import modem_options, radio_options
+from ..common import capture_options, modem_options, radio_options
 from ..common.arguments import read_code
 
 
@@ -29,8 +29,14 @@ class Modem(NamedTuple):
 
 
 def make_modem(
-    args: argparse.Namespace, antennas: int, stored: Mapping[str, object]
+    args: argparse.Namespace,
+    antennas: int,
+    stored: Mapping[str, object],
+    frequency: float | None,
+    rate: float,
 ) -> Modem:
+    """frequency and rate are the capture's, and set the default search for a carrier."""
+    rate = capture_options.given_signal_rate(args, stored) or rate
     code = _stored_code(stored) if args.code is None else read_code(args.code)
     known = [read_code(spec) for spec in args.known_code or ()]
     if known and code is not None:  # the recording's is then one among others
@@ -46,7 +52,7 @@ def make_modem(
         antennas,
         senders,
         waveform.sps,
-        radio_options.max_cfo(args, waveform, args.freq, args.rate),
+        radio_options.max_cfo(args, waveform, frequency, rate),
         args.max_rounds,
         known,
         waveform.name,
