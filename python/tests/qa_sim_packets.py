@@ -84,7 +84,8 @@ class Python(unittest.TestCase):
 
     def test_the_search_interpolates_between_steps_from_its_start(self):
         found = snr_for_packets(self.CODE, 0.2, 0.1, 0.7, errors=30, payload_bytes=16)
-        low = 0.1 + 0.7 * ((found - 0.1) // 0.7)
+        # A step whose rate is exactly the target is the upper end of the bracket.
+        low = 0.1 + 0.7 * ((found - 0.1 - 1e-9) // 0.7)
         options = dict(errors=30, max_packets=150, payload_bytes=16)
         first, second = (
             packet_error_rate(self.CODE, snr, **options) for snr in (low, low + 0.7)
