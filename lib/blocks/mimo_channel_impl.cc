@@ -49,26 +49,32 @@ public:
                      gr_vector_void_star& out) override
     {
         const int count = *std::min_element(available.begin(), available.end());
+        const auto [consumed, produced] =
+            pass(sample_inputs(in), count, sample_outputs(out), room);
+        move_tags(consumed);
+        d_consumed += consumed;
+        d_produced += produced;
+        consume_each(consumed);
+        return produced;
+    }
+
+    std::pair<int, int>
+    pass(const sample* const* in, int count, sample* const* out, int room) override
+    {
         resampler::progress done{ std::min(count, room), std::min(count, room) };
         if (d_clock)
-            done = d_clock->run(sample_inputs(in),
+            done = d_clock->run(in,
                                 0,
                                 count,
                                 d_resampled.data(),
                                 std::min<int>(room, d_resampled.length()));
-        move_tags(done.consumed);
         d_fader.set_snr_db(d_snr_db);
         d_fader.set_symbol_energy(d_symbol_energy);
         d_fader.set_doppler(d_doppler_hz / d_sample_rate);
         d_fader.set_carrier_offset(d_carrier_offset_hz / d_sample_rate);
         d_fader.set_phase_noise(d_phase_noise_hz / d_sample_rate);
-        d_fader.run(d_clock ? d_resampled.data() : sample_inputs(in),
-                    done.produced,
-                    sample_outputs(out));
-        d_consumed += done.consumed;
-        d_produced += done.produced;
-        consume_each(done.consumed);
-        return done.produced;
+        d_fader.run(d_clock ? d_resampled.data() : in, done.produced, out);
+        return { done.consumed, done.produced };
     }
 
     int delay() const override { return d_fader.latency(); }

@@ -6,6 +6,7 @@
 #include <gnuradio/gpsk/channel_path.h>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace gr::gpsk {
@@ -77,6 +78,13 @@ public:
     virtual double phase_noise_hz() const = 0;
     //! Change it, also while the flowgraph runs.
     virtual void set_phase_noise_hz(double phase_noise_hz) = 0;
+
+    //! Does the block's work on buffers of your own, one for each antenna, while it is in
+    //! no running flowgraph. Returns how many samples it read and how many it wrote.
+    virtual std::pair<int, int> pass(const gr_complex* const* in,
+                                     int available,
+                                     gr_complex* const* out,
+                                     int room) = 0;
 };
 
 } // namespace gr::gpsk
