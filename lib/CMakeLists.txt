@@ -53,7 +53,7 @@ if(GPSK_SANITIZE OR GPSK_FUZZ)
     compile_by_folder(gpsk-core gpsk-modem)
 endif()
 
-file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc arrays/*.cc)
 add_library(gnuradio-gpsk SHARED ${block_sources})
 target_link_libraries(gnuradio-gpsk
     PUBLIC gnuradio::gnuradio-runtime PRIVATE gpsk-core gpsk-modem)
