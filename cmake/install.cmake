@@ -38,6 +38,8 @@ set_target_properties(gpsk_python PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library
 # This keeps the path to a GNU Radio that is outside the system's folders.
 set_target_properties(gnuradio-gpsk gpsk_python PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS gpsk_python LIBRARY DESTINATION ${python_dir}/gnuradio/gpsk)
+install(FILES ${PROJECT_BINARY_DIR}/python/gnuradio/gpsk/gpsk_python.pyi
+        DESTINATION ${python_dir}/gnuradio/gpsk)
 install(DIRECTORY python/gpsk DESTINATION ${python_dir}/gnuradio
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
 

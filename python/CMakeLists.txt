@@ -18,11 +18,19 @@ add_custom_command(
 file(GLOB binding_sources CONFIGURE_DEPENDS gpsk/bindings/*.cc)
 pybind11_add_module(gpsk_python NO_EXTRAS ${binding_sources} docstrings.h)
 target_link_libraries(gpsk_python PRIVATE gnuradio-gpsk)
-target_include_directories(gpsk_python PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_include_directories(gpsk_python PRIVATE ${CMAKE_CURRENT_BINARY_DIR} ${PROJECT_SOURCE_DIR}/lib)
 target_compile_definitions(gpsk_python PRIVATE GPSK_VERSION="${PROJECT_VERSION}")
 target_compile_options(gpsk_python PRIVATE -O1) # glue only, and slow to compile
 compile_by_folder(gpsk_python)
 set_target_properties(gpsk_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+
+# The type stubs are read from the module, so they cannot fall behind it.
+set(stub_writer ${PROJECT_SOURCE_DIR}/cmake/stubs.py)
+set_target_properties(gpsk_python PROPERTIES LINK_DEPENDS ${stub_writer})
+add_custom_command(
+    TARGET gpsk_python POST_BUILD
+    COMMAND ${PYTHON_EXECUTABLE} ${stub_writer} $<TARGET_FILE:gpsk_python>
+    BYPRODUCTS ${package}/gpsk_python.pyi)
 
 # GNU Radio's test wrappers are not used: they turn VOLK's SIMD kernels off.
 if(GPSK_TESTS)

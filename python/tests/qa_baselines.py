@@ -30,7 +30,7 @@ class Baselines(unittest.TestCase):
 
     def test_cayley_words_are_transforms_of_eight_levels_on_four_hermitian_matrices(self):
         code = baselines.cayley()
-        v = np.array([code.matrix(i) for i in range(code.size())])
+        v = code.matrices()
         a = -1j * np.linalg.solve(np.eye(2) + v, np.eye(2) - v)
         np.testing.assert_allclose(a, a.conj().transpose(0, 2, 1), atol=1e-9)
         levels = -np.tan(np.pi * np.arange(1, 16, 2) / 16)

@@ -56,7 +56,7 @@ class Codebook(unittest.TestCase):
 
     def test_it_has_unit_power_and_nearest_neighbours_differ_in_one_bit(self):
         code = gpsk.qam_codebook(16)
-        s = np.array([code.matrix(i) for i in range(code.size())])
+        s = code.matrices()
         gram = s.conj().transpose(0, 2, 1) @ s
         np.testing.assert_allclose(gram.mean(axis=0), np.eye(2), atol=1e-12)
         distances = np.linalg.norm(s[:, None, 0] - s[None, :, 0], axis=-1)

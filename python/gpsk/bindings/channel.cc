@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <gnuradio/gpsk/mimo_channel.h>
 #include <string>
+#include <tuple>
 #include <vector>
 
 namespace gr::gpsk {
@@ -89,10 +90,9 @@ void bind_channel(py::module& m)
     m.def(
         "delay_profile",
         [](const std::string& name, double delay_spread) {
-            py::list paths;
+            std::vector<std::tuple<double, double, bool>> paths;
             for (const channel_path& path : delay_profile(name, delay_spread))
-                paths.append(
-                    py::make_tuple(path.delay, path.power_db, path.line_of_sight));
+                paths.emplace_back(path.delay, path.power_db, path.line_of_sight);
             return paths;
         },
         "name"_a,

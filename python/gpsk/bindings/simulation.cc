@@ -1,39 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
-#include <complex>
 #include <cstdint>
 #include <gnuradio/gpsk/benchmark.h>
 #include <gnuradio/gpsk/packet_simulation.h>
 #include <gnuradio/gpsk/simulator.h>
 #include <gnuradio/gpsk/theory.h>
-#include <string>
-#include <utility>
 #include <vector>
 
 namespace gr::gpsk {
 namespace {
 
-using matrices =
-    py::array_t<std::complex<double>, py::array::c_style | py::array::forcecast>;
-using without_gil = py::call_guard<py::gil_scoped_release>;
-
-codebook::sptr codebook_of(const matrices& array, std::string name)
-{
-    if (array.ndim() != 3 || array.shape(1) != array.shape(2))
-        throw py::value_error(
-            py::str("the matrices have shape {}: it must be (size, T, T)")
-                .format(array.attr("shape")));
-    return codebook::make({ array.data(), array.data() + array.size() },
-                          static_cast<int>(array.shape(1)),
-                          std::move(name));
-}
-
-template <typename Code>
-matrices codeword_of(const Code& c, int index)
-{
-    return matrices({ c.block_length(), c.block_length() }, c.matrix(index).data());
-}
+using without_gil = py::call_guard<kernel_scope>;
 
 template <typename Code>
 void bind_constructor(py::class_<simulator>& simulator_class)
@@ -84,16 +62,22 @@ void bind_constructor(py::class_<simulator>& simulator_class)
 template <typename Code>
 void bind_union_bound(py::module& m, const char* bound_doc)
 {
-    m.def("union_bound",
-          py::overload_cast<const Code&, const std::vector<double>&, int, bool, bool>(
-              &union_bound),
-          "code"_a,
-          "snr_db"_a,
-          "rx_antennas"_a = 1,
-          "coherent"_a = false,
-          "exact"_a = true,
-          without_gil(),
-          bound_doc);
+    m.def(
+        "union_bound",
+        [](const typename Code::sptr& code,
+           const std::vector<double>& snr_db,
+           int rx_antennas,
+           bool coherent,
+           bool exact) {
+            return union_bound(*code, snr_db, rx_antennas, coherent, exact);
+        },
+        "code"_a.none(false),
+        "snr_db"_a,
+        "rx_antennas"_a = 1,
+        "coherent"_a = false,
+        "exact"_a = true,
+        without_gil(),
+        bound_doc);
 }
 
 packet_link link_of(const py::kwargs& fields)
@@ -145,23 +129,6 @@ void bind_packet_simulation(py::module& m)
 void bind_simulation(py::module& m)
 {
     bind_packet_simulation(m);
-
-    py::class_<codebook, codebook::sptr>(m, "codebook", doc::codebook)
-        .def(py::init(&codebook_of), "matrices"_a, "name"_a = "codebook")
-        .def(METHOD(codebook, name))
-        .def(METHOD(codebook, size))
-        .def(METHOD(codebook, block_length))
-        .def(METHOD(codebook, rate))
-        .def("matrix", &codeword_of<codebook>, "index"_a, doc::codebook_matrix);
-
-    py::class_<qam_codebook, qam_codebook::sptr>(m, "qam_codebook", doc::qam_codebook)
-        .def(py::init(&qam_codebook::make), "order"_a)
-        .def(METHOD(qam_codebook, name))
-        .def(METHOD(qam_codebook, order))
-        .def(METHOD(qam_codebook, size))
-        .def(METHOD(qam_codebook, block_length))
-        .def(METHOD(qam_codebook, rate))
-        .def("matrix", &codeword_of<qam_codebook>, "index"_a, doc::qam_codebook_matrix);
 
     py::class_<sim_counts>(m, "sim_counts", doc::sim_counts)
         .def_readonly("trials", &sim_counts::trials)

@@ -14,8 +14,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .codebooks import from_source, source_of
-from .engine import AnyLink, Code, Engine
+from .codeword_link import AnyCode, code_of
+from .engine import AnyLink, Engine
 from .point import Counts
 
 
@@ -61,8 +61,7 @@ def serve(ranks: Any) -> None:
         answer: object
         try:
             if kind == "make":
-                source, link, jobs = details
-                engines.append(Engine(from_source(source), link, jobs))
+                engines.append(Engine(*details))
                 answer = len(engines) - 1, engines[-1].workers
             else:
                 number, snr_db, shares = details
@@ -75,10 +74,10 @@ def serve(ranks: Any) -> None:
 class ClusterEngine(Engine):
     """Rank 0's engine, which gives every rank a share in proportion to its threads."""
 
-    def __init__(self, code: Code, link: AnyLink, jobs: int, ranks: Any) -> None:
+    def __init__(self, code: AnyCode, link: AnyLink, jobs: int, ranks: Any) -> None:
         super().__init__(code, link, jobs)
         self._ranks = ranks
-        ranks.bcast(("make", source_of(code), link, jobs))
+        ranks.bcast(("make", code_of(code), link, jobs))
         answers = self._gather((0, self.workers))
         self._number = answers[-1][0]
         self._threads = [threads for _, threads in answers]

@@ -3,16 +3,12 @@
 
 import hashlib
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import gpsk_python as gpsk
 from .._npy import read_array
-from .codeword_link import Code
-
-Source: TypeAlias = str | int | NDArray[np.complex128]  # a spec, a QAM order or matrices
 
 HOW_TO_SAVE = "save one array of shape (size, T, T) with numpy.save"
 MOST_ENTRIES = 65536 * 8 * 8  # of the largest codebook
@@ -31,20 +27,7 @@ def read_codebook(path: Path, name: str) -> gpsk.codebook:
 
 def matrices_of(code: gpsk.codebook) -> NDArray[np.complex128]:
     """All the codewords, with shape (size, T, T)."""
-    return np.array([code.matrix(index) for index in range(code.size())])
-
-
-def source_of(code: Code) -> Source:
-    """A code in a form that can be sent to another process."""
-    if isinstance(code, gpsk.qam_codebook):
-        return int(code.order())
-    return matrices_of(code) if isinstance(code, gpsk.codebook) else str(code.spec())
-
-
-def from_source(source: Source) -> Code:
-    if isinstance(source, str):
-        return gpsk.constellation(source)
-    return gpsk.qam_codebook(source) if isinstance(source, int) else gpsk.codebook(source)
+    return code.matrices()
 
 
 def digest(code: gpsk.codebook) -> str:

@@ -1,12 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link whose trials are codewords."""
 
+import re
 from dataclasses import asdict, dataclass
 from typing import ClassVar, TypeAlias
 
 from .. import gpsk_python as gpsk
+from .._specs import Spec, as_constellation
+from ..baselines import BY_NAME
 
 Code: TypeAlias = "gpsk.constellation | gpsk.codebook | gpsk.qam_codebook"
+AnyCode: TypeAlias = "Code | Spec"
+
+
+def code_of(code: AnyCode) -> Code:
+    """A spec is a constellation's, qam:M, or the name of one of the baselines."""
+    if isinstance(code, (gpsk.codebook, gpsk.qam_codebook)):
+        return code
+    name = code.strip().lower() if isinstance(code, str) else ""
+    if order := re.fullmatch(r"qam:(\d{1,9})", name):
+        return gpsk.qam_codebook(int(order[1]))
+    return BY_NAME[name]() if name in BY_NAME else as_constellation(code)
 
 
 @dataclass(frozen=True)
@@ -39,11 +53,12 @@ class Link:
         """The most trials that share their fading, or 0 for a whole chunk."""
         return 0 if self.doppler else max(self.frame_len, self.pilot_interval, 1)
 
-    def simulator(self, code: Code) -> gpsk.simulator:
-        return gpsk.simulator(code, **asdict(self))
+    def simulator(self, code: AnyCode) -> gpsk.simulator:
+        return gpsk.simulator(code_of(code), **asdict(self))
 
-    def outside_theory(self, code: Code) -> str | None:
+    def outside_theory(self, code: AnyCode) -> str | None:
         """Why the union bounds do not describe this link, or None if they do."""
+        code = code_of(code)
         if isinstance(code, gpsk.qam_codebook):
             return "the bounds assume a unitary code"
         if self.tx_antennas not in (0, code.block_length()):

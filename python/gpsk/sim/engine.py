@@ -3,12 +3,14 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
-from typing import TypeAlias
+from numbers import Real
+from typing import TypeAlias, cast
 
 from .. import gpsk_python as gpsk
-from .codeword_link import Code as Code
+from .codeword_link import AnyCode
+from .codeword_link import Code as Code  # noqa: F401
 from .codeword_link import Link as Link
 from .packet_link import PacketLink
 from .point import Counts, Point
@@ -52,7 +54,7 @@ class Stop:
 class Engine:
     """One code on one link, in this process."""
 
-    def __init__(self, code: Code, link: AnyLink, jobs: int = 0) -> None:
+    def __init__(self, code: AnyCode, link: AnyLink, jobs: int = 0) -> None:
         self.link = link
         self.jobs = jobs
         self.workers: int = jobs or gpsk.usable_cores()
@@ -64,6 +66,19 @@ class Engine:
         """A point with no trials yet."""
         link = self.link
         return Point(float(snr_db), link.bursty, longest_burst=link.longest_burst)
+
+    def measure(self, snr_db: float, stop: Stop) -> Point:
+        """A new point, run until it stops."""
+        return self.finish(self.start(snr_db), stop)
+
+    def sweep(self, snr_db: float | Iterable[float], stop: Stop) -> Point | list[Point]:
+        """The point at one SNR, or a list of the points at several."""
+        if not isinstance(snr_db, Iterable) or getattr(snr_db, "ndim", 1) == 0:
+            return self.measure(cast(float, snr_db), stop)
+        snrs = list(snr_db)
+        if isinstance(snr_db, str) or not all(isinstance(each, Real) for each in snrs):
+            raise TypeError(f"snr_db is {snr_db!r}: give a number or a list of them")
+        return [self.measure(each, stop) for each in snrs]
 
     def finish(self, point: Point, stop: Stop) -> Point:
         """The point, continued until it stops."""

@@ -2,12 +2,12 @@
 """The link whose trials are whole packets, sent through the real modem."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import ClassVar
 
 from .. import gpsk_python as gpsk
 from ..waveform import Waveform
-from .codeword_link import describe_correlation, describe_fading
+from .codeword_link import AnyCode, code_of, describe_correlation, describe_fading
 from .point import Counts
 
 CHUNK_PACKETS = 50
@@ -57,10 +57,15 @@ class PacketLink:
         """In Hz, the unit of the link's settings. For OFDM it is the sample rate."""
         return self.sample_rate / self.signal.samples_per_symbol
 
-    def simulator(self, code: gpsk.constellation) -> "PacketSimulator":
+    def simulator(self, code: AnyCode) -> "PacketSimulator":
+        code = code_of(code)
+        if not isinstance(code, gpsk.constellation):
+            raise ValueError(
+                f"{code.name()} is for codewords only: the modem cannot send it"
+            )
         return PacketSimulator(code, self)
 
-    def outside_theory(self, code: gpsk.constellation) -> str:
+    def outside_theory(self, code: AnyCode) -> str:
         return "the bounds are for codewords, not packets"
 
     def __str__(self) -> str:
@@ -111,8 +116,6 @@ class PacketSimulator:
             chunk = first_chunk + first // CHUNK_PACKETS
             return self._send(snr_db, chunk, min(CHUNK_PACKETS, trials - first))
 
-        # Never on the caller's thread: VOLK's ORC kernels leave theirs flushing
-        # subnormals to zero, about which NumPy warns.
         with ThreadPoolExecutor(jobs or gpsk.usable_cores()) as pool:
             return list(pool.map(send, range(0, trials, CHUNK_PACKETS)))
 
@@ -120,6 +123,6 @@ class PacketSimulator:
         # The shift drops the seed's upper half, which the second term brings back.
         seed = self._link.seed
         seed = ((seed << 32) + (seed >> 32) * GOLDEN_RATIO + chunk) % 2**64
-        link = gpsk.packet_link(**asdict(self._link) | {"seed": seed})
+        link = gpsk.packet_link(**asdict(replace(self._link, seed=seed)))
         counts = gpsk.simulate_packets(self._code, link, snr_db, packets)
         return Counts(packets, packets - counts.packets_ok)

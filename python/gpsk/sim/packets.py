@@ -2,9 +2,10 @@
 """Packet error rates of the whole modem. The keyword arguments are packet_link's."""
 
 import math
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, overload
 
-from .. import gpsk_python as gpsk
+from .._specs import CodeOrSpec
 from .engine import Engine, Stop
 from .packet_link import CHUNK_PACKETS, PacketLink
 from .point import Point
@@ -13,23 +14,49 @@ from .search import search
 HIGHEST_DB = 60
 
 
+@overload
 def packet_error_rate(
-    code: gpsk.constellation,
+    code: CodeOrSpec,
     snr_db: float,
+    *,
+    errors: int = ...,
+    max_packets: int = ...,
+    seed: int = ...,
+    **link: Any,
+) -> Point:
+    ...
+
+
+@overload
+def packet_error_rate(
+    code: CodeOrSpec,
+    snr_db: Iterable[float],
+    *,
+    errors: int = ...,
+    max_packets: int = ...,
+    seed: int = ...,
+    **link: Any,
+) -> list[Point]:
+    ...
+
+
+def packet_error_rate(
+    code: CodeOrSpec,
+    snr_db: float | Iterable[float],
     *,
     errors: int = 50,
     max_packets: int = 5000,
     seed: int = 0,
     **link: Any,
-) -> Point:
-    """Send packets until that many are lost. The point's trials are packets."""
+) -> Point | list[Point]:
+    """Send packets until that many are lost. A point's trials are packets."""
     engine = Engine(code, PacketLink(seed=seed, **link))
     stop = Stop(errors, math.ceil(max_packets / CHUNK_PACKETS) * CHUNK_PACKETS)
-    return engine.finish(engine.start(snr_db), stop)
+    return engine.sweep(snr_db, stop)
 
 
 def snr_for_packets(
-    code: gpsk.constellation,
+    code: CodeOrSpec,
     target: float,
     start_db: float,
     step_db: float = 0.5,

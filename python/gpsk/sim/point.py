@@ -35,6 +35,12 @@ class Point:
     seconds: float = 0.0
     longest_burst: int = 0  # the most trials that can fail as one; 0 is a whole chunk
 
+    def __repr__(self) -> str:
+        rates = {"BLER": self.bler, "BER": self.ber, "FER": self.fer}
+        shown = (f"{name} {rate:.3g}" for name, rate in rates.items() if rate is not None)
+        counts = f"{self.errors} errors in {self.trials} trials"
+        return f"<Point at {self.snr_db:g} dB: {counts}, {', '.join(shown)}>"
+
     @property
     def total(self) -> Counts:
         return self.whole.plus(self.tail)

@@ -21,6 +21,10 @@ class Requirement:
     snr_db: float | None
     points: list[Point]  # all that were simulated, by rising SNR
 
+    def __repr__(self) -> str:
+        needs = "is not reached" if self.snr_db is None else f"at {self.snr_db:.2f} dB"
+        return f"<Requirement: {self.target:g} {needs}, from {len(self.points)} points>"
+
 
 def search(
     measure: Callable[[float], Point],

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .. import gpsk_python as gpsk
-from .engine import AnyLink, Code, Engine, Link, Stop
+from .codeword_link import AnyCode, code_of
+from .engine import AnyLink, Engine, Link, Stop
 from .point import Point
 from .search import search
 
@@ -43,12 +44,14 @@ class Curve:
     def ordered(self) -> list[Point]:
         return [self.points[snr_db] for snr_db in sorted(self.points)]
 
-    def add_bounds(self, code: Code, link: AnyLink) -> None:
+    def add_bounds(self, code: AnyCode, link: AnyLink) -> None:
         """Compute the bounds at the points and between them, or raise ValueError."""
+        code = code_of(code)
         if reason := link.outside_theory(code):
             raise ValueError(reason)
         if not self.points or not isinstance(link, Link):
             return
+        assert not isinstance(code, gpsk.qam_codebook)  # it is outside the theory
         low, high = min(self.points) - 0.5, max(self.points) + 0.5
         between = (low + (high - low) * k / THEORY_STEPS for k in range(THEORY_STEPS + 1))
         snrs = sorted({*self.points, *between})

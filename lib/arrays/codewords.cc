@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "arrays/arrays.h"
+#include "spacetime/feedback_decoder.h"
+#include "spacetime/frame_clock.h"
+#include "spacetime/soft_detector.h"
+#include "spacetime/stream_encoder.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+namespace gr::gpsk::arrays {
+namespace {
+
+/*!
+ * Cuts so many blocks into references and batches of codewords. It calls
+ * reference(offset) and batch(offset, count, codewords before), with offsets in samples,
+ * and returns the number of codewords.
+ */
+template <typename Reference, typename Batch>
+int64_t walk_frames(int64_t blocks,
+                    int block_length,
+                    frame_clock frames,
+                    Reference reference,
+                    Batch batch)
+{
+    int64_t codewords = 0;
+    for (int64_t at = 0; at < blocks;) {
+        if (frames.reference_is_due()) {
+            reference(at++ * block_length);
+            frames.count_reference();
+            continue;
+        }
+        const int count = frames.take_codewords(
+            static_cast<int>(std::min<int64_t>(blocks - at, batch_size)));
+        batch(at * block_length, count, codewords);
+        at += count;
+        codewords += count;
+    }
+    return codewords;
+}
+
+} // namespace
+
+streams encode(const constellation& code,
+               const int32_t* indices,
+               int64_t count,
+               int tx_antennas,
+               int frame_len,
+               bool differential)
+{
+    stream_encoder encoder(code.definition(), tx_antennas);
+    const frame_clock frames(frame_len, differential);
+    int64_t blocks = count;
+    if (differential && count > 0)
+        blocks += frame_len == 0 ? 1 : 1 + (count - 1) / frame_len;
+    streams out(encoder.tx_antennas(), blocks * code.block_length());
+    walk_frames(
+        blocks,
+        code.block_length(),
+        frames,
+        [&](int64_t offset) { encoder.reference(out.data(), offset); },
+        [&](int64_t offset, int batch, int64_t done) {
+            if (differential)
+                encoder.differential(indices + done, batch, out.data(), offset);
+            else
+                encoder.plain(indices + done, batch, out.data(), offset);
+        });
+    return out;
+}
+
+std::vector<int32_t>
+decode(const constellation& code, samples_view in, int frame_len, double memory)
+{
+    feedback_decoder decoder(code.definition(), checked_rx_antennas(in.antennas), memory);
+    const std::vector<const sample*> starts = in.from(0);
+    const int64_t blocks = in.length / code.block_length();
+    std::vector<int32_t> indices(blocks);
+    indices.resize(walk_frames(
+        blocks,
+        code.block_length(),
+        frame_clock(frame_len, true),
+        [&](int64_t offset) { decoder.set_reference(starts.data(), offset); },
+        [&](int64_t offset, int count, int64_t done) {
+            decoder.decide(starts.data(), offset, count, indices.data() + done);
+        }));
+    return indices;
+}
+
+std::vector<int32_t> coherent_decode(const constellation& code,
+                                     samples_view in,
+                                     const sample* gains,
+                                     int tx_antennas)
+{
+    coherent_correlator correlator(code.definition()->shape,
+                                   checked_rx_antennas(in.antennas),
+                                   checked_tx_antennas(tx_antennas, code.block_length()));
+    detector nearest(*code.definition());
+    const std::vector<const sample*> starts = in.from(0);
+    std::vector<int32_t> indices(in.length / code.block_length());
+    walk_frames(
+        static_cast<int64_t>(indices.size()),
+        code.block_length(),
+        frame_clock(0, false),
+        [](int64_t) {},
+        [&](int64_t offset, int count, int64_t done) {
+            nearest.decide(correlator.next(starts.data(), gains, offset, count),
+                           count,
+                           indices.data() + done);
+        });
+    return indices;
+}
+
+std::vector<float>
+soft_decode(const constellation& code, samples_view in, int frame_len, double snr_db)
+{
+    differential_correlator correlator(code.definition()->shape,
+                                       checked_rx_antennas(in.antennas));
+    soft_detector soft(*code.definition());
+    const auto scale = static_cast<float>(differential_llr_scale(
+        std::pow(10, in_range("snr_db", snr_db, -100.0, 100.0) / 10)));
+    const std::vector<const sample*> starts = in.from(0);
+    const int64_t blocks = in.length / code.block_length();
+    std::vector<float> llrs(blocks * soft.bits());
+    const int64_t codewords = walk_frames(
+        blocks,
+        code.block_length(),
+        frame_clock(frame_len, true),
+        [&](int64_t offset) { correlator.set_reference(starts.data(), offset); },
+        [&](int64_t offset, int count, int64_t done) {
+            soft.llrs(correlator.next(starts.data(), offset, count),
+                      count,
+                      scale,
+                      llrs.data() + done * soft.bits());
+        });
+    llrs.resize(codewords * soft.bits());
+    return llrs;
+}
+
+} // namespace gr::gpsk::arrays
