@@ -8,6 +8,7 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 from . import gpsk_python as gpsk
+from ._specs import CodeOrSpec, as_constellation
 from .flowgraph import run_flowgraph
 
 Bytes = NDArray[np.uint8]
@@ -49,8 +50,9 @@ class Reception:
         return self.errors / self.trials if self.trials else None
 
 
-def send(data: Bytes, code: gpsk.constellation, link: Link) -> Reception:
+def send(data: Bytes, code: CodeOrSpec, link: Link) -> Reception:
     """Send bytes differentially, from as many antennas as the code allows."""
+    code = as_constellation(code)
     tx_antennas = code.block_length()
     # A fade that changed within a frame would cost a codeword at any SNR.
     coherence = (1 + link.frame_len) * code.block_length()

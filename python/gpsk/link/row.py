@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import gpsk_python as gpsk
+from .._specs import CodeOrSpec, as_constellation
 from ..sim.point import Counts
 
 Indices = NDArray[np.int32]
@@ -44,9 +45,7 @@ class Row:
     _carrier_offset: float = 0.0
     _delay_spread: float = 0.0
 
-    def add(
-        self, code: gpsk.constellation, arrivals: Sequence[Arrival], fec: str = "cc"
-    ) -> None:
+    def add(self, code: CodeOrSpec, arrivals: Sequence[Arrival], fec: str = "cc") -> None:
         self.first, self.last = self.first or arrivals[0], arrivals[-1]
         self.demodulated += len(arrivals)
         self.packets_ok += sum(each.ok for each in arrivals)
@@ -81,10 +80,9 @@ class Row:
         return samples / (self.last.sequence - self.first.sequence)
 
 
-def raw_errors(
-    code: gpsk.constellation, arrivals: Sequence[Arrival], fec: str = "cc"
-) -> Counts:
+def raw_errors(code: CodeOrSpec, arrivals: Sequence[Arrival], fec: str = "cc") -> Counts:
     """Errors before FEC, under its labels. Bits leave out a packet's short last group."""
+    code = as_constellation(code)
     sent = np.stack([each.sent for each in arrivals])
     decided = np.stack([each.decided for each in arrivals])
     length = code.group_length() if fec in ("cc", "none") else 1  # format 2 has no groups

@@ -12,15 +12,17 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
-from ..gpsk_python import constellation, ring
+from .._specs import CodeOrSpec, as_constellation
+from ..gpsk_python import ring
 from . import new_figure
 
 MOST_RINGS = 32  # in a panel; more would merge into a disc
 MOST_POINTS = 200  # on a ring; more would merge into a line
 
 
-def draw_rings(code: constellation) -> Figure:
+def draw_rings(code: CodeOrSpec) -> Figure:
     """The rings of each coordinate, coloured by the first layer that has them."""
+    code = as_constellation(code)
     layers = code.layers()
     rows = code.coordinates() // 2
     figure = new_figure(10, 0.4 + 4.5 * rows)
