@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from scipy.optimize import brentq
 
 from .. import baselines
-from ..gpsk_python import constellation, union_bound
-from ..sim import Code, Point, simulate
+from ..gpsk_python import codebook, constellation, union_bound
+from ..sim import Point, simulate
 
 FEWEST_ERRORS = 10  # a point with fewer is too rough to go on from
 
@@ -76,7 +76,7 @@ EXPERIMENTS = (RATE_4_5, RATE_6, EIGHT_ANTENNAS)
 
 @dataclass(frozen=True)
 class Curve:
-    code: Code
+    code: constellation | codebook
     points: list[Point]
     snr_db: float | None  # at the target, or None if the curve does not get there
     bound_snr_db: float | None  # the same for the union bound, where that is drawn
@@ -89,6 +89,7 @@ def measure(
     experiment: Experiment, name: str, effort: Effort, seed: int, jobs: int
 ) -> Curve:
     """Simulate one of an experiment's codes at rising SNR."""
+    code: constellation | codebook
     code = baselines.BY_NAME[name]() if name in baselines.BY_NAME else constellation(name)
     points = []
     for snr_db in itertools.count(experiment.first_snr_db, experiment.step_db):
@@ -134,7 +135,7 @@ def _last_fall(samples: Iterable[tuple[float, float]]) -> float | None:
     return fall
 
 
-def _bound_snr_db(code: Code, experiment: Experiment) -> float:
+def _bound_snr_db(code: constellation | codebook, experiment: Experiment) -> float:
     def excess(snr_db: float) -> float:
         [bound] = union_bound(code, [snr_db], experiment.rx_antennas)
         return math.log(bound / experiment.target)

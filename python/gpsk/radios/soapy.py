@@ -169,7 +169,7 @@ def _open_sink(args: str, settings: RadioSettings, antennas: int) -> Any:
             args,
             channels=channels,
             sample_rate=settings.rate,
-            frequency=settings.frequency,
+            frequency=settings.frequency or 0.0,
             gain=settings.tx_gain,
             lo_offset=settings.lo_offset,
             clock_source=settings.clock_source or "",

@@ -40,7 +40,7 @@ def make_modem(
     code = _stored_code(stored) if args.code is None else read_code(args.code)
     known = [read_code(spec) for spec in args.known_code or ()]
     if known and code is not None:  # the recording's is then one among others
-        code, known = None, [*known, code]
+        known, code = [*known, code], None
     senders = args.tx
     if senders is None:
         senders = modem_options.stored_count(stored, "tx_antennas", "--tx") or 0

@@ -65,7 +65,8 @@ def _receive(args: argparse.Namespace, radio: Radio, reception: Reception) -> No
     with ExitStack() as stack:
         if args.record is not None:
             spec = modem.code.spec() if modem.code else None
-            settings = {"code": spec, **modem.waveform.stored(), **tuning.stored()}
+            settings: dict[str, object] = {"code": spec, **modem.waveform.stored()}
+            settings.update(tuning.stored())
             recording = create_recording(
                 args.record, radio.rx_antennas, radio.rate, settings, args.freq
             )

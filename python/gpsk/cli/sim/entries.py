@@ -57,6 +57,7 @@ def _read_qam(spec: str) -> Entry:
 
 def _read(spec: str) -> Entry:
     has_layers = ".json" in spec.lower()
+    code: Code
     if baseline := baselines.BY_NAME.get(spec.strip().lower()):
         code = baseline()
     elif spec.lower().endswith((".npy", ".npz")) or ("/" in spec and not has_layers):
