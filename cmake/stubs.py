@@ -186,8 +186,8 @@ def main(library: str) -> None:
         module = module_from_spec(spec)
         spec.loader.exec_module(module)
         lines = list(stubs(module))
-    except ImportError as error:  # as in a cross build, whose module cannot run here
-        print(f"The stubs have no types, as the module did not load: {error}")
+    except (ImportError, SyntaxError) as error:  # a cross build, or an unknown pybind11
+        print(f"The stubs have no types, as the module could not be read: {error}")
         lines = ["def __getattr__(name: str) -> Any: ..."]
     output.write_text("\n".join([PREAMBLE, *lines, ""]), encoding="utf-8")
 

@@ -2,7 +2,7 @@
 """Brings a user's arrays into the forms that the kernels read, or says what is wrong."""
 
 from collections.abc import Iterable
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,14 +12,21 @@ Samples: TypeAlias = NDArray[np.complex64]
 Bytes: TypeAlias = "bytes | bytearray | memoryview | NDArray[np.uint8]"
 
 MOST_TX, MOST_RX = 8, 64
+KINDS: dict[type, str] = {Integral: "an integer", Real: "a real number", str: "a string"}
 WIDE_RANGES = {"seed": (0, 2**64), "coherence": (-(2**63), 2**63)}  # the rest are ints
 
 
-def check_whole(**values: object) -> None:
-    """Refuse what C++ could not be handed. It checks the narrower ranges itself."""
+def check_kind(kind: type, **values: object) -> None:
+    """pybind11's own refusal would name no argument."""
     for name, value in values.items():
-        if not isinstance(value, Integral):
-            raise TypeError(f"{name} is {value!r}: it must be an integer")
+        if not isinstance(value, kind):
+            raise TypeError(f"{name} is {value!r}: it must be {KINDS[kind]}")
+
+
+def check_whole(**values: int) -> None:
+    """Refuse what C++ could not be handed. It checks the narrower ranges itself."""
+    check_kind(Integral, **values)
+    for name, value in values.items():
         least, beyond = WIDE_RANGES.get(name, (-(2**31), 2**31))
         if not least <= int(value) < beyond:
             raise ValueError(f"{name} is {value}, which is out of range")

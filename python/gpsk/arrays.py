@@ -8,6 +8,7 @@ complex64. Other threads run during a call.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from os import PathLike
 from typing import Any, Literal, NamedTuple, overload
 
@@ -16,7 +17,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _array_checks as checks
 from . import gpsk_python as gpsk
-from ._array_checks import MOST_RX, MOST_TX, Bytes, Samples, check_whole, samples_of
+from ._array_checks import MOST_RX, MOST_TX, Bytes, Samples
+from ._array_checks import check_kind, check_whole, samples_of
 from ._specs import CodeOrSpec, as_constellation
 from .waveform import SINGLE_CARRIER
 
@@ -54,6 +56,7 @@ def decode(
     """The decoder: samples that start with a reference block, to indices."""
     code = as_constellation(code)
     check_whole(frame_len=frame_len)
+    check_kind(Real, memory=memory)
     heard = samples_of(samples, MOST_RX, code.block_length())
     return gpsk._decode(code, heard, frame_len, memory)
 
@@ -80,6 +83,7 @@ def soft_decode(
     """
     code = as_constellation(code)
     check_whole(frame_len=frame_len)
+    check_kind(Real, snr_db=snr_db)
     heard = samples_of(samples, MOST_RX, code.block_length())
     llrs = gpsk._soft_decode(code, heard, frame_len, snr_db)
     return llrs.reshape(-1, code.group_bits())
@@ -131,6 +135,7 @@ def fade(
     Calls with one seed meet the same fading and the same noise.
     """
     check_whole(rx_antennas=rx_antennas, coherence=coherence, seed=seed)
+    check_kind(Real, snr_db=snr_db, doppler=doppler, k_factor=k_factor)
     sent = samples_of(samples, MOST_TX)
     heard, gains = gpsk._fade(
         sent, rx_antennas, snr_db, coherence, doppler, k_factor, seed, return_gains
@@ -172,6 +177,7 @@ def encode_packets(
     """
     code = as_constellation(code)
     check_whole(tx_antennas=tx_antennas, sps=sps, gap=gap, sequence=sequence)
+    check_kind(str, fec=fec, waveform=waveform)
     return gpsk._encode_packets(
         code, checks.payloads_of(payloads), tx_antennas, sps, fec, waveform, gap, sequence
     )
@@ -219,6 +225,8 @@ def decode_packets(
 ) -> ReceivedPackets:
     """packet_rx: the packets in some samples. With no code it follows each header."""
     check_whole(tx_antennas=tx_antennas, sps=sps, max_rounds=max_rounds)
+    check_kind(Real, max_carrier_offset=max_carrier_offset)
+    check_kind(str, waveform=waveform)
     if isinstance(known_codes, (str, PathLike, gpsk.constellation)):
         raise TypeError("known_codes is one code: it must be a list of them")
     found, counts = gpsk._decode_packets(

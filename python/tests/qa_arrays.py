@@ -268,6 +268,8 @@ class Input(unittest.TestCase):
             (r"gains has the shape \(3, 2\)", gpsk.coherent_decode, c, x, noise(3, 2)),
             (r"gains has the shape \(2, 1\)", gpsk.coherent_decode, c, x, noise(2, 1)),
             (r"shape \(9, 9\).*1 to 8", gpsk.fade, np.eye(9), 1, 0),
+            (r"snr_db is \[0, 5\]: .* a real number", gpsk.fade, x, 1, [0, 5]),
+            ("fec is None", gpsk.encode_packets, c, b"", 0, 4, None),
             ("rx_antennas is 0", gpsk.fade, x, 0, 0),
             ("seed is -1", gpsk.fade, x, 1, 0, 0, 0, 0, -1),
             ("sample_rate is 0", gpsk.propagate, x, 1, 0, 0),
