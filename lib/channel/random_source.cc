@@ -7,8 +7,6 @@
 
 #include "support/vectors-inl.h"
 
-#include <hwy/contrib/math/math-inl.h>
-
 HWY_BEFORE_NAMESPACE();
 namespace gr::gpsk::HWY_NAMESPACE {
 
@@ -64,19 +62,47 @@ HWY_INLINE floats uniform(words bits)
     return MulAdd(whole, splat(0x1p-31F), splat(0x1p-32F));
 }
 
+//! exp(2 pi j bits / 2^32). The top bits choose a quadrant, and Chebyshev fits within
+//! 1e-8 give the rest.
+HWY_INLINE complexes random_phasor(words bits)
+{
+    const floats rest =
+        Mul(ConvertTo(float_tag(), BitCast(int_tag(), hn::ShiftLeft<2>(bits))),
+            splat(0x1p-32F));
+    const floats y = Mul(rest, rest);
+    const floats sine =
+        Mul(rest,
+            polynomial(y, { -0.0046021631F, 0.0796802229F, -0.645963478F, 1.57079632F }));
+    const floats cosine = polynomial(
+        y, { 0.000906741273F, -0.0208615288F, 0.25366941F, -1.23370055F, 1.0F });
+    const auto sign_of = [](words w) HWY_ATTR {
+        return BitCast(float_tag(), And(w, Set(word_tag(), 1U << 31)));
+    };
+    const words quadrant = Add(bits, Set(word_tag(), 1U << 29)); // the nearest, on top
+    const words one = Set(word_tag(), 1U << 30);
+    const auto is_odd = RebindMask(float_tag(), TestBit(quadrant, one));
+    return { Xor(IfThenElse(is_odd, sine, cosine), sign_of(Add(quadrant, one))),
+             Xor(IfThenElse(is_odd, cosine, sine), sign_of(quadrant)) };
+}
+
+// Box and Muller's method. Each stage is a long chain, so it has its own loop.
 void draw_normals(uint32_t* state, int count, float variance, rows out)
 {
     for (int lane = 0; lane < max_lanes; lane += lanes) {
         generators random(state + lane);
         for (int i = lane; i < count + lane; i += max_lanes) {
-            const floats power = hn::Log(float_tag(), uniform(random.next()));
-            const floats radius = Sqrt(Abs(Mul(power, splat(variance))));
-            const floats angle =
-                Mul(uniform(random.next()), splat(static_cast<float>(two_pi)));
-            store(Mul(radius, hn::Cos(float_tag(), angle)), out[0] + i);
-            store(Mul(radius, hn::Sin(float_tag(), angle)), out[1] + i);
+            store(uniform(random.next()), out[0] + i);
+            store(BitCast(float_tag(), random.next()), out[1] + i);
         }
         random.save();
+    }
+    count = static_cast<int>(divide_up(count, max_lanes)) * max_lanes;
+    for (int i = 0; i < count; i += lanes)
+        store(Sqrt(Abs(Mul(quick_log(load(out[0] + i)), splat(variance)))), out[0] + i);
+    for (int i = 0; i < count; i += lanes) {
+        const floats radius = load(out[0] + i);
+        const complexes unit = random_phasor(BitCast(word_tag(), load(out[1] + i)));
+        store({ Mul(radius, unit.re), Mul(radius, unit.im) }, out, 0, i);
     }
 }
 

@@ -243,7 +243,7 @@ write_extrinsic(const_rows likelihoods, const_rows outputs, int steps, float* ll
             };
             const floats odds =
                 Min(Max(Div(weight(own), weight(0)), splat(1e-7F)), splat(1e7F));
-            pair[g] = within(rough_log(odds), splat(bcjr_decoder::most_llr));
+            pair[g] = within(quick_log(odds), splat(bcjr_decoder::most_llr));
         }
         StoreInterleaved2(pair[0], pair[1], float_tag(), llrs + 2 * i);
     }

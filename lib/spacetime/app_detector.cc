@@ -23,7 +23,7 @@ void extrinsic_llrs(const const_rows& sums,
         for (int r = 0; r < bits; ++r) {
             const floats odds = Div(Add(load(sums[2 * r + 1] + i), least),
                                     Add(load(sums[2 * r] + i), least));
-            const floats llr = Sub(rough_log(odds), load(priors[r] + i));
+            const floats llr = Sub(quick_log(odds), load(priors[r] + i));
             store(within(llr, load(sums[2 * bits] + i)), out[r] + i);
         }
 }

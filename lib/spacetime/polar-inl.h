@@ -16,17 +16,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::gpsk::HWY_NAMESPACE {
 
-//! The coefficients start with the highest power's.
-template <size_t terms>
-HWY_INLINE floats polynomial(floats x, const float (&coefficients)[terms])
-{
-    floats sum = splat(coefficients[0]);
-#pragma GCC unroll 8
-    for (size_t i = 1; i < terms; ++i)
-        sum = MulAdd(sum, x, splat(coefficients[i]));
-    return sum;
-}
-
 //! 2 - 2 cos(2 pi t) for |t| <= 1/2, to float precision also for tiny t. The coefficients
 //! are a Chebyshev fit of that over t^2, in t^2.
 HWY_INLINE floats chord_squared_of_turns(floats t)

@@ -46,6 +46,17 @@ HWY_INLINE floats within(floats v, floats limit)
     return Min(Max(v, Neg(limit)), limit);
 }
 
+//! The coefficients start with the highest power's.
+template <size_t terms>
+HWY_INLINE floats polynomial(floats x, const float (&coefficients)[terms])
+{
+    floats sum = splat(coefficients[0]);
+#pragma GCC unroll 8
+    for (size_t i = 1; i < terms; ++i)
+        sum = MulAdd(sum, x, splat(coefficients[i]));
+    return sum;
+}
+
 /*!
  * e^x within 1 part in 10,000, for x from -87 to 87, at a third of the cost of Highway's.
  * The whole part of x / ln 2 goes into the exponent, and a minimax cubic gives 2^f for
@@ -67,17 +78,18 @@ HWY_INLINE floats rough_exp(floats x)
 }
 
 /*!
- * ln x within 1e-5, for a normal x > 0. Taking the bits of sqrt(1/2) from those of x
- * parts it into 2^e times an m near 1, and ln m is twice the artanh of (m - 1) / (m + 1).
+ * ln x to a float's precision, for a normal x > 0. Taking the bits of sqrt(1/2) from
+ * those of x parts it into 2^e times an m near 1, and ln m is twice the artanh of (m - 1)
+ * / (m + 1).
  */
-HWY_INLINE floats rough_log(floats x)
+HWY_INLINE floats quick_log(floats x)
 {
     const ints bits = BitCast(int_tag(), x);
     const ints e = hn::ShiftRight<23>(Sub(bits, BitCast(int_tag(), splat(0.70710678F))));
     const floats m = BitCast(float_tag(), Sub(bits, hn::ShiftLeft<23>(e)));
     const floats s = Div(Sub(m, splat(1)), Add(m, splat(1)));
     const floats y = Mul(s, s);
-    const floats series = MulAdd(MulAdd(y, splat(0.4F), splat(2.0F / 3)), y, splat(2));
+    const floats series = polynomial(y, { 2.0F / 7, 2.0F / 5, 2.0F / 3, 2.0F });
     return MulAdd(ConvertTo(float_tag(), e), splat(0.69314718F), Mul(s, series));
 }
 
