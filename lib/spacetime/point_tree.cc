@@ -90,8 +90,9 @@ point_tree::point_tree(const factor& f)
     sort_into_leaves(points.data(), size, axes);
 
     coordinates.resize(static_cast<size_t>(size) * axes);
+    labels.resize(size);
     for (int i = 0; i < size; ++i) {
-        labels.push_back(points[i].label);
+        labels[i] = points[i].label;
         for (int axis = 0; axis < axes; ++axis)
             coordinates[(i / fan * axes + axis) * fan + i % fan] = points[i].place[axis];
     }

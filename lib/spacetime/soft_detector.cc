@@ -36,31 +36,42 @@ struct best_metrics {
 
 // The metric is minus the squared distance to u / |u|, as in layer_search.
 template <int K>
-HWY_INLINE void offer_layer(const soft_detector::gray_layer& l,
-                            int bits,
-                            const_rows polar,
-                            best_metrics& best)
+HWY_INLINE void offer_family(const soft_detector::layer_family& family,
+                             int bits,
+                             const_rows polar,
+                             best_metrics& best)
 {
     floats place[K]; // in steps round the ring
-    floats weight[K];
     floats nearest[K];
-    floats metric = splat(0);
+    int ring_bits = 0;
     for (int k = 0; k < K; ++k) {
-        const ring& r = l.rings[k];
-        const floats radius = splat(static_cast<float>(r.radius));
-        const floats gap = Sub(radius, load(polar[2 * k + 1]));
+        const ring& r = family.rings[k];
         const floats turns =
             Sub(load(polar[2 * k]), splat(static_cast<float>(r.offset / two_pi)));
         place[k] = Mul(turns, splat(static_cast<float>(r.order)));
-        weight[k] = Mul(radius, load(polar[2 * k + 1]));
         nearest[k] = chord_squared_of_turns(
             Mul(Sub(place[k], Round(place[k])), splat(1.0F / r.order)));
-        metric = NegMulAdd(gap, gap, NegMulAdd(weight[k], nearest[k], metric));
+        ring_bits += __builtin_ctz(r.order);
     }
-    int bit = 0;
-    for (int k = K - 1; k >= 0; --k) {
-        const int order = l.rings[k].order;
-        const bool is_reversed = k == K - 1 && l.last_ring_is_reversed;
+    const auto members = static_cast<int>(family.members.size());
+    floats metrics[soft_detector::layer_family::most_members];
+    floats weights[soft_detector::layer_family::most_members][K];
+    floats top = splat(-HUGE_VALF);
+    for (int m = 0; m < members; ++m) {
+        floats metric = splat(0);
+        for (int k = 0; k < K; ++k) {
+            const floats radius = splat(family.members[m].radii[k]);
+            const floats gap = Sub(radius, load(polar[2 * k + 1]));
+            weights[m][k] = Mul(radius, load(polar[2 * k + 1]));
+            metric = NegMulAdd(gap, gap, NegMulAdd(weights[m][k], nearest[k], metric));
+        }
+        for (int bit = ring_bits; bit < bits; ++bit)
+            best.offer(bit, family.members[m].first_label >> bit & 1, metric);
+        top = Max(top, metrics[m] = metric);
+    }
+    for (int k = K - 1, bit = 0; k >= 0; --k) {
+        const int order = family.rings[k].order;
+        const bool is_reversed = k == K - 1 && family.last_ring_is_reversed;
         for (int half = 1; half < order; half *= 2, ++bit) {
             // The bit holds for runs of digits, and its first run of ones starts at
             // `half`.
@@ -71,15 +82,16 @@ HWY_INLINE void offer_layer(const soft_detector::gray_layer& l,
             const floats to_change = Min(Abs(phase), Sub(splat(0.5F), Abs(phase)));
             const floats steps = MulAdd(to_change, splat(2 * run), splat(0.5F));
             const floats chord = chord_squared_of_turns(Mul(steps, splat(1.0F / order)));
-            const floats other = NegMulAdd(weight[k], Sub(chord, nearest[k]), metric);
+            const floats further = Sub(chord, nearest[k]);
+            floats other = NegMulAdd(weights[0][k], further, metrics[0]);
+            for (int m = 1; m < members; ++m)
+                other = Max(other, NegMulAdd(weights[m][k], further, metrics[m]));
             const auto is_one = Gt(phase, splat(0));
-            const int at = is_reversed ? floor_log2(order) - 1 - bit : bit;
-            best.offer(at, 0, IfThenElse(is_one, other, metric));
-            best.offer(at, 1, IfThenElse(is_one, metric, other));
+            const int at = is_reversed ? __builtin_ctz(order) - 1 - bit : bit;
+            best.offer(at, 0, IfThenElse(is_one, other, top));
+            best.offer(at, 1, IfThenElse(is_one, top, other));
         }
     }
-    for (; bit < bits; ++bit)
-        best.offer(bit, l.first_label >> bit & 1, metric);
 }
 
 //! The greatest Re <z, u> among 2^bits points in a row of the table. Each half of them is
@@ -124,8 +136,8 @@ void llrs_of_vector(const soft_detector::part& part, const_rows u, float scale, 
         float space[2 * K * lanes];
         const rows polar{ space, lanes };
         factor = Mul(to_polar<K>(u, true, polar), splat(scale / 2));
-        for (const soft_detector::gray_layer& l : part.layers)
-            offer_layer<K>(l, part.bits, polar, best);
+        for (const soft_detector::layer_family& family : part.families)
+            offer_family<K>(family, part.bits, polar, best);
     } else {
         floats parts[2 * K];
         for (int r = 0; r < 2 * K; ++r)
@@ -156,15 +168,32 @@ HWY_AFTER_NAMESPACE();
 namespace gr::gpsk {
 namespace {
 
+void add_layer(const factor& f,
+               int number,
+               std::vector<soft_detector::layer_family>& families)
+{
+    const layer& rings = f.points.layers()[number];
+    const auto are_alike = [](const ring& a, const ring& b) {
+        return a.order == b.order && a.offset == b.offset;
+    };
+    auto family = std::find_if(families.begin(), families.end(), [&](const auto& other) {
+        return other.members.size() < soft_detector::layer_family::most_members &&
+               std::equal(rings.begin(), rings.end(), other.rings.begin(), are_alike);
+    });
+    if (family == families.end())
+        family = families.insert(family, { rings, {}, f.labels.reverses_last_ring() });
+    family->members.push_back({ {}, f.labels.label(f.points.first_index(number)) });
+    for (size_t k = 0; k < rings.size(); ++k)
+        family->members.back().radii[k] = static_cast<float>(rings[k].radius);
+}
+
 soft_detector::part part_of(const factor& f)
 {
     const layer_set& set = f.points;
     soft_detector::part part{ floor_log2(f.labels.count()), set.coordinates(), {}, {} };
     if (f.labels.is_gray()) {
         for (int l = 0; l < set.layer_count(); ++l)
-            part.layers.push_back({ set.layers()[l],
-                                    f.labels.label(set.first_index(l)),
-                                    f.labels.reverses_last_ring() });
+            add_layer(f, l, part.families);
         return part;
     }
     constexpr int most_searched = 1 << 20;

@@ -4,6 +4,7 @@
 #include "code/code.h"
 #include "spacetime/correlation.h"
 
+#include <array>
 #include <memory>
 #include <vector>
 
@@ -21,16 +22,22 @@ namespace gr::gpsk {
 class soft_detector
 {
 public:
-    struct gray_layer {
-        layer rings;
-        int first_label;
+    //! Layers whose rings differ only in their radii, and so share their angles' work.
+    struct layer_family {
+        static constexpr int most_members = 16;
+        struct member {
+            std::array<float, max_coordinates> radii;
+            int first_label;
+        };
+        layer rings; // of the first member
+        std::vector<member> members;
         bool last_ring_is_reversed;
     };
-    //! One factor of the code. It has either layers or a table.
+    //! One factor of the code. It has either families or a table.
     struct part {
         int bits;
         int coordinates;
-        std::vector<gray_layer> layers;
+        std::vector<layer_family> families;
         std::vector<float> table; // the points in the order of their labels
     };
 

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <cstring>
 
 namespace gr::gpsk {
 namespace {
@@ -15,30 +16,48 @@ using matrix = double[max_block_length][max_block_length];
 // Rounding moves the state by about 1e-16 a block, so it stays within 1e-12 of unitary.
 constexpr int restore_interval = 4096;
 
-//! (p, q) <- (a p - b q*, a q + b p*): the first row of S(a, b) S(p, q).
-inline void advance_alamouti(const double* s, double* x)
-{
-    const double product[4] = {
-        (s[0] * x[0] - s[1] * x[1]) - (s[2] * x[2] + s[3] * x[3]),
-        (s[0] * x[1] + s[1] * x[0]) - (s[3] * x[2] - s[2] * x[3]),
-        (s[0] * x[2] - s[1] * x[3]) + (s[2] * x[0] + s[3] * x[1]),
-        (s[0] * x[3] + s[1] * x[2]) + (s[3] * x[0] - s[2] * x[1]),
-    };
-    std::copy_n(product, 4, x);
-}
+//! A complex number's parts, which every CPU's vectors can hold together.
+using parts = double __attribute__((vector_size(2 * sizeof(double))));
+using sample_pair = float __attribute__((vector_size(2 * sizeof(sample))));
 
-inline void write_alamouti(
-    const double* s, double scale, int antennas, sample* const* out, int64_t at)
-{
-    const sample p(static_cast<float>(scale * s[0]), static_cast<float>(scale * s[1]));
-    const sample q(static_cast<float>(scale * s[2]), static_cast<float>(scale * s[3]));
-    out[0][at] = p;
-    out[0][at + 1] = -std::conj(q);
-    if (antennas == 2) {
-        out[1][at] = q;
-        out[1][at + 1] = std::conj(p);
+//! The first row of an Alamouti matrix.
+struct alamouti_row {
+    explicit alamouti_row(const double* s) : p{ s[0], s[1] }, q{ s[2], s[3] } {}
+
+    //! (p, q) <- (a p - b q*, a q + b p*): the first row of S(a, b) S(p, q).
+    void advance(const double* s)
+    {
+        const parts a_re{ s[0], s[0] };
+        const parts a_im{ -s[1], s[1] };
+        const parts b_re{ s[2], -s[2] };
+        const parts b_im{ s[3], s[3] };
+        const parts p_swapped{ p[1], p[0] };
+        const parts q_swapped{ q[1], q[0] };
+        const parts next_p =
+            (a_re * p + a_im * p_swapped) - (b_re * q + b_im * q_swapped);
+        q = (a_re * q + a_im * q_swapped) + (b_re * p + b_im * p_swapped);
+        p = next_p;
     }
-}
+
+    //! Writes the matrix's columns, (p, -q*) and (q, p*). The second may be null.
+    void write(double scale, sample* first, sample* second) const
+    {
+        using row = double __attribute__((vector_size(4 * sizeof(double))));
+        const parts sp = scale * p;
+        const parts sq = scale * q;
+        const auto pq =
+            __builtin_convertvector((row{ sp[0], sp[1], sq[0], sq[1] }), sample_pair);
+        const sample_pair columns[2] = { pq * sample_pair{ 1, 1, -1, 1 },
+                                         sample_pair{ pq[2], pq[3], pq[0], pq[1] } *
+                                             sample_pair{ 1, 1, 1, -1 } };
+        std::memcpy(static_cast<void*>(first), &columns[0], sizeof pq);
+        if (second != nullptr)
+            std::memcpy(static_cast<void*>(second), &columns[1], sizeof pq);
+    }
+
+    parts p;
+    parts q;
+};
 
 template <int T>
 inline void set_real(const double* s, matrix& to)
@@ -121,29 +140,51 @@ void stream_encoder::reference(sample* const* out, int64_t offset)
     write_real(d_state, block_length(), d_scale, d_antennas, out, offset);
 }
 
-template <design shape, bool is_differential>
-void stream_encoder::encode(const int32_t* indices,
-                            int count,
-                            sample* const* out,
-                            int64_t offset)
+template <bool is_differential>
+void stream_encoder::encode_alamouti(const int32_t* indices,
+                                     int count,
+                                     sample* const* out,
+                                     int64_t offset)
 {
-    constexpr int T = block_length_of(shape);
+    sample* const first = out[0] + offset;
+    sample* const second = d_antennas == 2 ? out[1] + offset : nullptr;
+    const double scale = d_scale;
+    // Fetching the points may call out, which would push the state from its registers.
+    constexpr int fetched = 32;
+    double points[fetched][4];
+    for (int done = 0; done < count; done += fetched) {
+        const int run = std::min(fetched, count - done);
+        for (int i = 0; i < run; ++i)
+            std::memcpy(
+                points[i], d_points[d_guard(indices[done + i])], sizeof points[i]);
+        alamouti_row row(d_state[0]);
+        for (int i = 0, at = 2 * done; i < run; ++i, at += 2) {
+            if constexpr (is_differential)
+                row.advance(points[i]);
+            else
+                row = alamouti_row(points[i]);
+            row.write(scale, first + at, second ? second + at : nullptr);
+        }
+        if constexpr (is_differential)
+            std::memcpy(d_state[0], &row, sizeof row);
+    }
+}
+
+template <int T, bool is_differential>
+void stream_encoder::encode_real(const int32_t* indices,
+                                 int count,
+                                 sample* const* out,
+                                 int64_t offset)
+{
     matrix block; // a local, which the compiler can keep in registers
     std::copy_n(&d_state[0][0], max_block_length * max_block_length, &block[0][0]);
     for (int i = 0; i < count; ++i, offset += T) {
         const double* s = d_points[d_guard(indices[i])];
-        if constexpr (shape == design::alamouti) {
-            if constexpr (is_differential)
-                advance_alamouti(s, block[0]);
-            write_alamouti(
-                is_differential ? block[0] : s, d_scale, d_antennas, out, offset);
-        } else {
-            if constexpr (is_differential)
-                advance_real<T>(s, block);
-            else
-                set_real<T>(s, block);
-            write_real(block, T, d_scale, d_antennas, out, offset);
-        }
+        if constexpr (is_differential)
+            advance_real<T>(s, block);
+        else
+            set_real<T>(s, block);
+        write_real(block, T, d_scale, d_antennas, out, offset);
     }
     if constexpr (is_differential)
         std::copy_n(&block[0][0], max_block_length * max_block_length, &d_state[0][0]);
@@ -156,11 +197,11 @@ void stream_encoder::encode_any(const int32_t* indices,
                                 int64_t offset)
 {
     if (d_shape == design::alamouti)
-        encode<design::alamouti, is_differential>(indices, count, out, offset);
+        encode_alamouti<is_differential>(indices, count, out, offset);
     else if (d_shape == design::real4)
-        encode<design::real4, is_differential>(indices, count, out, offset);
+        encode_real<4, is_differential>(indices, count, out, offset);
     else
-        encode<design::real8, is_differential>(indices, count, out, offset);
+        encode_real<8, is_differential>(indices, count, out, offset);
 }
 
 void stream_encoder::differential(const int32_t* indices,

@@ -13,9 +13,9 @@ namespace gr::gpsk {
 /*!
  * Turns indices into blocks of T samples for each antenna.
  *
- * Each block depends on the one before, so this is scalar code. The state is in double
- * precision and is made unitary again at fixed intervals, so that it never drifts and
- * the output does not depend on how calls cut the stream.
+ * Each block depends on the one before, so they are made one at a time. The state is in
+ * double precision and is made unitary again at fixed intervals, so that it never drifts
+ * and the output does not depend on how calls cut the stream.
  *
  * Every method writes to out[antenna][offset] and on.
  */
@@ -37,8 +37,14 @@ public:
     void plain(const int32_t* indices, int count, sample* const* out, int64_t offset);
 
 private:
-    template <design shape, bool is_differential>
-    void encode(const int32_t* indices, int count, sample* const* out, int64_t offset);
+    template <bool is_differential>
+    void encode_alamouti(const int32_t* indices,
+                         int count,
+                         sample* const* out,
+                         int64_t offset);
+    template <int T, bool is_differential>
+    void
+    encode_real(const int32_t* indices, int count, sample* const* out, int64_t offset);
     template <bool is_differential>
     void
     encode_any(const int32_t* indices, int count, sample* const* out, int64_t offset);

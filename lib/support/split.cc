@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "support/split.h"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "support/split.cc"
 #include <hwy/foreach_target.h>
@@ -54,6 +56,34 @@ void split_blocks(const sample* stream, int block_length, int count, rows blocks
             blocks[r][i] = values[i * width + r];
 }
 
+void interleave_rows(const_rows from, int row_count, int count, float* out)
+{
+    int i = 0;
+#if HWY_TARGET != HWY_SCALAR
+    // By squares of four. The last may overlap the one before it.
+    const hn::FixedTag<float, 4> tag;
+    for (; row_count >= 4 && i + 4 <= count; i += 4)
+        for (int next = 0; next < row_count; next += 4) {
+            const int r = std::min(next, row_count - 4);
+            const auto row = [&](int k) HWY_ATTR { return LoadU(tag, from[r + k] + i); };
+            for (int half = 0; half < 2; ++half) {
+                const auto weave = [&](int k) HWY_ATTR {
+                    return half == 0 ? InterleaveLower(tag, row(k), row(k + 2))
+                                     : InterleaveUpper(tag, row(k), row(k + 2));
+                };
+                const auto even = weave(0);
+                const auto odd = weave(1);
+                float* const to = out + (i + 2 * half) * row_count + r;
+                StoreU(InterleaveLower(tag, even, odd), tag, to);
+                StoreU(InterleaveUpper(tag, even, odd), tag, to + row_count);
+            }
+        }
+#endif
+    for (int r = 0; r < row_count; ++r)
+        for (int column = i; column < count; ++column)
+            out[column * row_count + r] = from[r][column];
+}
+
 } // namespace gr::gpsk::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -61,6 +91,12 @@ HWY_AFTER_NAMESPACE();
 namespace gr::gpsk {
 
 HWY_EXPORT(split_blocks);
+HWY_EXPORT(interleave_rows);
+
+void interleave_rows(const_rows from, int row_count, int count, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(interleave_rows)(from, row_count, count, out);
+}
 
 void split_blocks(const sample* stream, int block_length, int count, rows blocks)
 {

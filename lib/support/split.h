@@ -9,13 +9,6 @@ namespace gr::gpsk {
 void split_blocks(const sample* stream, int block_length, int count, rows blocks);
 
 //! Writes the columns of some rows one after another.
-inline void interleave_rows(const_rows from, int row_count, int count, float* out)
-{
-    for (int r = 0; r < row_count; ++r) {
-        const float* const row = from[r];
-        for (int i = 0; i < count; ++i)
-            out[i * row_count + r] = row[i];
-    }
-}
+void interleave_rows(const_rows from, int row_count, int count, float* out);
 
 } // namespace gr::gpsk
