@@ -4,6 +4,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -77,6 +78,26 @@ def decoder(spec: str, bench: Bench) -> None:
     block = gpsk.decoder(gpsk.constellation(spec))
     bench.feed(block, noise(1))
     bench.drain(block, 1, gr.sizeof_int)
+
+
+def soft_decoder(spec: str, bench: Bench) -> None:
+    block = gpsk.soft_decoder(gpsk.constellation(spec))
+    bench.feed(block, noise(1))
+    bench.drain(block, 1, gr.sizeof_float)
+
+
+def stock_soft_decoder(bench: Bench) -> None:
+    block = digital.constellation_soft_decoder_cf(_qam_with_table().base())
+    bench.feed(block, noise(1))
+    bench.drain(block, 1, gr.sizeof_float)
+
+
+@cache
+def _qam_with_table() -> Any:
+    """64-QAM, with a table of the precision that Companion gives it."""
+    qam = digital.qam_constellation(64, differential=False, mod_code="gray")
+    qam.gen_soft_dec_lut(8)
+    return qam
 
 
 def encoder(spec: str, bench: Bench) -> None:

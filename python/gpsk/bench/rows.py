@@ -59,8 +59,11 @@ def pinned(cores: int) -> Iterator[None]:
         os.sched_setaffinity(0, allowed)
 
 
-def _graph(items: float, build: Callable[[graphs.Bench], object]) -> Measure:
-    return lambda share: graphs.items_per_second(build, int(items * share))
+def _graph(
+    items: float, build: Callable[[graphs.Bench], object], outputs: int = 1
+) -> Measure:
+    """The rate counts so many outputs for each input item."""
+    return lambda share: outputs * graphs.items_per_second(build, int(items * share))
 
 
 def _kernel(spec: str, exhaustive: bool) -> Measure:
@@ -89,7 +92,9 @@ def _numpy_trials(share: float) -> float:
 def all_rows() -> list[Row]:
     dpsk = "8-DPSK decoder", _graph(6e7, graphs.dpsk_decoder)
     demod = "generic_demod", _graph(2e6, graphs.generic_demod)
-    encoder = _graph(4e7, partial(graphs.encoder, "v3:10"))
+    encoder = _graph(4e7, partial(graphs.encoder, "v3:10"), outputs=2)
+    soft = _graph(2e7, partial(graphs.soft_decoder, "gray:12"), outputs=6)
+    stock_soft = "64-QAM by table", _graph(8e6, graphs.stock_soft_decoder, outputs=6)
     packets = cache(graphs.packets)
     searching = _graph(1.6e7, lambda bench: graphs.packet_rx(graphs.noise(2), bench))
     receiving = _graph(1e7, lambda bench: graphs.packet_rx(packets(), bench))
@@ -125,19 +130,20 @@ def all_rows() -> list[Row]:
 
     return [
         decoder("o:8", 1.3),
-        decoder("v3:10", 0.75),
-        Row("encoder v3:10", lambda share: 2 * encoder(share), *dpsk, 0.8),  # T = 2
+        decoder("v3:10", 1.3),
+        Row("encoder v3:10", encoder, *dpsk, 1.4),
+        Row("soft decoder gray:12", soft, *stock_soft, 3),
         kernel("v3:10", 80),
         kernel("v4:4", 40),
         Row("fading channel", fading, *stock_fading, 30),
         Row("mimo channel EVA", eva, *stock_eva, 20),
-        Row("packet_rx searching", searching, *demod, 4),
-        Row("packet_rx decoding", receiving, *demod, 3),
+        Row("packet_rx searching", searching, *demod, 10),
+        Row("packet_rx decoding", receiving, *demod, 6),
         gray_packets("20 dB", 20, 1e7, 4),
         gray_packets("threshold", THRESHOLD_DB, 2.1e6, 1),
         Row("OFDM rx decoding", ofdm_receiving, "ofdm_rx", stock_rx, 12),
         Row("OFDM rx searching", ofdm_searching, "ofdm_rx in noise", stock_search, 8),
         Row("OFDM tx", ofdm_sending, "ofdm_rx", stock_rx, 30),
-        Row("sim 1 job", one_job, "NumPy's normals", _numpy_trials, 4),
+        Row("sim 1 job", one_job, "NumPy's normals", _numpy_trials, 8),
         Row("sim 2 jobs", two_jobs, "1 job", one_job_by_clock, 1.8, cores=2),
     ]
