@@ -1,25 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measure the figures of docs/choosing-a-code.md. The tables are printed as Markdown.
+"""Measure the figures of docs/choosing-a-code.md and docs/codes.md, as Markdown.
 
-Usage: compare_codes.py codes | dense | twelve | feedback | speed PAGE
-
-speed times the codes of the page's first table, and rewrites its last column.
+Usage: compare_codes.py codes | dense | twelve | feedback
 """
 
 import itertools
 import math
-import os
-import re
 import sys
-from pathlib import Path
 from typing import Any
 
-from gnuradio import blocks, gpsk, gr
+from gnuradio import gpsk
 from gnuradio.gpsk.sim import required_snr, simulate
 from modem_figures import print_row
 
-# The diversity products that a plain search of staggered latitudes reaches, by bits.
-FLOORS = dict(enumerate([0.5, 0.405, 0.344, 0.269, 0.213, 0.172, 0.136, 0.109, 0.086], 4))
 RATES: dict[int, list[float]] = {  # in bits per slot, by transmit antennas
     1: [1, 2, 3],
     2: [1, 2, 3, 4, 5, 6, 7, 8],
@@ -27,7 +20,6 @@ RATES: dict[int, list[float]] = {  # in bits per slot, by transmit antennas
     8: [0.5, 1, 2, 3],
 }
 FRAMES = {"rx_antennas": 2, "frame_len": 127}
-CODE_ROW = re.compile(r"^(\| \d \| [\d.]+ \| `(\S+)` \|.*\|)[^|\n]*\|$", re.MULTILINE)
 
 
 def snr_for(spec: str, target: float, errors: int = 400, **link: Any) -> float:
@@ -59,35 +51,31 @@ def codes() -> None:
             snrs = [snr_for(best, 1e-3, tx_antennas=tx, rx_antennas=n) for n in (1, 2, 4)]
             gain = snr_for(specs[0], 1e-3, tx_antennas=tx, rx_antennas=2) - snrs[1]
             figures = (f"{snr_db:.1f}" for snr_db in (*snrs, gain))
-            print_row(str(tx), f"{rate:g}", f"`{best}`", *figures, "-")
+            print_row(str(tx), f"{rate:g}", f"`{best}`", *figures)
 
 
 def dense() -> None:
-    """Diversity products, beside the floors and the smallest V4 that is large enough."""
+    """Diversity products, beside that of the smallest V4 that is large enough."""
 
-    def describe(spec: str) -> list[str]:
-        layers = gpsk.constellation(spec).layers()
-        return [f"{diversity_product(spec):.4f}", str(len(layers))]
+    def smallest_v4(bits: int) -> str:
+        specs = (f"v4:{n}" for n in itertools.count(1))
+        return next(spec for spec in specs if gpsk.constellation(spec).size() >= 2**bits)
 
-    for bits in range(2, 17):
-        cells = [*describe(f"dense:{bits}"), str(FLOORS.get(bits, ""))]
-        if bits < 4:
-            print_row(str(bits), *cells, *[""] * 4)
-            continue
-        all_v4 = (gpsk.constellation(f"v4:{n}") for n in itertools.count(1))
-        v4 = next(code for code in all_v4 if code.size() >= 2**bits)
-        cells += [*describe(f"dense:{bits}@8"), f"`{v4.name()}`", describe(v4.name())[0]]
-        print_row(str(bits), *cells)
+    sizes = range(4, 17, 2)
+    for name, specs in {
+        "`dense:B`": [f"dense:{bits}" for bits in sizes],
+        "`dense:B@8`": [f"dense:{bits}@8" for bits in sizes],
+        "V4": [smallest_v4(bits) for bits in sizes],
+    }.items():
+        print_row(name, *(f"{diversity_product(spec):.3f}" for spec in specs))
 
 
 def twelve() -> None:
     """The 2x2 codes of about 12 bits, with two receive antennas."""
-    specs = "dense:12", "v3:10", "v2:64", "o:64"
-    snrs = [snr_for(spec, 1e-2, 20000, rx_antennas=2) for spec in specs]
-    for spec, snr_db in zip(specs, snrs):
+    for spec in "dense:12", "v3:10", "v2:64", "o:64":
         code = gpsk.constellation(spec)
-        shape = str(code.size()), f"{code.diversity_product():.4f}"
-        print_row(f"`{spec}`", *shape, f"{snr_db:.1f}", f"{snr_db - snrs[0]:.1f}")
+        shape = str(code.size()), f"{code.diversity_product():.3f}"
+        print_row(f"`{spec}`", *shape, f"{snr_for(spec, 1e-2, 20000, rx_antennas=2):.1f}")
 
 
 def _at_frame_error_rate(spec: str, target: float, memory: float) -> tuple[float, float]:
@@ -123,37 +111,10 @@ def feedback() -> None:
         print_row(f"{doppler:g}", *(f"{snr_db:.1f}" for snr_db in snrs))
 
 
-def codewords_per_second(spec: str, count: int = 1 << 19) -> float:
-    """By the processor time of the decoder block's own work, with two antennas."""
-    code = gpsk.constellation(spec)
-    decoder, graph = gpsk.decoder(code, rx_antennas=2), gr.top_block()
-    samples = blocks.head(gr.sizeof_gr_complex, count * code.block_length())
-    noise = gpsk.fading_channel(1, 2, snr_db=0)
-    graph.connect(blocks.null_source(gr.sizeof_gr_complex), samples, noise)
-    for antenna in range(2):
-        graph.connect((noise, antenna), (decoder, antenna))
-    graph.connect(decoder, blocks.null_sink(gr.sizeof_int))
-    graph.run()
-    return float(count * gr.high_res_timer_tps() / decoder.pc_work_time_total())
-
-
-def speed(page: Path) -> None:
-    os.environ.update(GR_CONF_PERFCOUNTERS_ON="True", GR_CONF_PERFCOUNTERS_CLOCK="thread")
-
-    def timed(row: re.Match[str]) -> str:
-        best = max(codewords_per_second(row[2]) for _ in range(3))
-        print_row(f"`{row[2]}`", f"{best / 1e6:.0f}")
-        return f"{row[1]} {best / 1e6:.0f} |"
-
-    page.write_text(CODE_ROW.sub(timed, page.read_text()))
-
-
 if __name__ == "__main__":
     steps = {step.__name__: step for step in (codes, dense, twelve, feedback)}
     match sys.argv[1:]:
         case [name] if name in steps:
             steps[name]()
-        case ["speed", page]:
-            speed(Path(page))
         case _:
             sys.exit(__doc__)

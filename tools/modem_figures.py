@@ -35,7 +35,7 @@ def sync() -> None:
                 )
                 for perfect in (False, True)
             )
-            cells += [f"{real:.1f} dB", f"{real - ideal:.2f} dB"]
+            cells += [f"{real:.1f} dB", f"{real - ideal:.1f} dB"]
             start_db = round(real * 2) / 2
         print_row(f"`{spec}`", *cells)
 

@@ -22,7 +22,7 @@ from gnuradio.gpsk.cli import SUBCOMMANDS, make_parser
 from PIL import Image
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/**/*.md"))]
 # Most of their commands build, install or measure, so they need no marks.
 TOOL_PAGES = {"building.md", "performance.md", "testing.md"}
 COMMANDS = [module.__name__.rpartition(".")[2] for module in SUBCOMMANDS]
@@ -37,7 +37,7 @@ PROGRAM = re.compile(
     rf"|grcc -o loopback){ARGUMENTS}"
 )
 SLOW = re.compile(r"gpsk (bench|paper)\b(?!.*--quick)")
-OTHER_JOB = re.compile(r"\./run (grc|test|lint|install|uninstall|deb)\b")
+OTHER_JOB = re.compile(r"\./run (grc|test|lint|api|install|uninstall|deb)\b")
 
 
 class Block(NamedTuple):
@@ -174,7 +174,7 @@ class Examples(CommandTest):
         noise = np.random.default_rng(1).integers(256, size=(32, 32, 3), dtype=np.uint8)
         Image.fromarray(noise).save(folder / "photo.jpg")
         noise.tofile(folder / "capture.cu8")
-        (layers,) = [b for b in blocks(ROOT / "docs/theory.md") if b.language == "json"]
+        (layers,) = [b for b in blocks(ROOT / "docs/codes.md") if b.language == "json"]
         (folder / "mine.json").write_text(layers.text)
 
     def output(self, folder, *command):

@@ -27,7 +27,7 @@ OWN = "[[[0.6,4],[0.8,4]]]"
 OWN_SUBSET = "[[[0.6,5],[0.8,7,0.1]],[[1,9],[0,1]]]"
 OWN_REAL8 = "[[[0.5,3],[0.5,2],[0.5,3],[0.5,4]]]"
 FORMAT_2 = [fec for fec, (version, _, _) in FECS.items() if version == 2]
-# l, s and e for each B, from "Gray codes" in docs/theory.md.
+# l, s and e for each B, from "Gray codes" in docs/codes.md.
 GRAY = {
     4: (0, 0, 0),
     5: (1, 0.75, 0),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A test's results as JSON and CSV. See docs/over-the-air.md."""
+"""A test's results as JSON and CSV. See docs/reference/json.md."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

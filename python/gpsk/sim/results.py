@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A study as JSON, which resume.py reads back, and as CSV. See docs/simulation.md."""
+"""A study as JSON, which resume.py reads back, and as CSV: docs/reference/json.md."""
 
 import json
 import math

@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="B",
         type=count_in(1, 8192),
         default=1024,
-        help="bytes of the file in each packet (default: %(default)s)",
+        help="bytes of the file in each packet; at most 8161 fit (default: %(default)s)",
     )
     add(
         "--fec",
