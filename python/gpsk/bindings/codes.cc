@@ -235,8 +235,10 @@ void bind_codes(py::module& m)
         .def(METHOD(constellation, index_of_label), "label"_a)
         .def(METHOD(constellation, group_length))
         .def(METHOD(constellation, group_bits))
+        .def("__str__", &constellation::name)
         .def("__repr__", [](const constellation& c) {
-            return py::str("constellation({!r})").format(c.spec());
+            // Companion's chooser writes its options' reprs into the program.
+            return py::str("gpsk.constellation({!r})").format(c.spec());
         });
 
     code_class<codebook>(m, "codebook", doc::codebook, doc::codebook_matrix)
