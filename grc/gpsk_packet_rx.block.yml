@@ -51,6 +51,18 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: show_counters
+    label: Counter Outputs
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: sample_rate
+    label: Sample Rate (0 = from tags)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if sample_rate else 'part' }
 
 inputs:
 -   label: rx
@@ -70,6 +82,34 @@ outputs:
     domain: message
     optional: true
     hide: ${ not show_reports }
+-   id: packets_ok
+    domain: message
+    optional: true
+    hide: ${ not show_counters }
+-   id: header_failures
+    domain: message
+    optional: true
+    hide: ${ not show_counters }
+-   id: crc_failures
+    domain: message
+    optional: true
+    hide: ${ not show_counters }
+-   id: code_mismatches
+    domain: message
+    optional: true
+    hide: ${ not show_counters }
+-   id: interruptions
+    domain: message
+    optional: true
+    hide: ${ not show_counters }
+-   id: echo_failures
+    domain: message
+    optional: true
+    hide: ${ not show_counters }
+-   id: detections
+    domain: message
+    optional: true
+    hide: ${ not show_counters }
 
 # Companion shows a failed assertion's text, so each starts with its reason.
 asserts:
@@ -91,6 +131,7 @@ asserts:
 - ${ 'With OFDM, Max Offset must be 0 to 0.5 of the sample rate.' and
     (not waveform.startswith('ofdm') or 0 <= max_carrier_offset <= 0.5) }
 - ${ 'Max Rounds must be 0 to 100.' and 0 <= max_rounds <= 100 }
+- ${ 'Sample Rate must be 0 to 1e12.' and 0 <= sample_rate <= 1e12 }
 
 templates:
     imports: from gnuradio import gpsk
@@ -103,16 +144,22 @@ templates:
             max_carrier_offset=${max_carrier_offset},
             max_rounds=${max_rounds},
             known_codes=${known_codes},
-            waveform=${waveform})
+            waveform=${waveform},
+            sample_rate=${sample_rate})
+    callbacks:
+    - set_code(${constellation.strip() or None})
+    - set_known_codes(${known_codes})
 
 documentation: |-
     Finds the GPSK Packet Transmitter's bursts and puts out a PDU for each whose CRC is \
     right. It needs no gain control or threshold, and it cancels DC and steady tones. \
     The metadata has "sequence", "sample_offset", "carrier_offset", "snr_db", "code", \
-    "fec", "rounds", "delay_spread" and, for OFDM, "subcarrier_snr_db".
+    "fec", "rounds", "delay_spread" and, for OFDM, "subcarrier_snr_db". Behind a radio \
+    it has "rx_time" too.
 
     Code: None reads each packet with the code that its header names. With a code, it \
-    reads only that one and the known codes, at any FEC.
+    reads only that one and the known codes, at any FEC. Both may change while the \
+    flowgraph runs, which costs a packet that is arriving.
 
     Known Codes: a list of further codes, which are prepared ahead, such as [code]. With \
     None, your own layers must be in it.
@@ -132,5 +179,11 @@ documentation: |-
 
     Report Outputs: for every packet, good or not, the codeword indices before error \
     correction, and decision statistics for a constellation sink of type Complex Message.
+
+    Counter Outputs: each sends (name . count) when it changes, which Message Pair to \
+    Var puts in a QT GUI Label.
+
+    Sample Rate: for "rx_time", if the source's "rx_rate" tag is missing or a resampler \
+    has made it wrong.
 
 file_format: 1

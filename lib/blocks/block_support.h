@@ -43,9 +43,15 @@ bool input_ends_after(const gr::block& block, int available, int port = 0);
 
 //! The same for whichever input ends first.
 bool any_input_ends_after(const gr::block& block, int available);
+
 //! Whether nothing more will be written to input 0.
 bool input_is_done(const gr::block& block);
 
+//! Whether a message port's output goes anywhere.
+inline bool has_subscribers(gr::basic_block& block, const pmt::pmt_t& port)
+{
+    return !pmt::is_null(block.message_subscribers(port));
+}
 
 //! Reads the tags of all of a block's inputs as one stream.
 class tag_reader

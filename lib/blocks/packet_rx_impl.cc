@@ -1,13 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
+#include "blocks/counter_port.h"
+#include "blocks/metadata.h"
+#include "blocks/sample_clock.h"
 #include "packet/either_way_receiver.h"
 #include "support/check.h"
 #include "waveform/choice.h"
 #include <gnuradio/gpsk/packet_rx.h>
 
 #include <algorithm>
+#include <cstdint>
+#include <deque>
+#include <functional>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -15,19 +22,32 @@
 namespace gr::gpsk {
 namespace {
 
-pmt::pmt_t with(const pmt::pmt_t& dict, const char* key, const pmt::pmt_t& value)
-{
-    return pmt::dict_add(dict, pmt::intern(key), value);
-}
+using count_field = uint64_t packet_counts::*;
 
-pmt::pmt_t metadata_of(const received_packet& packet)
+constexpr std::pair<const char*, count_field> count_fields[] = {
+    { "detections", &packet_counts::detections },
+    { "header_failures", &packet_counts::header_failures },
+    { "code_mismatches", &packet_counts::code_mismatches },
+    { "interruptions", &packet_counts::interruptions },
+    { "crc_failures", &packet_counts::crc_failures },
+    { "echo_failures", &packet_counts::echo_failures },
+    { "packets_ok", &packet_counts::packets_ok },
+};
+
+//! The codes that a receiver reads.
+struct code_choice {
+    constellation::sptr code; //!< null follows each header
+    std::vector<constellation::sptr> known;
+};
+
+pmt::pmt_t metadata_of(const received_packet& packet, int64_t offset)
 {
     pmt::pmt_t meta =
         with(pmt::make_dict(), "sequence", pmt::from_long(packet.header.sequence));
     meta = with(meta, "code", pmt::intern(packet.payload_code->name));
     meta = with(meta, "fec", pmt::intern(std::string(packet.header.fec->name)));
     meta = with(meta, "rounds", pmt::from_long(packet.rounds));
-    meta = with(meta, "sample_offset", pmt::from_long(packet.burst.sample_offset));
+    meta = with(meta, "sample_offset", pmt::from_long(offset));
     meta = with(meta, "carrier_offset", pmt::from_double(packet.burst.carrier_offset));
     meta = with(meta, "delay_spread", pmt::from_double(packet.burst.delay_spread));
     if (const std::vector<float>& each = packet.burst.subcarrier_snr_db; !each.empty())
@@ -41,33 +61,42 @@ pmt::pmt_t metadata_of(const received_packet& packet)
 class packet_rx_impl : public packet_rx
 {
 public:
-    using synchroniser_maker = either_way_receiver::synchroniser_maker;
+    using receiver_maker = std::function<std::unique_ptr<either_way_receiver>(
+        const code_choice&, receiver::packet_handler)>;
 
     packet_rx_impl(int rx_antennas,
-                   synchroniser_maker waveform,
-                   receiver_settings settings)
+                   receiver_maker maker,
+                   code_choice codes,
+                   double sample_rate)
         : gr::block("gpsk_packet_rx",
                     ports<sample>(checked_rx_antennas(rx_antennas)),
                     ports<sample>(0)),
-          d_waveform(std::move(waveform)),
-          d_settings(std::move(settings))
+          d_maker(std::move(maker)),
+          d_codes(std::move(codes)),
+          d_receiver(make_receiver(d_codes)),
+          d_sample_rate(sample_rate),
+          d_clock(sample_rate)
     {
-        make_receiver();
         for (const pmt::pmt_t& port : { d_pdus, d_decisions, d_statistics })
             message_port_register_out(port);
+        for (const auto& [name, field] : count_fields)
+            d_counters.emplace_back(*this, name);
     }
 
     bool start() override
     {
         // A fresh run has a new detail. unlock() keeps it, but empties the buffers.
-        if (d_last_run.lock() == detail())
+        if (d_last_run.lock() == detail()) {
             d_receiver->mark_gap();
-        else if (d_has_run)
-            make_receiver();
+            d_clock.set_time(d_pushed, pmt::PMT_NIL);
+        } else if (d_has_run) {
+            begin_afresh();
+        }
         d_last_run = detail();
         d_has_run = true;
         d_held = 0;
-        d_receiver->set_reporting(is_wanted(d_decisions) || is_wanted(d_statistics));
+        d_receiver->set_reporting(is_reporting());
+        share_counts();
         return true;
     }
 
@@ -85,6 +114,7 @@ public:
     {
         const int count = *std::min_element(available.begin(), available.end());
         const bool ended = count == d_held;
+        follow_codes();
         if (ended)
             d_receiver->finish();
         else
@@ -99,53 +129,122 @@ public:
         return d_counts;
     }
 
-private:
-    void make_receiver()
+    void set_code(const constellation::sptr& constellation) override
     {
-        d_receiver = std::make_unique<either_way_receiver>(
-            d_waveform, d_settings, [this](const received_packet& packet) {
-                share_counts(); // whoever has a packet must find it counted
-                publish(packet);
-            });
-        share_counts();
+        const std::lock_guard lock(d_setters);
+        choose({ constellation, d_codes.known });
+    }
+
+    void set_known_codes(const std::vector<constellation::sptr>& known_codes) override
+    {
+        const std::lock_guard lock(d_setters);
+        choose({ d_codes.code, known_codes });
+    }
+
+private:
+    std::unique_ptr<either_way_receiver> make_receiver(const code_choice& codes)
+    {
+        return d_maker(codes, [this](const received_packet& packet) {
+            share_counts(); // whoever has a packet must find it counted
+            publish(packet);
+        });
+    }
+
+    //! Prepares the codes in the caller's thread, which is also where they are refused.
+    void choose(code_choice codes)
+    {
+        std::unique_ptr<either_way_receiver> made = make_receiver(codes);
+        d_codes = std::move(codes);
+        const std::lock_guard lock(d_mutex);
+        d_next = std::move(made);
+    }
+
+    //! Hands the stream over to the receiver that a setter has made, if one has.
+    void follow_codes()
+    {
+        std::unique_lock lock(d_mutex);
+        std::unique_ptr<either_way_receiver> next = std::move(d_next);
+        lock.unlock();
+        if (!next)
+            return;
+        d_receiver->finish();
+        d_earlier = total_counts();
+        d_origin = d_pushed;
+        d_receiver = std::move(next);
+        d_receiver->set_reporting(is_reporting());
+    }
+
+    void begin_afresh()
+    {
+        const std::lock_guard lock(d_setters);
+        d_receiver = make_receiver(d_codes);
+        d_earlier = {};
+        d_origin = d_pushed = 0;
+        d_clock = sample_clock(d_sample_rate);
+    }
+
+    packet_counts total_counts() const
+    {
+        packet_counts total = d_receiver->counts();
+        if (total.packets_ok == 0) // this receiver has not settled it yet
+            total.swapped_iq |= d_earlier.swapped_iq;
+        for (const auto& [name, field] : count_fields)
+            total.*field += d_earlier.*field;
+        return total;
     }
 
     void share_counts()
     {
-        const std::lock_guard lock(d_mutex);
-        d_counts = d_receiver->counts();
+        const packet_counts total = total_counts();
+        {
+            const std::lock_guard lock(d_mutex);
+            d_counts = total;
+        }
+        for (size_t i = 0; i < d_counters.size(); ++i)
+            d_counters[i].set(total.*count_fields[i].second);
     }
 
     void receive(const sample* const* in, int count)
     {
         int at = d_held;
+        const auto push_until = [&](int end) {
+            d_receiver->push(in, at, end - at);
+            d_pushed += end - std::exchange(at, end);
+        };
         for (const tag_t& tag : d_reader.read(*this, count)) {
             const int place = static_cast<int>(tag.offset - nitems_read(0));
-            if (place < at || !pmt::eqv(tag.key, d_time_key))
-                continue;
-            d_receiver->push(in, at, place - at);
-            d_receiver->mark_gap();
-            at = place;
+            if (place >= at && pmt::eqv(tag.key, d_time_key)) {
+                push_until(place);
+                d_receiver->mark_gap();
+                d_clock.set_time(d_pushed, tag.value);
+            } else if (place >= at && pmt::eqv(tag.key, d_rate_key)) {
+                push_until(place);
+                d_clock.set_rate(d_pushed, tag.value);
+            }
         }
-        d_receiver->push(in, at, count - at);
+        push_until(count);
         d_held = 1;
         consume_each(count - d_held);
     }
 
-    bool is_wanted(const pmt::pmt_t& port)
+    bool is_reporting()
     {
-        return !pmt::is_null(message_subscribers(port));
+        return has_subscribers(*this, d_decisions) ||
+               has_subscribers(*this, d_statistics);
     }
 
     void publish(const received_packet& packet)
     {
-        pmt::pmt_t meta = metadata_of(packet);
+        const int64_t offset = d_origin + packet.burst.sample_offset;
+        pmt::pmt_t meta = metadata_of(packet, offset);
+        if (const std::optional<device_time> time = d_clock.time_of(offset))
+            meta = with(meta, "rx_time", time_tuple(*time));
         if (packet.crc_ok)
             message_port_pub(d_pdus,
                              pmt::cons(meta,
                                        pmt::init_u8vector(packet.payload.size(),
                                                           packet.payload.data())));
-        if (!is_wanted(d_decisions) && !is_wanted(d_statistics))
+        if (!is_reporting())
             return;
         meta = with(meta, "crc_ok", pmt::from_bool(packet.crc_ok));
         meta = with(meta, "length", pmt::from_long(packet.header.length));
@@ -163,14 +262,23 @@ private:
     const pmt::pmt_t d_decisions = pmt::intern("decisions");
     const pmt::pmt_t d_statistics = pmt::intern("statistics");
     const pmt::pmt_t d_time_key = pmt::intern("rx_time");
-    synchroniser_maker d_waveform;
-    receiver_settings d_settings;
+    const pmt::pmt_t d_rate_key = pmt::intern("rx_rate");
+    receiver_maker d_maker;
+    std::mutex d_setters; // guards d_codes
+    code_choice d_codes;
     std::unique_ptr<either_way_receiver> d_receiver;
+    packet_counts d_earlier; // what the receivers before it counted in this run
+    int64_t d_origin = 0;    // its first sample
+    int64_t d_pushed = 0;
+    double d_sample_rate;
+    sample_clock d_clock;
+    std::deque<counter_port> d_counters; // in the order of count_fields
     tag_reader d_reader;
     std::weak_ptr<block_detail> d_last_run;
     bool d_has_run = false;
     int d_held = 0;
-    mutable std::mutex d_mutex;
+    mutable std::mutex d_mutex; // guards the rest
+    std::unique_ptr<either_way_receiver> d_next;
     packet_counts d_counts;
 };
 
@@ -183,20 +291,31 @@ packet_rx::sptr packet_rx::make(const constellation::sptr& constellation,
                                 double max_carrier_offset,
                                 int max_rounds,
                                 const std::vector<constellation::sptr>& known_codes,
-                                const std::string& waveform)
+                                const std::string& waveform,
+                                double sample_rate)
 {
-    receiver_settings settings{ {}, !constellation, max_rounds };
-    if (constellation) {
-        checked_tx_antennas(tx_antennas, constellation->block_length());
-        settings.codes.push_back(code_of(constellation));
-    }
-    for (const constellation::sptr& known : known_codes)
-        settings.codes.push_back(code_of(known));
-    const auto make_synchroniser = [=, choice = waveform_choice(waveform, sps)] {
-        return choice.make_synchroniser(rx_antennas, tx_antennas, max_carrier_offset);
+    const auto maker = [=, choice = waveform_choice(waveform, sps)](
+                           const code_choice& codes, receiver::packet_handler handler) {
+        receiver_settings settings{ {}, !codes.code, max_rounds };
+        if (codes.code) {
+            checked_tx_antennas(tx_antennas, codes.code->block_length());
+            settings.codes.push_back(code_of(codes.code));
+        }
+        for (const constellation::sptr& known : codes.known)
+            settings.codes.push_back(code_of(known));
+        return std::make_unique<either_way_receiver>(
+            [=] {
+                return choice.make_synchroniser(
+                    rx_antennas, tx_antennas, max_carrier_offset);
+            },
+            settings,
+            std::move(handler));
     };
     return gnuradio::make_block_sptr<packet_rx_impl>(
-        rx_antennas, make_synchroniser, settings);
+        rx_antennas,
+        maker,
+        code_choice{ constellation, known_codes },
+        in_range("sample_rate", sample_rate, 0.0, 1e12));
 }
 
 } // namespace gr::gpsk

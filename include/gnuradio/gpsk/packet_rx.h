@@ -36,6 +36,13 @@ namespace gr::gpsk {
  *
  * It also has "delay_spread" (rms, in samples) and, for OFDM, "subcarrier_snr_db".
  *
+ * After an "rx_time" tag it has "rx_time" too: that of the burst's first sample, as
+ * (whole seconds, fraction). This needs the source's "rx_rate" tag, or a sample_rate
+ * above 0, in hertz. That overrides the tag, as it must behind a resampler.
+ *
+ * Each of the seven counters is also a port, which sends (name . count) when the count
+ * changes. The counts and "sample_offset" start from 0 in each run.
+ *
  * Two optional ports report on every packet that was demodulated to its end, with the
  * same metadata and also "crc_ok" and "length". "decisions" has the codeword
  * indices before error correction, and "statistics" the decision statistics of the first
@@ -52,7 +59,15 @@ public:
                      double max_carrier_offset = 0.05,
                      int max_rounds = default_max_rounds,
                      const std::vector<constellation::sptr>& known_codes = {},
-                     const std::string& waveform = "single-carrier");
+                     const std::string& waveform = "single-carrier",
+                     double sample_rate = 0);
+
+    //! Change the code, or with none follow each header. A packet that is arriving is
+    //! lost, and the counters go on. Any thread may call it; it acts from the next
+    //! samples. T must be at least tx_antennas, or it throws and nothing changes.
+    virtual void set_code(const constellation::sptr& constellation) = 0;
+    //! Change the known codes, in the same way.
+    virtual void set_known_codes(const std::vector<constellation::sptr>& known_codes) = 0;
 
     //! All the counters, as they stood at one moment.
     virtual packet_counts counts() const = 0;

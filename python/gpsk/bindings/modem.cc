@@ -83,7 +83,10 @@ void bind_modem(py::module& m)
              "max_carrier_offset"_a = 0.05,
              "max_rounds"_a = default_max_rounds,
              "known_codes"_a = py::list(),
-             "waveform"_a = "single-carrier")
+             "waveform"_a = "single-carrier",
+             "sample_rate"_a = 0.0)
+        .def(METHOD(packet_rx, set_code), "constellation"_a)
+        .def(METHOD(packet_rx, set_known_codes), "known_codes"_a)
         .def(METHOD(packet_rx, counts))
         .def(METHOD(packet_rx, detections))
         .def(METHOD(packet_rx, header_failures))

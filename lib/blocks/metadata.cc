@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/metadata.h"
+
+#include "support/check.h"
+
+#include <cmath>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+namespace gr::gpsk {
+namespace {
+
+std::optional<double> number_in(const pmt::pmt_t& value)
+{
+    if (pmt::is_uint64(value))
+        return static_cast<double>(pmt::to_uint64(value));
+    if (pmt::is_integer(value) || pmt::is_real(value))
+        return pmt::to_double(value);
+    return std::nullopt;
+}
+
+std::optional<device_time> time_of_parts(const pmt::pmt_t& whole, const pmt::pmt_t& rest)
+{
+    const std::optional<double> seconds = number_in(whole);
+    const std::optional<double> fraction = number_in(rest);
+    const std::optional<device_time> start =
+        seconds && fraction ? time_after({ 0, 0 }, *seconds) : std::nullopt;
+    return start ? time_after(*start, *fraction) : std::nullopt;
+}
+
+} // namespace
+
+pmt::pmt_t with(const pmt::pmt_t& dict, const char* key, const pmt::pmt_t& value)
+{
+    return pmt::dict_add(dict, pmt::intern(key), value);
+}
+
+std::optional<std::string> symbol_in(const pmt::pmt_t& metadata, const pmt::pmt_t& key)
+{
+    std::optional<std::string> found;
+    for_each_entry(metadata, [&](const pmt::pmt_t& name, const pmt::pmt_t& value) {
+        if (found || !pmt::eq(name, key))
+            return;
+        if (!pmt::is_symbol(value))
+            refuse("{} must be a symbol, such as pmt.intern() gives",
+                   pmt::symbol_to_string(key));
+        found = pmt::symbol_to_string(value);
+    });
+    return found;
+}
+
+std::optional<device_time> time_in(const pmt::pmt_t& value)
+{
+    if (pmt::is_tuple(value) && pmt::length(value) == 2)
+        return time_of_parts(pmt::tuple_ref(value, 0), pmt::tuple_ref(value, 1));
+    if (pmt::is_pair(value))
+        return time_of_parts(pmt::car(value), pmt::cdr(value));
+    return time_of_parts(value, pmt::from_double(0));
+}
+
+std::optional<device_time> time_after(const device_time& start, double seconds)
+{
+    constexpr double latest = 0x1p53; // up to here, a double holds every whole second
+    const double sum = start.fraction + seconds;
+    const double carry = std::floor(sum);
+    const double whole = static_cast<double>(start.seconds) + carry;
+    if (!(whole >= 0 && whole < latest))
+        return std::nullopt;
+    return device_time{ static_cast<uint64_t>(whole), sum - carry };
+}
+
+pmt::pmt_t time_tuple(const device_time& time)
+{
+    return pmt::make_tuple(pmt::from_uint64(time.seconds),
+                           pmt::from_double(time.fraction));
+}
+
+} // namespace gr::gpsk
