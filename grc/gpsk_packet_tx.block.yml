@@ -31,10 +31,46 @@ parameters:
     options: [cc1/2, cc2/3, cc3/4, cc5/6, cc, none]
     option_labels: [Rate 1/2, Rate 2/3, Rate 3/4, Rate 5/6, Rate 1/2 (format 1),
         None (format 1)]
+-   id: padding
+    label: Padding (samples)
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if padding else 'part' }
+-   id: idle_zeros
+    label: Zeros While Idle
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if idle_zeros else 'part' }
+-   id: length_tag
+    label: Length Tag Key
+    dtype: string
+    default: packet_len
+    hide: ${ 'part' if length_tag == 'packet_len' else 'none' }
+-   id: input
+    label: Input
+    dtype: enum
+    default: pdus
+    options: [pdus, stream]
+    option_labels: [PDUs or text, Tagged byte stream]
+    hide: part
+-   id: show_counters
+    label: Counter Outputs
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 inputs:
+-   label: bytes
+    domain: stream
+    dtype: byte
+    hide: ${ input != 'stream' }
 -   id: pdus
     domain: message
+    optional: ${ input == 'stream' }
 
 outputs:
 # While the constellation has an error, show the most ports so that no wire is dropped.
@@ -43,18 +79,32 @@ outputs:
     dtype: complex
     multiplicity: ${ min(tx_antennas, 8) or
         (constellation.block_length() if constellation else 8) }
+-   id: sent
+    domain: message
+    optional: true
+    hide: ${ not show_counters }
+-   id: packets_sent
+    domain: message
+    optional: true
+    hide: ${ not show_counters }
+-   id: refused_messages
+    domain: message
+    optional: true
+    hide: ${ not show_counters }
 
 # Companion shows a failed assertion's text, so each starts with its reason.
 asserts:
 - ${ 'The Code must be a GPSK Constellation.' and
     isinstance(constellation, gpsk.constellation) }
 - ${ 'TX Antennas must be 0 to the block length of the code.' and
-    0 <= tx_antennas <= constellation.block_length() }
+    0 <= tx_antennas <= (constellation.block_length() if constellation else 8) }
 - ${ 'Waveform must be single-carrier, ofdm, ofdm:N or ofdm:N:PREFIX, where N is a power
     of two from 32 to 2048 and PREFIX is N/32 to N/2.' and
     gpsk.describe_waveform(waveform) }
 - ${ 'Samples / Symbol must be 2 to 16.' and 2 <= sps <= 16 }
 - ${ 'FEC must be cc1/2, cc2/3, cc3/4, cc5/6, cc or none.' and fec in gpsk.fec_names() }
+- ${ 'Padding must be 0 to 10,000,000 samples.' and 0 <= padding <= 10**7 }
+- ${ 'Length Tag Key must not be empty.' and length_tag != '' }
 
 templates:
     imports: from gnuradio import gpsk
@@ -64,17 +114,18 @@ templates:
             tx_antennas=${tx_antennas},
             sps=${sps},
             fec=${fec},
-            waveform=${waveform})
+            waveform=${waveform},
+            padding=${padding},
+            idle_zeros=${idle_zeros},
+            length_tag=${length_tag})
     callbacks:
     - set_code(${constellation})
     - set_fec(${fec})
 
 documentation: |-
-    Turns PDUs of 0 to 8,192 bytes into bursts, with one complex stream \
-    for each transmit antenna. No sample's magnitude exceeds 1.
-
-    Each burst starts with a "packet_len" tag: give that name to a USRP Sink. There \
-    is no output between bursts.
+    Turns PDUs of 0 to 8,192 bytes, or text from a Message Strobe or an edit box, into \
+    bursts, with one complex stream for each transmit antenna. No sample's magnitude \
+    exceeds 1. A PDU's metadata, such as "tx_time", becomes tags on its burst.
 
     TX Antennas: 1 to T, or 0 for T, where T is the code's block length.
 
@@ -94,6 +145,21 @@ documentation: |-
         4: gray:12, rate 2/3
         5: gray:12, rate 5/6
         6: gray:16, rate 3/4
+
+    Padding: zeros that end each burst. Without them, an FFT filter, a resampler or a DC \
+    blocker holds a packet back until the next. Give it more than those hold.
+
+    Zeros While Idle: an unbroken stream, for a sink that takes no bursts. That sink, or \
+    a Throttle, must set the pace. Otherwise there is no output between bursts.
+
+    Length Tag Key: the tag that starts each burst: give it to a USRP Sink. It also \
+    starts each packet of a byte stream.
+
+    Input: PDUs wait in a queue without a limit. A byte stream, as from a File Source \
+    through Stream to Tagged Stream, is read only as fast as it is sent.
+
+    Counter Outputs: "sent" describes each burst. The others send (name . count), which \
+    Message Pair to Var puts in a QT GUI Label.
 
     Code and FEC may change while the flowgraph runs, from the next burst on. A PDU's \
     metadata "tx_code" and "tx_fec" choose for that packet alone. The outputs stay as \

@@ -1,15 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
+#include "blocks/burst_buffers.h"
+#include "blocks/burst_tags.h"
+#include "blocks/counter_port.h"
+#include "blocks/metadata.h"
+#include "blocks/packet_cutter.h"
+#include "blocks/pdu_queue.h"
 #include "packet/code_id.h"
 #include "packet/transmitter.h"
 #include "support/check.h"
 #include "waveform/choice.h"
 #include <gnuradio/gpsk/packet_tx.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cmath>
 #include <cstdint>
-#include <deque>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -23,64 +29,91 @@ namespace {
 
 using mode_ptr = std::shared_ptr<const transmission_mode>;
 
-//! The symbol under a key of a PDU's metadata, if there is one.
-std::optional<std::string> choice_in(const pmt::pmt_t& metadata, const pmt::pmt_t& key)
-{
-    for (pmt::pmt_t rest = metadata; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
-        const pmt::pmt_t item = pmt::car(rest);
-        if (!pmt::is_pair(item) || !pmt::eq(pmt::car(item), key))
-            continue;
-        if (!pmt::is_symbol(pmt::cdr(item)))
-            refuse("{} must be a symbol, such as pmt.intern() gives",
-                   pmt::symbol_to_string(key));
-        return pmt::symbol_to_string(pmt::cdr(item));
-    }
-    return std::nullopt;
-}
+constexpr int most_padding = 10'000'000;
 
 class packet_tx_impl : public packet_tx
 {
 public:
     packet_tx_impl(std::unique_ptr<modulator> waveform,
                    const constellation::sptr& constellation,
-                   const std::string& fec)
-        : gr::sync_block(
-              "gpsk_packet_tx", ports<sample>(0), ports<sample>(waveform->antennas())),
-          d_transmitter(std::move(waveform))
+                   const std::string& fec,
+                   int padding,
+                   bool idle_zeros,
+                   const pmt::pmt_t& length_key)
+        : gr::sync_block("gpsk_packet_tx",
+                         io_signature::make(0, 1, sizeof(uint8_t)),
+                         ports<sample>(waveform->antennas())),
+          d_transmitter(std::move(waveform)),
+          d_padding(in_range("padding", padding, 0, most_padding)),
+          d_idle_zeros(idle_zeros),
+          d_cutter(length_key, d_queue),
+          d_tags(length_key)
     {
         set_mode(constellation, fec);
-        d_length_tag.key = pmt::intern("packet_len");
-        d_length_tag.srcid = alias_pmt();
+        set_fixed_rate(false); // it is a sync_block only as a source
+        set_tag_propagation_policy(TPP_DONT);
+        message_port_register_out(d_sent_port);
         message_port_register_in(d_port);
-        set_msg_handler(d_port, [this](const pmt::pmt_t& message) { enqueue(message); });
+        set_msg_handler(d_port,
+                        [this](const pmt::pmt_t& message) { d_queue.push(message); });
     }
 
     bool start() override
     {
-        // A burst that stop() or lock() cut off goes again from its start, with its tag.
-        if (d_transmitter.remaining() > 0) {
-            d_queue.push_front(d_latest);
-            load_next(0);
-        }
+        // A burst that stop() or lock() cut off goes again from its start, with its tags.
+        if (std::exchange(d_left, 0) > 0)
+            d_queue.put_back(d_latest);
+        d_cutter.mark_gap();
+        d_room = fit_whole_bursts(*this, longest_burst());
+        if (d_room.input != burst_room::unlimited && d_idle_zeros)
+            d_logger->warn("a tagged-stream block follows, and will stop at the zeros "
+                           "between bursts (use padding in place of idle_zeros)");
         return true;
     }
 
-    int work(int room, gr_vector_const_void_star&, gr_vector_void_star& out) override
+    void forecast(int, gr_vector_int& required) override
+    {
+        for (int& bytes : required)
+            bytes = is_busy() || d_idle_zeros || input_ends_after(*this, 0) ? 0 : 1;
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
     {
         // The scheduler may see a sender's "done" before its last PDUs, and would end
         // this block if it then wrote nothing.
         while (const pmt::pmt_t message = delete_head_nowait(d_port))
-            enqueue(message);
+            d_queue.push(message);
+        const bool bytes_have_ended = !in.empty() && input_ends_after(*this, 0);
+        if (!in.empty())
+            d_cutter.read(*this, static_cast<const uint8_t*>(in[0]), available[0]);
+        if (const int produced = work(room, in, out))
+            return produced;
+        if (bytes_have_ended || finished())
+            return WORK_DONE;
+        return d_idle_zeros ? write_zeros(out, 0, room) : 0;
+    }
+
+    //! Writes the bursts that are queued.
+    int work(int room, gr_vector_const_void_star&, gr_vector_void_star& out) override
+    {
         int produced = 0;
-        while (produced < room &&
-               (d_transmitter.remaining() > 0 || load_next(produced))) {
-            produced +=
-                d_transmitter.read(sample_outputs(out), produced, room - produced);
-            d_sent += d_transmitter.remaining() == 0 ? 1 : 0;
+        while (produced < room && (d_left > 0 || load_next(produced))) {
+            const int most = static_cast<int>(std::min<int64_t>(room - produced, d_left));
+            const int count =
+                d_transmitter.remaining() > 0
+                    ? d_transmitter.read(sample_outputs(out), produced, most)
+                    : write_zeros(out, produced, most);
+            produced += count;
+            d_left -= count;
+            if (d_left == 0)
+                announce(nitems_written(0) + produced);
         }
         if (produced > 0 || d_queue.empty())
             return produced;
-        d_queue.pop_front(); // the end of the stream
+        d_queue.pop(); // the end of the stream
         return WORK_DONE;
     }
 
@@ -102,7 +135,7 @@ public:
 
     int64_t burst_length(int bytes) const override
     {
-        return d_transmitter.burst_length(*mode(), bytes);
+        return padded_length(*mode(), bytes);
     }
     double mean_power() const override { return d_transmitter.mean_power(*mode()); }
     double symbol_energy() const override { return d_transmitter.symbol_energy(*mode()); }
@@ -110,8 +143,8 @@ public:
     {
         return 10 * std::log10(d_transmitter.tx_antennas() / mean_power());
     }
-    uint64_t packets_sent() const override { return d_sent; }
-    uint64_t refused_messages() const override { return d_refused; }
+    uint64_t packets_sent() const override { return d_sent.count(); }
+    uint64_t refused_messages() const override { return d_queue.skipped(); }
 
     std::vector<int32_t> codewords(const std::vector<uint8_t>& payload,
                                    int sequence) const override
@@ -147,8 +180,8 @@ private:
     mode_ptr mode_for(const pmt::pmt_t& metadata)
     {
         const mode_ptr usual = mode();
-        const std::optional<std::string> spec = choice_in(metadata, d_code_key);
-        const std::optional<std::string> fec = choice_in(metadata, d_fec_key);
+        const std::optional<std::string> spec = symbol_in(metadata, d_code_key);
+        const std::optional<std::string> fec = symbol_in(metadata, d_fec_key);
         if (!spec && !fec)
             return usual;
         const auto parse = [&] {
@@ -158,67 +191,120 @@ private:
                          fec ? fec_named(*fec) : usual->fec());
     }
 
-    void enqueue(const pmt::pmt_t& message)
+    int64_t padded_length(const transmission_mode& chosen, size_t bytes) const
     {
-        if (pmt::is_eof_object(message) || is_sendable(message))
-            d_queue.push_back(message);
-        else
-            ++d_refused;
+        return d_transmitter.burst_length(chosen, static_cast<int>(bytes)) + d_padding;
     }
 
-    //! Logs why not.
-    bool is_sendable(const pmt::pmt_t& message)
+    //! With this code or the slowest that is built in, as the code may yet change.
+    //! The user may ask for more.
+    int64_t longest_burst()
     {
-        if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message))) {
-            d_logger->warn("skipping a message that is not a PDU of bytes");
-            return false;
-        }
-        const size_t length = pmt::length(pmt::cdr(message));
-        if (length > format::max_payload_bytes)
-            d_logger->warn("skipping a PDU of {} bytes: a packet holds at most {}",
-                           length,
-                           format::max_payload_bytes);
-        return length <= format::max_payload_bytes;
+        static const transmission_mode slowest(constellation::make("o:2@4")->definition(),
+                                               fec_named("cc"));
+        return std::max<int64_t>({ padded_length(*mode(), format::max_payload_bytes),
+                                   padded_length(slowest, format::max_payload_bytes),
+                                   min_output_buffer(0) });
     }
 
+    bool is_busy() const { return d_left > 0 || !d_queue.empty(); }
+    int sequence() const
+    {
+        return static_cast<int>(d_sent.count() % format::sequence_modulus);
+    }
+
+    static int write_zeros(gr_vector_void_star& out, int offset, int count)
+    {
+        for (void* const antenna : out)
+            std::fill_n(static_cast<sample*>(antenna) + offset, count, sample{});
+        return count;
+    }
+
+    //! Starts the next burst at this place in the output, if a PDU is waiting.
     bool load_next(int position)
     {
-        mode_ptr chosen;
-        for (; !chosen; d_queue.pop_front()) {
-            if (d_queue.empty() || pmt::is_eof_object(d_queue.front()))
-                return false;
-            d_latest = d_queue.front();
+        while (d_queue.has_pdu()) {
             try {
-                chosen = mode_for(pmt::car(d_latest));
+                load(d_queue.pop());
+                d_tags.write(*this, nitems_written(0) + position);
+                return true;
             } catch (const std::invalid_argument& error) {
-                ++d_refused;
-                d_logger->warn("skipping a PDU for its metadata: {}", error.what());
+                d_queue.skip(std::string("a PDU for its metadata: ") + error.what());
             }
         }
-        size_t length = 0;
-        const uint8_t* const payload = pmt::u8vector_elements(pmt::cdr(d_latest), length);
-        d_transmitter.load(*chosen,
-                           payload,
-                           length,
-                           static_cast<int>(d_sent % format::sequence_modulus));
-        d_length_tag.value = pmt::from_long(d_transmitter.remaining());
-        write_tag(*this, d_length_tag, nitems_written(0) + position);
-        return true;
+        return false;
+    }
+
+    void load(const pmt::pmt_t& pdu)
+    {
+        size_t bytes = 0;
+        const uint8_t* const payload = pmt::u8vector_elements(pmt::cdr(pdu), bytes);
+        const mode_ptr chosen = mode_for(pmt::car(pdu));
+        const int64_t length = padded_length(*chosen, bytes);
+        check_room(length);
+        d_tags.prepare(pmt::car(pdu), length);
+        d_transmitter.load(*chosen, payload, static_cast<int64_t>(bytes), sequence());
+        d_latest = pdu;
+        d_left = d_length = length;
+    }
+
+    void check_room(int64_t length)
+    {
+        if (length > d_room.input)
+            refuse("its code makes {} samples, and the tagged-stream block that follows "
+                   "takes {} (raise this block's min_output_buffer)",
+                   length,
+                   d_room.input);
+        if (length <= d_room.output)
+            return;
+        d_logger->warn("a burst of {} samples may stall {}, which can write {} (set that "
+                       "block's min_output_buffer to twice its longest output)",
+                       length,
+                       d_room.tightest,
+                       d_room.output);
+        d_room.output = burst_room::unlimited; // once in a run is enough
+    }
+
+    //! Counts and reports the burst that ends before this sample.
+    void announce(uint64_t end)
+    {
+        const int number = sequence();
+        d_sent.increment();
+        if (!has_subscribers(*this, d_sent_port))
+            return;
+        pmt::pmt_t report = pmt::make_dict();
+        for_each_entry(pmt::car(d_latest), [&](const auto& key, const auto& value) {
+            report = pmt::dict_add(report, key, value);
+        });
+        const auto add = [&report](const char* key, auto value) {
+            report = with(report, key, pmt::from_long(static_cast<long>(value)));
+        };
+        add("sequence", number);
+        add("length", pmt::length(pmt::cdr(d_latest)));
+        add("sample_offset", end - d_length);
+        add("burst_length", d_length);
+        message_port_pub(d_sent_port, report);
     }
 
     const pmt::pmt_t d_port = pmt::intern("pdus");
+    const pmt::pmt_t d_sent_port = pmt::intern("sent");
     const pmt::pmt_t d_code_key = pmt::intern("tx_code");
     const pmt::pmt_t d_fec_key = pmt::intern("tx_fec");
     transmitter d_transmitter;
+    int d_padding;
+    bool d_idle_zeros;
     mode_ptr d_mode; // read and written atomically
     std::mutex d_setters;
     recent<std::string, std::shared_ptr<const gpsk::code>> d_chosen_codes{ 8 };
     std::atomic<bool> d_has_hinted{ false };
-    std::deque<pmt::pmt_t> d_queue;
-    pmt::pmt_t d_latest; // the PDU of the latest burst
-    tag_t d_length_tag;
-    std::atomic<uint64_t> d_sent{ 0 };
-    std::atomic<uint64_t> d_refused{ 0 };
+    pdu_queue d_queue{ *this, d_logger };
+    packet_cutter d_cutter;
+    burst_tags d_tags;
+    counter_port d_sent{ *this, "packets_sent" };
+    burst_room d_room;
+    pmt::pmt_t d_latest;  // the PDU of the latest burst
+    int64_t d_length = 0; // its samples, with the padding
+    int64_t d_left = 0;   // those still to be written
 };
 
 } // namespace
@@ -227,14 +313,22 @@ packet_tx::sptr packet_tx::make(const constellation::sptr& constellation,
                                 int tx_antennas,
                                 int sps,
                                 const std::string& fec,
-                                const std::string& waveform)
+                                const std::string& waveform,
+                                int padding,
+                                bool idle_zeros,
+                                const std::string& length_tag)
 {
+    if (length_tag.empty())
+        refuse("length_tag is empty: it must be a tag's key (try \"packet_len\")");
     const std::shared_ptr<const gpsk::code>& c = code_of(constellation);
     return gnuradio::make_block_sptr<packet_tx_impl>(
         waveform_choice(waveform, sps)
             .make_modulator(checked_tx_antennas(tx_antennas, c->block_length())),
         constellation,
-        fec);
+        fec,
+        padding,
+        idle_zeros,
+        pmt::intern(length_tag));
 }
 
 } // namespace gr::gpsk

@@ -69,7 +69,7 @@ class Transmitter(unittest.TestCase):
         tx = gpsk.packet_tx(CODE)
         floats = pmt.cons(pmt.PMT_NIL, pmt.init_f32vector(1, [1.0]))
         bare = pmt.init_u8vector(1, [1])
-        post(tx, pmt.PMT_NIL, pmt.intern("text"), bare, floats, pdu(bytes(8193)))
+        post(tx, pmt.PMT_NIL, pmt.from_long(7), bare, floats, pdu(bytes(8193)))
         np.testing.assert_array_equal(transmit(tx, THREE).streams(), sent_by(THREE))
         self.assertEqual((tx.refused_messages(), tx.packets_sent()), (5, 3))
 

@@ -41,7 +41,10 @@ void bind_modem(py::module& m)
              "tx_antennas"_a = 0,
              "sps"_a = 4,
              "fec"_a = "cc",
-             "waveform"_a = "single-carrier")
+             "waveform"_a = "single-carrier",
+             "padding"_a = 0,
+             "idle_zeros"_a = false,
+             "length_tag"_a = "packet_len")
         .def(METHOD(packet_tx, code))
         .def(METHOD(packet_tx, set_code), "constellation"_a)
         .def(METHOD(packet_tx, fec))
