@@ -385,13 +385,12 @@ class PacketLoopback(companion.Windows):
 
     def test_it_shows_packets_arriving_and_then_failing_in_noise(self):
         self.run_snippets(self.top)
-        self.addCleanup(self.top.timer.stop)
         self.top.start()
         self.wait_until(lambda: self.top.receiver.packets_ok() >= 5)
-        label = self.top._report_label
-        self.wait_until(lambda: re.match(r"[1-9]\d* sent, [1-9]\d* good", label.text()))
+        self.wait_until(lambda: int(self.top._sent_label.text()) >= 5)
+        self.wait_until(lambda: int(self.top._good_label.text()) >= 5)
         self.slide(self.top, "snr_db", 5)
-        self.wait_until(lambda: re.search(r"[1-9]\d* bad CRC", label.text()))
+        self.wait_until(lambda: int(self.top._bad_crcs_label.text()))
 
     def test_the_receiver_follows_the_menus(self):
         store = blocks.message_debug()
@@ -419,9 +418,8 @@ class OfdmLoopback(companion.Windows):
     def test_it_delivers_packets_and_draws_snrs_that_follow_the_slider(self):
         top = self.open("ofdm_loopback.grc")
         self.run_snippets(top)
-        self.addCleanup(top.timer.stop)
         top.start()
-        self.wait_until(lambda: re.search(r" [1-9]\d* good", top._report_label.text()))
+        self.wait_until(lambda: int(top._good_label.text()))
         self.wait_until(lambda: len(self.curve_rows(top)) > 20)  # echoes shape the band
         lowest = self.curve_rows(top).max()
         self.slide(top, "snr_db", 5)
