@@ -25,9 +25,13 @@ public:
     }
 
     bool has_references() const { return d_differential; }
+    bool is_endless() const { return d_frame_len == 0; }
     bool reference_is_due() const { return d_due; }
     //! Whether the last block was a reference.
     bool follows_reference() const { return !d_due && d_codewords == 0; }
+
+    //! The next block's number in its frame: 0 for a reference, and then from 1.
+    int64_t place() const { return d_due ? 0 : d_codewords + 1; }
 
     void restart() { d_due = d_differential; }
 
