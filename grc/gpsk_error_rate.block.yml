@@ -13,6 +13,11 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'all' if rates == 'neither' else 'none' }
+-   id: max_lag
+    label: Max Lag
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if max_lag else 'part' }
 -   id: rates
     label: Outputs
     dtype: enum
@@ -40,13 +45,18 @@ outputs:
     hide: ${ rates != 'both' }
 
 asserts:
-- ${ isinstance(constellation, gpsk.constellation) }
-- ${ rates == 'neither' or 0 <= window < 2**31 }
+- ${ 'The Code must be the ID of a GPSK Constellation.' and
+    isinstance(constellation, gpsk.constellation) }
+- ${ 'Window must be 0 or more.' and (rates == 'neither' or 0 <= window < 2**31) }
+- ${ 'Max Lag must be 0 to 10,000.' and 0 <= max_lag <= 10000 }
 
 templates:
     imports: from gnuradio import gpsk
     make: |-
-        gpsk.error_rate(${constellation}, window=${0 if rates == 'neither' else window})
+        gpsk.error_rate(
+            ${constellation},
+            window=${0 if rates == 'neither' else window},
+            max_lag=${max_lag})
 
 documentation: |-
     Compares the indices that were sent with those that were decoded. For each \
@@ -55,6 +65,9 @@ documentation: |-
 
     Window: 0 counts everything since the start. Otherwise the outputs forget the past \
     with this time constant, in codewords, so that they follow a slider.
+
+    Max Lag: how many codewords either input may lag the other, as it does behind a \
+    filter. The block finds the lag and follows it. 0 compares the inputs as they come.
 
     Outputs: with None, read bler(), ber(), blocks() and block_errors() from a Function \
     Probe or a Python Snippet. These always count from the start or the last reset().

@@ -56,6 +56,12 @@ void error_counter::add(int32_t sent, int32_t decoded)
     d_recent_bits.add(d_kept_per_group, wrong_bits, d_groups.bits());
 }
 
+void error_counter::move_to(int64_t position)
+{
+    d_held = static_cast<int>(position % d_groups.length());
+    d_decoded = d_sent;
+}
+
 void error_counter::reset()
 {
     d_guard = index_guard(d_groups.code_size());

@@ -30,8 +30,9 @@ public:
     void add(int32_t sent, int32_t decoded);
     //! Clears the counts and keeps the place in the group.
     void reset();
-    //! A new stream starts, and with it a group.
-    void start_stream() { d_held = 0; }
+    //! The next sent index has this position in its stream, which sets its place in a
+    //! group.
+    void move_to(int64_t position);
 
     const error_counts& counts() const { return d_counts; }
     uint64_t invalid_indices() const { return d_guard.invalid(); }

@@ -64,7 +64,10 @@ void bind_blocks(py::module& m)
         .def(METHOD(fading_channel, set_doppler), "doppler"_a);
 
     BLOCK(error_rate)
-        .def(py::init(&error_rate::make), "constellation"_a, "window"_a = 0)
+        .def(py::init(&error_rate::make),
+             "constellation"_a,
+             "window"_a = 0,
+             "max_lag"_a = 0)
         .def(METHOD(error_rate, bler))
         .def(METHOD(error_rate, ber))
         .def(METHOD(error_rate, blocks))
@@ -72,6 +75,7 @@ void bind_blocks(py::module& m)
         .def(METHOD(error_rate, bits))
         .def(METHOD(error_rate, bit_errors))
         .def(METHOD(error_rate, invalid_indices))
+        .def(METHOD(error_rate, lag))
         .def(METHOD(error_rate, reset));
 }
 
