@@ -3,6 +3,9 @@
 
 #include "channel/fader.h"
 #include "code/error_counter.h"
+#include "code/lag_finder.h"
+#include "spacetime/llr_decoder.h"
+#include "spacetime/step_monitor.h"
 #include "tests/air.h"
 #include "tests/fixtures.h"
 
@@ -110,6 +113,29 @@ TEST_F(steady_state, of_the_stream_classes_allocates_nothing)
         for (int run = 0; run < 10; ++run)
             EXPECT_EQ(allocations_in(job), 0U) << spec;
     }
+}
+
+TEST_F(steady_state, of_keeping_in_step_and_of_grouped_llrs_allocates_nothing)
+{
+    constexpr int frame_len = 8;
+    const auto c = constellation::make("v3:5")->definition();
+    step_monitor monitor(c, 1, frame_len, step_monitor::duty::constant);
+    llr_decoder soft(c, 1, 10, "gr-fec");
+    lag_finder lags(100);
+    fader noise({ 1, 1, 0 });
+    const streams silence(1, c->block_length());
+    streams heard(1, c->block_length());
+    float llrs[64];
+    const auto job = [&] {
+        for (int k = 0; k < 100 * (frame_len + 1); ++k) {
+            noise.run(silence.data(), c->block_length(), heard.data());
+            monitor.add(heard.data(), 0, 1, k % (frame_len + 1));
+            soft.decode(heard.data(), 0, 1, llrs);
+            lags.add(k, k + 5);
+        }
+    };
+    job(); // it fills tables
+    EXPECT_EQ(allocations_in(job), 0U);
 }
 
 TEST_F(steady_state, of_the_modem_allocates_nothing_for_a_packet_of_any_length)
