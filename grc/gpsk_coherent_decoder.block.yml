@@ -16,6 +16,20 @@ parameters:
     label: RX Antennas
     dtype: int
     default: '2'
+-   id: realign
+    label: Realign
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if realign else 'part' }
+-   id: follow_tags
+    label: Follow Frame Tags
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'all' if realign else 'part' if follow_tags else 'none' }
 -   id: show_statistic
     label: Statistic Outputs
     dtype: bool
@@ -48,9 +62,11 @@ outputs:
     hide: ${ not show_statistic }
 
 asserts:
-- ${ isinstance(constellation, gpsk.constellation) }
-- ${ 0 <= tx_antennas <= constellation.block_length() }
-- ${ 1 <= rx_antennas <= 64 }
+- ${ 'The Code must be the ID of a GPSK Constellation.' and
+    isinstance(constellation, gpsk.constellation) }
+- ${ 'TX Antennas must be 0 to the block length of the code.' and
+    0 <= tx_antennas <= constellation.block_length() }
+- ${ 'RX Antennas must be 1 to 64.' and 1 <= rx_antennas <= 64 }
 
 templates:
     imports: from gnuradio import gpsk
@@ -58,7 +74,9 @@ templates:
         gpsk.coherent_decoder(
             ${constellation},
             rx_antennas=${rx_antennas},
-            tx_antennas=${tx_antennas})
+            tx_antennas=${tx_antennas},
+            follow_tags=${follow_tags},
+            realign=${realign})
 
 documentation: |-
     Maximum-likelihood decoding with known channel gains, for any antennas, while the \
@@ -68,6 +86,11 @@ documentation: |-
     TX Antennas: the same as the encoder's.
 
     RX Antennas: 1 to 64.
+
+    Realign: finds the codewords from the signal, and follows a slip. The gains must be \
+    in step with the antennas.
+
+    Follow Frame Tags: whether a "gpsk_frame" tag marks the start of a codeword.
 
     The gains input takes the GPSK Fading Channel's gains output: for each sample, a \
     vector whose element m * rx_antennas + n is the gain from transmit antenna m to \

@@ -21,6 +21,20 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'none' if memory else 'part' }
+-   id: realign
+    label: Realign
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if realign else 'part' }
+-   id: follow_tags
+    label: Follow Frame Tags
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: ['Yes', 'No']
+    hide: ${ 'all' if realign else 'part' if follow_tags else 'none' }
 -   id: show_statistic
     label: Statistic Outputs
     dtype: bool
@@ -49,10 +63,13 @@ outputs:
     hide: ${ not show_statistic }
 
 asserts:
-- ${ isinstance(constellation, gpsk.constellation) }
-- ${ 1 <= rx_antennas <= 64 }
-- ${ 0 <= frame_len < 2**31 }
-- ${ 0 <= memory < 1 }
+- ${ 'The Code must be the ID of a GPSK Constellation.' and
+    isinstance(constellation, gpsk.constellation) }
+- ${ 'RX Antennas must be 1 to 64.' and 1 <= rx_antennas <= 64 }
+- ${ 'Frame Length must be 0 or more.' and 0 <= frame_len < 2**31 }
+- ${ 'With Realign, Frame Length must be at most 16,384.' and
+    (not realign or frame_len <= 16384) }
+- ${ 'Memory must be from 0 to below 1.' and 0 <= memory < 1 }
 
 templates:
     imports: from gnuradio import gpsk
@@ -61,7 +78,9 @@ templates:
             ${constellation},
             rx_antennas=${rx_antennas},
             frame_len=${frame_len},
-            memory=${memory})
+            memory=${memory},
+            follow_tags=${follow_tags},
+            realign=${realign})
 
 documentation: |-
     Differential decoding, from one stream for each receive antenna to codeword \
@@ -71,8 +90,14 @@ documentation: |-
 
     RX Antennas: 1 to 64.
 
-    Frame Length: the encoder's, in codewords. A "gpsk_frame" tag on any input marks a \
-    reference block and realigns the decoder.
+    Frame Length: the encoder's, in codewords.
+
+    Realign: finds the codewords and the frames from the signal, and follows a slip. Use \
+    it behind a filter, a channel model or a Symbol Sync, which delay the stream. To get \
+    bytes out, set a Frame Length of at least twice the delay, in codewords.
+
+    Follow Frame Tags: whether a "gpsk_frame" tag on any input marks a reference block. \
+    Stock blocks misplace tags. With No, frames are counted from the first sample.
 
     Memory: decision feedback, from 0 to below 1. 0 is the paper's decoder. In a slow \
     channel, 0.9 gains more than 2 dB in frame error rate and costs processor time.

@@ -62,8 +62,12 @@ GPSK_API std::vector<int32_t> coherent_decode(const constellation& code,
                                               const sample* gains,
                                               int tx_antennas);
 
-GPSK_API std::vector<float>
-soft_decode(const constellation& code, samples_view in, int frame_len, double snr_db);
+//! Zeros fill up a short last group.
+GPSK_API std::vector<float> soft_decode(const constellation& code,
+                                        samples_view in,
+                                        int frame_len,
+                                        double snr_db,
+                                        const std::string& scaling);
 
 //! The fading_channel block. Unless `gains` is null, it is filled for coherent_decode().
 GPSK_API streams fade(samples_view in,

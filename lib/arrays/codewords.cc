@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays/arrays.h"
+#include "code/grouping.h"
 #include "spacetime/feedback_decoder.h"
 #include "spacetime/frame_clock.h"
-#include "spacetime/soft_detector.h"
+#include "spacetime/llr_decoder.h"
 #include "spacetime/stream_encoder.h"
 
 #include <algorithm>
-#include <cmath>
 #include <cstdint>
+#include <string>
 #include <vector>
 
 namespace gr::gpsk::arrays {
@@ -112,29 +113,31 @@ std::vector<int32_t> coherent_decode(const constellation& code,
     return indices;
 }
 
-std::vector<float>
-soft_decode(const constellation& code, samples_view in, int frame_len, double snr_db)
+std::vector<float> soft_decode(const constellation& code,
+                               samples_view in,
+                               int frame_len,
+                               double snr_db,
+                               const std::string& scaling)
 {
-    differential_correlator correlator(code.definition()->shape,
-                                       checked_rx_antennas(in.antennas));
-    soft_detector soft(*code.definition());
-    const auto scale = static_cast<float>(differential_llr_scale(
-        std::pow(10, in_range("snr_db", snr_db, -100.0, 100.0) / 10)));
+    llr_decoder decoder(code.definition(), in.antennas, snr_db, scaling);
+    const grouping groups(code.definition());
+    const auto llrs_in = [&](int64_t codewords) {
+        return divide_up(codewords, groups.length()) * groups.bits();
+    };
     const std::vector<const sample*> starts = in.from(0);
     const int64_t blocks = in.length / code.block_length();
-    std::vector<float> llrs(blocks * soft.bits());
+    std::vector<float> llrs(llrs_in(blocks));
+    float* next = llrs.data();
     const int64_t codewords = walk_frames(
         blocks,
         code.block_length(),
         frame_clock(frame_len, true),
-        [&](int64_t offset) { correlator.set_reference(starts.data(), offset); },
-        [&](int64_t offset, int count, int64_t done) {
-            soft.llrs(correlator.next(starts.data(), offset, count),
-                      count,
-                      scale,
-                      llrs.data() + done * soft.bits());
+        [&](int64_t offset) { decoder.set_reference(starts.data(), offset); },
+        [&](int64_t offset, int count, int64_t) {
+            next += decoder.decode(starts.data(), offset, count, next);
         });
-    llrs.resize(codewords * soft.bits());
+    decoder.finish(next);
+    llrs.resize(llrs_in(codewords));
     return llrs;
 }
 

@@ -41,17 +41,18 @@ class decoder_impl : public decoder, public decoding_block
 {
 public:
     decoder_impl(const std::shared_ptr<const code>& c,
-                 int rx_antennas,
-                 int frame_len,
+                 const stream_settings& stream,
                  double memory)
         : gr::block("gpsk_decoder",
-                    ports<sample>(checked_rx_antennas(rx_antennas)),
+                    ports<sample>(checked_rx_antennas(stream.rx_antennas)),
                     decision_ports(*c)),
-          decoding_block(c->block_length(), frame_clock(frame_len, true), 1),
+          decoding_block(c, stream),
           d_coordinates(c->coordinates()),
-          d_decoder(c, rx_antennas, memory)
+          d_decoder(c, stream.rx_antennas, memory)
     {
     }
+
+    uint64_t realignments() const override { return moves(); }
 
 private:
     void take_reference(const sample* const* in, int offset) override
@@ -84,18 +85,23 @@ io_signature::sptr antennas_and_gains(int rx_antennas, int tx_antennas)
 class coherent_decoder_impl : public coherent_decoder, public decoding_block
 {
 public:
-    coherent_decoder_impl(const code& c, int rx_antennas, int tx_antennas)
-        : gr::block("gpsk_coherent_decoder",
-                    antennas_and_gains(
-                        rx_antennas, checked_tx_antennas(tx_antennas, c.block_length())),
-                    decision_ports(c)),
-          decoding_block(c.block_length(), frame_clock(0, false), 1),
-          d_coordinates(c.coordinates()),
-          d_gains_port(rx_antennas),
-          d_correlator(c.shape, rx_antennas, tx_antennas),
-          d_detector(c)
+    coherent_decoder_impl(const std::shared_ptr<const code>& c,
+                          const stream_settings& stream,
+                          int tx_antennas)
+        : gr::block(
+              "gpsk_coherent_decoder",
+              antennas_and_gains(stream.rx_antennas,
+                                 checked_tx_antennas(tx_antennas, c->block_length())),
+              decision_ports(*c)),
+          decoding_block(c, stream),
+          d_coordinates(c->coordinates()),
+          d_gains_port(stream.rx_antennas),
+          d_correlator(c->shape, stream.rx_antennas, tx_antennas),
+          d_detector(*c)
     {
     }
+
+    uint64_t realignments() const override { return moves(); }
 
 private:
     void decode(const sample* const* in,
@@ -120,18 +126,26 @@ private:
 decoder::sptr decoder::make(const constellation::sptr& constellation,
                             int rx_antennas,
                             int frame_len,
-                            double memory)
+                            double memory,
+                            bool follow_tags,
+                            bool realign)
 {
     return gnuradio::make_block_sptr<decoder_impl>(
-        code_of(constellation), rx_antennas, frame_len, memory);
+        code_of(constellation),
+        stream_settings{ rx_antennas, frame_len, true, follow_tags, realign },
+        memory);
 }
 
 coherent_decoder::sptr coherent_decoder::make(const constellation::sptr& constellation,
                                               int rx_antennas,
-                                              int tx_antennas)
+                                              int tx_antennas,
+                                              bool follow_tags,
+                                              bool realign)
 {
     return gnuradio::make_block_sptr<coherent_decoder_impl>(
-        *code_of(constellation), rx_antennas, tx_antennas);
+        code_of(constellation),
+        stream_settings{ rx_antennas, 0, false, follow_tags, realign },
+        tx_antennas);
 }
 
 } // namespace gr::gpsk

@@ -1,38 +1,51 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/decoding_block.h"
-#include "spacetime/correlator.h"
-#include "spacetime/soft_detector.h"
-#include <atomic>
-#include <cmath>
+#include "code/grouping.h"
+#include "spacetime/llr_decoder.h"
+
 #include <gnuradio/gpsk/soft_decoder.h>
+
+#include <cstdint>
+#include <memory>
+#include <string>
 
 namespace gr::gpsk {
 namespace {
 
-double checked_snr(double snr_db) { return in_range("snr_db", snr_db, -100.0, 100.0); }
+output_group llr_group(const grouping& groups)
+{
+    return { groups.length(), groups.bits() };
+}
 
 class soft_decoder_impl : public soft_decoder, public decoding_block
 {
 public:
-    soft_decoder_impl(const code& c, int rx_antennas, int frame_len, double snr_db)
+    soft_decoder_impl(const std::shared_ptr<const code>& c,
+                      const stream_settings& stream,
+                      double snr_db,
+                      const std::string& scaling)
         : gr::block("gpsk_soft_decoder",
-                    ports<sample>(checked_rx_antennas(rx_antennas)),
+                    ports<sample>(checked_rx_antennas(stream.rx_antennas)),
                     ports<float>(1)),
-          decoding_block(
-              c.block_length(), frame_clock(frame_len, true), floor_log2(c.size())),
-          d_correlator(c.shape, rx_antennas),
-          d_detector(c),
-          d_snr_db(checked_snr(snr_db))
+          decoding_block(c, stream, llr_group(grouping(c))),
+          d_decoder(c, stream.rx_antennas, snr_db, scaling)
     {
     }
 
-    double snr_db() const override { return d_snr_db; }
-    void set_snr_db(double snr_db) override { d_snr_db = checked_snr(snr_db); }
+    bool start() override
+    {
+        d_decoder.reset();
+        return decoding_block::start();
+    }
+
+    double snr_db() const override { return d_decoder.snr_db(); }
+    void set_snr_db(double snr_db) override { d_decoder.set_snr_db(snr_db); }
+    uint64_t realignments() const override { return moves(); }
 
 private:
     void take_reference(const sample* const* in, int offset) override
     {
-        d_correlator.set_reference(in, offset);
+        d_decoder.set_reference(in, offset);
     }
 
     void decode(const sample* const* in,
@@ -41,16 +54,15 @@ private:
                 const gr_vector_void_star& out,
                 int position) override
     {
-        const double scale = differential_llr_scale(std::pow(10, d_snr_db / 10));
-        d_detector.llrs(d_correlator.next(in, offset, count),
-                        count,
-                        static_cast<float>(scale),
-                        static_cast<float*>(out[0]) + position * d_detector.bits());
+        d_decoder.decode(in, offset, count, static_cast<float*>(out[0]) + position);
     }
 
-    differential_correlator d_correlator;
-    soft_detector d_detector;
-    std::atomic<double> d_snr_db;
+    int finish_group(const gr_vector_void_star& out) override
+    {
+        return d_decoder.finish(static_cast<float*>(out[0]));
+    }
+
+    llr_decoder d_decoder;
 };
 
 } // namespace
@@ -58,10 +70,16 @@ private:
 soft_decoder::sptr soft_decoder::make(const constellation::sptr& constellation,
                                       int rx_antennas,
                                       int frame_len,
-                                      double snr_db)
+                                      double snr_db,
+                                      bool follow_tags,
+                                      bool realign,
+                                      const std::string& scaling)
 {
     return gnuradio::make_block_sptr<soft_decoder_impl>(
-        *code_of(constellation), rx_antennas, frame_len, snr_db);
+        code_of(constellation),
+        stream_settings{ rx_antennas, frame_len, true, follow_tags, realign },
+        snr_db,
+        scaling);
 }
 
 } // namespace gr::gpsk

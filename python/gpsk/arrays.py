@@ -75,17 +75,23 @@ def coherent_decode(
 
 
 def soft_decode(
-    code: CodeOrSpec, samples: ArrayLike, frame_len: int = 0, snr_db: float = 10.0
+    code: CodeOrSpec,
+    samples: ArrayLike,
+    frame_len: int = 0,
+    snr_db: float = 10.0,
+    scaling: str = "natural",
 ) -> NDArray[np.float32]:
-    """The soft_decoder: max-log LLRs as (codewords, bits), scaled for snr_db.
+    """The soft_decoder: max-log LLRs as (groups, bits). A positive LLR means 1.
 
-    The bits are a label's, most significant first. A positive LLR means 1.
+    In a code of 2^b codewords a group is one codeword, and the bits are its label's, most
+    significant first. In any other, zeros fill up a short last group.
     """
     code = as_constellation(code)
     check_whole(frame_len=frame_len)
     check_kind(Real, snr_db=snr_db)
+    check_kind(str, scaling=scaling)
     heard = samples_of(samples, MOST_RX, code.block_length())
-    llrs = gpsk._soft_decode(code, heard, frame_len, snr_db)
+    llrs = gpsk._soft_decode(code, heard, frame_len, snr_db, scaling)
     return llrs.reshape(-1, code.group_bits())
 
 

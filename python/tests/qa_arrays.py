@@ -120,11 +120,19 @@ class SameAsTheBlocks(unittest.TestCase):
                     self.assert_same(decided, block, heard)
 
     def test_soft_decode(self):
-        for frame_len in 0, 7:
+        for frame_len, scaling in (0, "natural"), (7, "gr-fec"):
             heard = heard_from(CODE, frame_len=frame_len)
-            llrs = gpsk.soft_decode(CODE, heard, frame_len, 3)
-            block = gpsk.soft_decoder(CODE, 2, frame_len, 3)
+            llrs = gpsk.soft_decode(CODE, heard, frame_len, 3, scaling)
+            block = gpsk.soft_decoder(CODE, 2, frame_len, 3, scaling=scaling)
             self.assert_same(llrs.ravel(), block, heard)
+
+    def test_soft_decode_fills_up_a_short_last_group(self):
+        code = gpsk.constellation("v3:5")  # 55 bits in 6 codewords, and 18 in 2
+        heard = np.complex64(noise(2, 2 * 603))
+        llrs = gpsk.soft_decode(code, heard)
+        self.assertEqual(llrs.shape, (101, 55))
+        self.assert_same(llrs.ravel()[:5518], gpsk.soft_decoder(code, 2), heard)
+        assert_array_equal(llrs[-1, 18:], 0)
 
     def test_fade_and_coherent_decode(self):
         sent = gpsk.encode("v4:1", np.arange(600) % 7, 3, differential=False)
@@ -262,7 +270,9 @@ class Input(unittest.TestCase):
             ("frame_len is -1", gpsk.decode, c, x, -1),
             ("frame_len is 1.5", gpsk.decode, c, x, 1.5),
             ("memory is 1", gpsk.decode, c, x, 0, 1),
-            ("v3:5.*power of two", gpsk.soft_decode, "v3:5", x),
+            ("o:1025.*power of two", gpsk.soft_decode, "o:1025", x),
+            ('scaling is "fec".*"gr-fec"', gpsk.soft_decode, c, x, 0, 10, "fec"),
+            ("scaling is", gpsk.soft_decode, c, x, 0, 10, 0.25),
             ("snr_db is nan", gpsk.soft_decode, c, x, 0, np.nan),
             (r"must be \(100, tx, 2\)", gpsk.coherent_decode, c, x, noise(99, 2, 2)),
             (r"gains has the shape \(3, 2\)", gpsk.coherent_decode, c, x, noise(3, 2)),

@@ -106,10 +106,6 @@ class Blocks(unittest.TestCase):
         keys.remove("gpsk_soapy_sink")  # it opens a device, so qa_soapy_sink.py builds it
         for key in keys:
             canvas.terminate(canvas.add(key, key))
-        canvas.add(CONSTELLATION, "binary_code", family="o")  # LLRs need 2^b codewords
-        canvas.edit(
-            canvas.graph.get_block("gpsk_soft_decoder"), constellation="binary_code"
-        )
         top = canvas.build()
         made = ["gpsk_" + type(getattr(top, key)).__name__ for key in keys]
         self.assertEqual(made, keys)
@@ -159,7 +155,7 @@ class Blocks(unittest.TestCase):
             ("decoder", "memory", [-0.1, 1]),
             ("coherent_decoder", "tx_antennas", [-1, 3]),
             ("coherent_decoder", "rx_antennas", [0, 65]),
-            ("soft_decoder", "constellation", [5, "gpsk.constellation('v3:5')"]),
+            ("soft_decoder", "constellation", [5, "gpsk.constellation('o:1025')"]),
             ("soft_decoder", "rx_antennas", [0, 65]),
             ("soft_decoder", "frame_len", [-1]),
             ("soft_decoder", "snr_db", [-101, 101]),
@@ -192,7 +188,7 @@ class Blocks(unittest.TestCase):
     def test_the_decoder_is_given_its_memory(self):
         canvas = canvas_with("v2:8")
         canvas.terminate(canvas.add("gpsk_decoder", memory=0.9))
-        self.assertIn("memory=0.9)", canvas.generate().read_text())
+        self.assertIn("memory=0.9,", canvas.generate().read_text())
         canvas.build().run()
 
     def test_the_receiver_is_given_its_rounds_and_a_list_of_codes(self):

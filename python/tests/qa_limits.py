@@ -132,7 +132,7 @@ class Arguments(LimitTest):
             (lambda: gpsk.decoder(code, 2**31 - 1), "rx_antennas.*64"),
             (lambda: gpsk.coherent_decoder(code, 2**31 - 1), "rx_antennas.*64"),
             (lambda: gpsk.soft_decoder(code, 2**31 - 1), "rx_antennas.*64"),
-            (lambda: gpsk.soft_decoder(gpsk.constellation("o:3")), "power of two"),
+            (lambda: gpsk.soft_decoder(gpsk.constellation("o:1025")), "power of two"),
             (lambda: gpsk.fading_channel(9, 1, 0), "tx_antennas is 9.*8"),
             (lambda: gpsk.fading_channel(1, 2**31 - 1, 0), "rx_antennas.*64"),
             (lambda: gpsk.packet_tx(code, sps=2**31 - 1), "sps.*16"),

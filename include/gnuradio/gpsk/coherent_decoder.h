@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstdint>
 #include <gnuradio/block.h>
 #include <gnuradio/gpsk/constellation.h>
 #include <memory>
@@ -18,8 +19,9 @@ namespace gr::gpsk {
  * codeword is decoded with the mean of its T gain vectors. tx_antennas is 1 to T, or 0
  * for T.
  *
- * A "gpsk_frame" tag marks the start of a codeword. Other tags and the optional outputs
- * are as in the decoder.
+ * A "gpsk_frame" tag marks the start of a codeword. Other tags, follow_tags, realign
+ * and the optional outputs are as in the decoder. The gains must be in step with the
+ * antennas. One antenna that sends an "o" code sends plain PSK, which shows no boundary.
  */
 class GPSK_API coherent_decoder : virtual public gr::block
 {
@@ -28,7 +30,12 @@ public:
 
     static sptr make(const constellation::sptr& constellation,
                      int rx_antennas = 1,
-                     int tx_antennas = 0);
+                     int tx_antennas = 0,
+                     bool follow_tags = true,
+                     bool realign = false);
+
+    //! How often realign has moved the codewords' boundary.
+    virtual uint64_t realignments() const = 0;
 };
 
 } // namespace gr::gpsk

@@ -92,10 +92,11 @@ dense<int32_t> coherent_decode_array(const constellation& code,
 dense<float> soft_decode_array(const constellation& code,
                                const dense<sample>& samples,
                                int frame_len,
-                               double snr_db)
+                               double snr_db,
+                               const std::string& scaling)
 {
-    return array_of(
-        unlocked(arrays::soft_decode, code, view_of(samples), frame_len, snr_db));
+    return array_of(unlocked(
+        arrays::soft_decode, code, view_of(samples), frame_len, snr_db, scaling));
 }
 
 std::pair<dense<sample>, dense<sample>> fade_array(const dense<sample>& samples,

@@ -28,24 +28,35 @@ void bind_blocks(py::module& m)
              "differential"_a = true)
         .def(METHOD(encoder, invalid_indices));
 
-    BLOCK(decoder).def(py::init(&decoder::make),
-                       "constellation"_a,
-                       "rx_antennas"_a = 1,
-                       "frame_len"_a = 0,
-                       "memory"_a = 0.0);
+    BLOCK(decoder)
+        .def(py::init(&decoder::make),
+             "constellation"_a,
+             "rx_antennas"_a = 1,
+             "frame_len"_a = 0,
+             "memory"_a = 0.0,
+             "follow_tags"_a = true,
+             "realign"_a = false)
+        .def(METHOD(decoder, realignments));
 
     BLOCK(coherent_decoder)
         .def(py::init(&coherent_decoder::make),
              "constellation"_a,
              "rx_antennas"_a = 1,
-             "tx_antennas"_a = 0);
+             "tx_antennas"_a = 0,
+             "follow_tags"_a = true,
+             "realign"_a = false)
+        .def(METHOD(coherent_decoder, realignments));
 
     BLOCK(soft_decoder)
         .def(py::init(&soft_decoder::make),
              "constellation"_a,
              "rx_antennas"_a = 1,
              "frame_len"_a = 0,
-             "snr_db"_a = 10.0)
+             "snr_db"_a = 10.0,
+             "follow_tags"_a = true,
+             "realign"_a = false,
+             "scaling"_a = "natural")
+        .def(METHOD(soft_decoder, realignments))
         .def(METHOD(soft_decoder, snr_db))
         .def(METHOD(soft_decoder, set_snr_db), "snr_db"_a);
 
