@@ -16,15 +16,23 @@ class point_table
 public:
     explicit point_table(std::shared_ptr<const code> c);
 
+    int size() const { return d_code->size(); }
+
     //! The real coordinates s of a point. They hold until the next call.
     const double* operator[](int index)
     {
-        if (!d_is_filled)
-            fill();
-        if (!d_points.empty())
-            return reinterpret_cast<const double*>(&d_points[index * d_coordinates]);
+        if (const double* const all = table())
+            return all + 2 * d_coordinates * index;
         d_code->point(index, d_computed);
         return reinterpret_cast<const double*>(d_computed);
+    }
+
+    //! Those of every point in turn, or null if the code is too large.
+    const double* table()
+    {
+        if (!d_is_filled)
+            fill();
+        return d_points.empty() ? nullptr : reinterpret_cast<double*>(d_points.data());
     }
 
 private:

@@ -24,6 +24,14 @@ using sample_pair = float __attribute__((vector_size(2 * sizeof(sample))));
 struct alamouti_row {
     explicit alamouti_row(const double* s) : p{ s[0], s[1] }, q{ s[2], s[3] } {}
 
+    void save(double* s) const
+    {
+        for (int i = 0; i < 2; ++i) {
+            s[i] = p[i];
+            s[2 + i] = q[i];
+        }
+    }
+
     //! (p, q) <- (a p - b q*, a q + b p*): the first row of S(a, b) S(p, q).
     void advance(const double* s)
     {
@@ -39,19 +47,21 @@ struct alamouti_row {
         p = next_p;
     }
 
-    //! Writes the matrix's columns, (p, -q*) and (q, p*). The second may be null.
-    void write(double scale, sample* first, sample* second) const
+    //! Writes the matrix's columns (p, -q*) and (q, p*), or the first at twice the power.
+    template <int antennas>
+    void write(sample* first, sample* second) const
     {
         using row = double __attribute__((vector_size(4 * sizeof(double))));
-        const parts sp = scale * p;
-        const parts sq = scale * q;
-        const auto pq =
-            __builtin_convertvector((row{ sp[0], sp[1], sq[0], sq[1] }), sample_pair);
-        const sample_pair columns[2] = { pq * sample_pair{ 1, 1, -1, 1 },
-                                         sample_pair{ pq[2], pq[3], pq[0], pq[1] } *
-                                             sample_pair{ 1, 1, 1, -1 } };
+        using bits = int32_t __attribute__((vector_size(sizeof(sample_pair))));
+        constexpr double scale = antennas == 1 ? M_SQRT2 : 1;
+        constexpr int32_t minus = INT32_MIN;
+        const auto pq = reinterpret_cast<bits>(__builtin_convertvector(
+            (scale * row{ p[0], p[1], q[0], q[1] }), sample_pair));
+        const bits columns[2] = { pq ^ bits{ 0, 0, minus, 0 },
+                                  bits{ pq[2], pq[3], pq[0], pq[1] } ^
+                                      bits{ 0, 0, 0, minus } };
         std::memcpy(static_cast<void*>(first), &columns[0], sizeof pq);
-        if (second != nullptr)
+        if constexpr (antennas == 2)
             std::memcpy(static_cast<void*>(second), &columns[1], sizeof pq);
     }
 
@@ -140,34 +150,41 @@ void stream_encoder::reference(sample* const* out, int64_t offset)
     write_real(d_state, block_length(), d_scale, d_antennas, out, offset);
 }
 
-template <bool is_differential>
+template <int antennas, bool is_differential>
 void stream_encoder::encode_alamouti(const int32_t* indices,
                                      int count,
                                      sample* const* out,
                                      int64_t offset)
 {
     sample* const first = out[0] + offset;
-    sample* const second = d_antennas == 2 ? out[1] + offset : nullptr;
-    const double scale = d_scale;
-    // Fetching the points may call out, which would push the state from its registers.
-    constexpr int fetched = 32;
-    double points[fetched][4];
-    for (int done = 0; done < count; done += fetched) {
-        const int run = std::min(fetched, count - done);
-        for (int i = 0; i < run; ++i)
-            std::memcpy(
-                points[i], d_points[d_guard(indices[done + i])], sizeof points[i]);
+    sample* const last = out[antennas - 1] + offset;
+    const auto encode = [&](auto point_of) {
+        // These are locals, which the compiler can keep in registers.
         alamouti_row row(d_state[0]);
-        for (int i = 0, at = 2 * done; i < run; ++i, at += 2) {
+        index_guard guard = d_guard;
+        for (int i = 0; i < count; ++i) {
+            const double* const s = point_of(guard(indices[i]));
             if constexpr (is_differential)
-                row.advance(points[i]);
+                row.advance(s);
             else
-                row = alamouti_row(points[i]);
-            row.write(scale, first + at, second ? second + at : nullptr);
+                row = alamouti_row(s);
+            row.write<antennas>(first + 2 * i, last + 2 * i);
         }
+        d_guard = guard;
         if constexpr (is_differential)
-            std::memcpy(d_state[0], &row, sizeof row);
-    }
+            row.save(d_state[0]);
+    };
+    const auto last_index = static_cast<uint32_t>(d_points.size() - 1);
+    if (const double* const table = d_points.table())
+        encode([&, table, ahead = 16](int index) mutable {
+            // The output pushes the table out of the cache.
+            const auto later =
+                static_cast<uint32_t>(indices[std::min(ahead++, count - 1)]);
+            __builtin_prefetch(table + 4 * std::min(later, last_index));
+            return table + 4 * index;
+        });
+    else
+        encode([this](int index) { return d_points[index]; });
 }
 
 template <int T, bool is_differential>
@@ -196,8 +213,10 @@ void stream_encoder::encode_any(const int32_t* indices,
                                 sample* const* out,
                                 int64_t offset)
 {
-    if (d_shape == design::alamouti)
-        encode_alamouti<is_differential>(indices, count, out, offset);
+    if (d_shape == design::alamouti && d_antennas == 1)
+        encode_alamouti<1, is_differential>(indices, count, out, offset);
+    else if (d_shape == design::alamouti)
+        encode_alamouti<2, is_differential>(indices, count, out, offset);
     else if (d_shape == design::real4)
         encode_real<4, is_differential>(indices, count, out, offset);
     else

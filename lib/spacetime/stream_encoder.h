@@ -37,7 +37,7 @@ public:
     void plain(const int32_t* indices, int count, sample* const* out, int64_t offset);
 
 private:
-    template <bool is_differential>
+    template <int antennas, bool is_differential>
     void encode_alamouti(const int32_t* indices,
                          int count,
                          sample* const* out,
