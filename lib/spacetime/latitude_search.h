@@ -25,10 +25,14 @@ struct latitude_search {
     //! As layer_search::nearest().
     void nearest(const_rows u, int count, int32_t* indices);
 
-    layer_tables tables; // by rising latitude, between two sentinels
-    // A straight line from the latitude, in right angles from the middle, to the column.
-    float middle_column = 0;
-    float columns_per_right_angle = 0;
+    // The layers are numbered by rising latitude. The even and the odd ones each have a
+    // table, between sentinels, which halves what a look-up has to choose from.
+    layer_tables tables[2];
+    planes latitudes; // a row for each table, in right angles from the middle
+    // A straight line from the latitude to the number of the layer below it.
+    float middle_layer = 0;
+    float layers_per_right_angle = 0;
+    float last_low = 0;
     planes polar; // scratch space
 };
 

@@ -66,7 +66,9 @@ void nearest_points(layer_search& search, const_rows u, int count, int32_t* indi
     const bool one_layer = search.layer_count == 1;
     const rows polar = rows_of(search.polar);
     for (int i = 0; i < count; i += lanes)
-        to_polar<K>(u.from(0, i), !one_layer, polar.from(0, i));
+        write_angles<K>(u.from(0, i), polar.from(0, i));
+    for (int i = 0; !one_layer && i < count; i += lanes)
+        write_magnitudes<K>(u.from(0, i), polar.from(0, i));
     for (int i = 0; i < count; i += lanes) {
         const ints layer =
             one_layer ? Zero(int_tag()) : nearest_layer<K>(search, polar.from(0, i));

@@ -22,8 +22,8 @@ HWY_INLINE floats look_up(const float* row, ints column)
     if constexpr (vectors == 0) {
         return GatherIndex(float_tag(), row, column);
     } else {
-        const auto lane =
-            IndicesFromVec(float_tag(), And(column, Set(int_tag(), lanes - 1)));
+        const auto lane = IndicesFromVec(
+            float_tag(), vectors == 1 ? column : And(column, Set(int_tag(), lanes - 1)));
         floats result = TableLookupLanes(load(row), lane);
         for (int first = lanes; first < vectors * lanes; first += lanes) {
             const auto later =
@@ -42,7 +42,7 @@ HWY_INLINE int vectors_for(const layer_tables& tables)
 }
 
 //! The index of the nearest point in each lane's layer. The angles are as from
-//! to_polar().
+//! write_angles().
 template <int K, int vectors>
 HWY_INLINE ints index_in_layer(const layer_tables& tables, const_rows polar, ints column)
 {

@@ -10,8 +10,7 @@ namespace gr::gpsk {
 
 //! A set's layers as columns, from which each lane of a vector can pick its own.
 struct layer_tables {
-    //! Column i is layer order[i]. A column whose entry is negative is left to the
-    //! caller.
+    //! Column i is layer order[i]. A negative entry is a filler, which repeats layer 0.
     layer_tables(const layer_set& set, const std::vector<int>& order);
 
     int columns;

@@ -135,7 +135,8 @@ void llrs_of_vector(const soft_detector::part& part, const_rows u, float scale, 
     if (part.table.empty()) {
         float space[2 * K * lanes];
         const rows polar{ space, lanes };
-        factor = Mul(to_polar<K>(u, true, polar), splat(scale / 2));
+        write_angles<K>(u, polar);
+        factor = Mul(write_magnitudes<K>(u, polar), splat(scale / 2));
         for (const soft_detector::layer_family& family : part.families)
             offer_family<K>(family, part.bits, polar, best);
     } else {

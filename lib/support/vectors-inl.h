@@ -46,15 +46,37 @@ HWY_INLINE floats within(floats v, floats limit)
     return Min(Max(v, Neg(limit)), limit);
 }
 
-//! The coefficients start with the highest power's.
+//! The nearest integers, for values from 0 to 2^23, which Highway's conversion cannot
+//! assume. In a sum of 2^23 or more, the last bit counts ones.
+HWY_INLINE ints small_integers(floats v)
+{
+    const floats rounder = splat(0x1p23F);
+    return Sub(BitCast(int_tag(), Add(v, rounder)), BitCast(int_tag(), rounder));
+}
+
+//! Replaces each x by the polynomial's value. The coefficients start with the highest
+//! power's. Several chains in turn keep a CPU busier than one after the other.
+template <size_t count, size_t terms>
+HWY_INLINE void to_polynomials(floats (&x)[count], const float (&coefficients)[terms])
+{
+    floats sums[count];
+#pragma GCC unroll 8
+    for (size_t i = 0; i < terms; ++i)
+#pragma GCC unroll 4
+        for (size_t j = 0; j < count; ++j)
+            sums[j] = i == 0 ? splat(coefficients[0])
+                             : MulAdd(sums[j], x[j], splat(coefficients[i]));
+#pragma GCC unroll 4
+    for (size_t j = 0; j < count; ++j)
+        x[j] = sums[j];
+}
+
 template <size_t terms>
 HWY_INLINE floats polynomial(floats x, const float (&coefficients)[terms])
 {
-    floats sum = splat(coefficients[0]);
-#pragma GCC unroll 8
-    for (size_t i = 1; i < terms; ++i)
-        sum = MulAdd(sum, x, splat(coefficients[i]));
-    return sum;
+    floats one[] = { x };
+    to_polynomials(one, coefficients);
+    return one[0];
 }
 
 /*!
