@@ -87,6 +87,14 @@ class Soapy(CommandTest):
         events = dict(overflows=0, underflows=2, late_bursts=1)
         self.assertEqual(report["radio_events"], events)
 
+    def test_a_file_with_a_lost_or_broken_burst_is_not_a_success(self):
+        (self.folder / "file").write_bytes(b"data")
+        for mishap in ("late", "underflow"):
+            with self.subTest(mishap):
+                result = self.gpsk("tx", "file", *radio(**{mishap: 0}), status=1)
+                self.assertRegex(result.stderr, f"1 {mishap}(.|\n)*send the file again")
+                self.assertEqual(result.stdout, "")
+
     def test_a_stalled_transmitter_is_an_error(self):
         result = self.gpsk("link", *radio(tx_stall=20000), status=1)
         self.assertRegex(result.stderr, "stalled.*cable")

@@ -24,13 +24,12 @@ class Transfer(CommandTest):
 
     def start(self, side, *args, **device):
         files = {"air": self.folder / "air", "log": self.folder / side}
-        radio = "uhd:" + radios.usrp(**files, **device)
+        radio = "uhd:" + radios.usrp(**files | device)
         process = subprocess.Popen(
             ["gpsk", side, "--radio", radio, *LINK, *map(str, args)],
             cwd=self.folder,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         self.addCleanup(process.communicate)
         self.addCleanup(process.kill)
@@ -53,14 +52,15 @@ class Transfer(CommandTest):
     def log(self, side, event):
         return radios.events(self.folder / side, event)
 
-    def test_a_file_crosses_two_channels_in_timed_bursts_100_us_apart(self):
-        receiver = self.listen("--record", "heard.sigmf-meta")
+    def test_a_file_crosses_in_timed_bursts_between_crystals_40_ppm_apart(self):
+        receiver = self.listen("--record", "heard.sigmf-meta", cfo=40e-6 * 915e6)
         sent = json.loads(self.finish(self.send())[0])
         heard = json.loads(self.finish(receiver)[0])
         self.assertEqual((self.folder / "copy").read_bytes(), DATA)
         self.assertEqual((sent["packets"], heard["packets_ok"]), (8, 8))
         self.assertEqual((heard["code"], heard["fec"]), ("gray:8", "cc3/4"))
         self.assertEqual((sent["late_bursts"], heard["overflows"]), (0, 0))
+        self.assertIsNone(sent["problem"])
         bursts = self.log("tx", "burst")
         self.assertEqual([burst["timed"] for burst in bursts], [True] * 8)
         self.assertEqual(sum(burst["length"] for burst in bursts), sent["samples"])
@@ -68,12 +68,6 @@ class Transfer(CommandTest):
         self.assertGreaterEqual(min(gaps), 100e-6 * RATE)  # more on a busy host
         self.gpsk("rx", "heard.sigmf-meta", "--out", "again")
         self.assertEqual((self.folder / "again").read_bytes(), DATA)
-
-    def test_the_receiver_searches_as_far_as_two_crystals_differ(self):
-        receiver = self.listen(cfo=40e-6 * 915e6)
-        self.finish(self.send())
-        self.finish(receiver)
-        self.assertEqual((self.folder / "copy").read_bytes(), DATA)
 
     def test_a_signal_at_half_the_radios_rate_is_read_and_so_is_its_recording(self):
         receiver = self.listen("--signal-rate", "125k", "--record", "heard")
@@ -85,8 +79,9 @@ class Transfer(CommandTest):
 
     def test_an_overflow_and_a_late_burst_lose_only_their_own_packets(self):
         receiver = self.listen("--code", "gray:8", "--record", "heard", overflow_burst=2)
-        out, errors = self.finish(self.send(late=5))
+        out, errors = self.finish(self.send(late=5), 1)
         self.assertEqual(json.loads(out)["late_bursts"], 1)
+        self.assertIn(json.loads(out)["problem"], errors)
         self.assertIn("1 late burst(s): a burst reached the device after", errors)
         last = self.log("tx", "burst")[-1]
         start = self.log("rx", "rx_start")[0]
@@ -119,13 +114,11 @@ class Transfer(CommandTest):
         self.assertLess(len(self.log("tx", "burst")), 256)  # the queue was not sent
         self.assertTrue(self.log("tx", "close"))
 
-    def test_a_stall_is_an_error_and_leaves_the_recording(self):
+    def test_a_stall_at_either_end_is_an_error_and_leaves_the_recording(self):
+        sender = self.send("--repeat", 10**9, tx_stall=20000, air=self.folder / "other")
         receiver = self.listen("--record", "heard.sigmf-meta", stall=20000)
         self.assertIn("receive stream stalled", self.finish(receiver, 1)[1])
         self.assertEqual((self.folder / "heard.sigmf-data").stat().st_size, 16 * 20000)
-
-    def test_a_stalled_transmitter_is_an_error(self):
-        sender = self.send("--repeat", 10**9, tx_stall=20000)
         self.assertIn("transmit stream stalled", self.finish(sender, 1)[1])
 
 

@@ -19,9 +19,14 @@ from ...transfer.sender import Outgoing, open_outgoing, send
 from ..common import modem_options, radio_options
 from ..common.arguments import read_code
 from ..common.console import note, print_json, printable, reporting
+from ..common.errors import JobFailed
 
 # A receiver's tone canceller learns from what comes before the first burst.
 LEAD_SYMBOLS = 512
+INCOMPLETE = (
+    "some packets did not leave the antennas whole (send the file again, which a "
+    "receiver that still listens will use to fill its gaps)"
+)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -75,10 +80,11 @@ def run(args: argparse.Namespace) -> None:
         "peak_to_mean_db": modem.peak_to_mean_db(),
         "out": args.out,
     }
+    problem = extras.get("problem")
     with reporting(args.out):
         if args.json:
             print_json(report | settings | waveform.fields() | extras)
-        else:
+        elif not problem:
             print(
                 f"Sent {file.identity.size:,} bytes in {packets:,} packet(s) to "
                 f"{printable(place)}: {code.name()}, FEC {args.fec}, "
@@ -86,6 +92,8 @@ def run(args: argparse.Namespace) -> None:
                 f"{samples / args.rate:.3g} s, "
                 f"peak to mean {modem.peak_to_mean_db():.1f} dB"
             )
+    if problem:
+        raise JobFailed(problem)
 
 
 def _transmit(
@@ -100,7 +108,9 @@ def _transmit(
             _send(args, file, graph, modem, radio)
         finally:
             events = radio_options.report_events(radio)
-    return {"radio": args.radio, "frequency": args.freq, "rate": radio.rate, **events}
+    setup = {"radio": args.radio, "frequency": args.freq, "rate": radio.rate}
+    is_whole = events["late_bursts"] == events["underflows"] == 0
+    return {**setup, **events, "problem": None if is_whole else INCOMPLETE}
 
 
 def _record(
