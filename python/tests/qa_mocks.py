@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The fake radios behave as radios.py says, seen through GNU Radio's stock blocks."""
 
+import shutil
 import subprocess
 import sys
 import time
@@ -246,6 +247,19 @@ class MockTest(CommandTest):
         self.assertEqual(len(tone), LENGTH)
         turn = np.angle(np.vdot(tone[:-1], tone[1:]))
         self.assertAlmostEqual(turn / (2 * np.pi) * 1e6, 1500, delta=1)
+
+    def test_soapysdr_finds_no_driver_but_the_fake(self):
+        soapy_source(radios.soapy())
+        maps = Path("/proc/self/maps").read_text()
+        self.assertIn("libmock_soapy", maps)
+        self.assertNotIn("/SoapySDR/modules", maps)
+
+    def test_a_real_driver_never_runs_without_its_stand_in(self):
+        built = radios.real_driver("hackrf")["LD_LIBRARY_PATH"].rpartition(":")[2]
+        folder = shutil.copytree(built, self.folder / "a folder")
+        self.assertIn("hackrf", radios.stand_in(folder)["LD_PRELOAD"])
+        (folder / "libmock_hackrf.so").write_text("damaged")
+        self.assertRaisesRegex(AssertionError, "cannot preload", radios.stand_in, folder)
 
 
 if __name__ == "__main__":

@@ -51,8 +51,8 @@ UHD reports acknowledgements, time errors and underflows once for each channel. 
 more packet arrives 10 ms after its receive stream is stopped.
 
 Device time follows real time but waits for a slow host: up to 10 s for a receiver that
-lags or a burst that is half written, and 0.3 s at the end of the last burst or 20 ms
-after a reading of the clock. `realtime=1` never waits.
+lags or a burst that is half written, and 0.3 s once it reaches the end of the last burst
+or 20 ms after a reading of the clock. `realtime=1` never waits.
 
 real_driver() runs one of Debian's own SoapySDR drivers, over a stand-in for its vendor's
 library. Besides log=, antenna= and hang=, the stand-ins take:
@@ -64,6 +64,7 @@ library. Besides log=, antenna= and hang=, the stand-ins take:
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -98,9 +99,26 @@ def real_driver(name, **options):
     variables = {**os.environ, "SOAPY_SDR_PLUGIN_PATH": str(module)}
     variables["SOAPY_SDR_LOG_LEVEL"] = "WARNING"
     if name != "uhd":
-        preloads = [*os.environ.get("LD_PRELOAD", "").split(), *folder.glob("*.so")]
-        variables["LD_PRELOAD"] = " ".join(map(str, preloads))
-        variables["GPSK_STAND_IN"] = _arguments(options)
+        variables |= stand_in(folder) | {"GPSK_STAND_IN": _arguments(options)}
+    return variables
+
+
+def stand_in(folder):
+    """The variables that preload the library in this folder, once that is seen to work.
+
+    The loader goes on without one that it cannot load, and the namespace does not hide
+    USB, so the driver would then find a real radio. LD_PRELOAD cannot hold a space.
+    """
+    (library,) = folder.glob("*.so")
+    variables = {
+        name: os.pathsep.join(filter(None, [os.environ.get(name), str(entry)]))
+        for name, entry in (("LD_PRELOAD", library.name), ("LD_LIBRARY_PATH", folder))
+    }
+    trial = subprocess.run(
+        ["cat", "/proc/self/maps"], env=os.environ | variables, capture_output=True
+    )
+    if bytes(library.resolve()) not in trial.stdout:
+        raise AssertionError(f"cannot preload {library}: {trial.stderr.decode()}")
     return variables
 
 
@@ -151,6 +169,8 @@ def isolate(*needed):
             os.environ[variable] = str(folder)
         elif name in needed:
             _skip(f"mock_{name} is not built (./run test builds it)")
+    # A shell's background job ignores Ctrl-C, and so would the programs that it starts.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     os.environ["SOAPY_SDR_ROOT"] = "/nonexistent"  # hides the system's drivers
     os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
     if [name for _, name in socket.if_nameindex()] == ["lo"] and _restarted():

@@ -219,8 +219,7 @@ double radio::time(size_t board)
     const std::lock_guard guard(d_mutex);
     const double now = medium.now();
     if (d_streamed[tx] > 0) {
-        d_reading_hold.set(std::max(now + reading_allowance, d_booked.load()),
-                           std::min(patience(), reading_grace));
+        await_host_at(std::max(now + reading_allowance, d_booked.load()));
     }
     return now + offset(board);
 }
@@ -228,7 +227,14 @@ double radio::time(size_t board)
 void radio::book(double until)
 {
     d_booked = until;
-    d_reading_hold.set(until, std::min(patience(), reading_grace));
+    await_host_at(until);
+}
+
+// The grace runs from when the clock gets there, or a queue would use it up on the way.
+void radio::await_host_at(double time)
+{
+    const double ahead = std::max(0.0, time - medium.now());
+    d_reading_hold.set(time, std::min(patience(), ahead + reading_grace));
 }
 
 void radio::set_time(size_t board, double time)

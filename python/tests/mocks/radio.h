@@ -91,6 +91,7 @@ private:
     };
 
     void follow_pps();
+    void await_host_at(double time);
     void check_b210_rate(double rate, size_t streamed) const;
 
     std::recursive_mutex d_mutex;
