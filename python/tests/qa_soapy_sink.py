@@ -1,19 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """soapy_sink in flowgraphs, on the fake SoapySDR driver."""
 
+import tempfile
+import unittest
+from pathlib import Path
+
+import numpy as np
+import pmt
 import radios
-
-radios.isolate("soapy")  # before Companion's helpers make their temporary files
-
-import unittest  # noqa: E402
-
-import companion  # noqa: E402
-import numpy as np  # noqa: E402
-import pmt  # noqa: E402
-from gnuradio import blocks, gpsk, gr, soapy  # noqa: E402
-from gnuradio.gpsk.transfer.sender import post_packet  # noqa: E402
-from stress import hammer  # noqa: E402
-from support import Capture, finish  # noqa: E402
+from command import CommandTest
+from gnuradio import blocks, gpsk, gr, soapy
+from gnuradio.gpsk.transfer.sender import post_packet
+from stress import hammer
+from support import Capture, finish
 
 RATE, FREQUENCY = 250e3, 915e6
 CLEAR_AIR = dict(mimo="identity", loss=0, snr=200)
@@ -49,9 +48,9 @@ def send(sink, streams, tags):
 
 
 @unittest.skipUnless(gpsk.soapy_sink.available(), "built without SoapySDR")
-class Sink(unittest.TestCase):
+class Sink(CommandTest):
     def open(self, ports=(0, 1), options=None, **device):
-        self.log = companion.scratch() / "log"
+        self.log = Path(tempfile.mkdtemp(dir=self.folder), "log")
         self.device = radios.soapy(log=self.log, **CLEAR_AIR, **device)
         return gpsk.soapy_sink(self.device, ports, RATE, FREQUENCY, **options or {})
 
@@ -166,7 +165,7 @@ class Sink(unittest.TestCase):
         self.assertEqual(radios.events(self.log, "race"), [])
 
     def test_a_burst_that_no_other_follows_is_sent_while_the_flowgraph_runs(self):
-        file = companion.scratch() / "antenna"
+        file = self.folder / "antenna"
         sink = self.open([0], model="pluto", antenna=file)
         modem, graph = gpsk.packet_tx(gpsk.constellation("v2:8"), 1), gr.top_block()
         graph.connect(modem, sink)
@@ -225,18 +224,6 @@ class Sink(unittest.TestCase):
                         gpsk.soapy_sink(radios.soapy(), **{**good, name: value})
                     self.assertIn(f"{name} is {value}: ", str(refusal.exception))
 
-    def test_companion_wants_a_frequency_and_then_builds_the_block(self):
-        canvas = companion.Canvas()
-        canvas.add("variable", "samp_rate", value=RATE)
-        block = canvas.add("gpsk_soapy_sink", "sink", device=radios.soapy(channels=3))
-        self.assertRegex(companion.errors(block), "frequency > 0")
-        canvas.edit(block, frequency=FREQUENCY, channels=[0, 1, 2])
-        self.assertEqual([port.key for port in block.active_sinks][2:], ["2", "cmd"])
-        canvas.terminate(block)
-        top = canvas.build()
-        top.run()
-        self.assertEqual((top.sink.gain(), top.sink.failure()), (0, ""))
-
 
 if __name__ == "__main__":
-    unittest.main()
+    radios.main("soapy")

@@ -1,21 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The three USRP flowgraphs, as Companion generates them, on the fake USRP."""
+"""The USRP flowgraphs and the radios' blocks, as Companion generates them, on fakes."""
 
 import radios
 
-radios.isolate("uhd")  # before Companion's helpers make their temporary files
+radios.isolate("uhd", "soapy")  # before Companion's helpers make their temporary files
 
 import gc  # noqa: E402
 import re  # noqa: E402
 import unittest  # noqa: E402
 
 import companion  # noqa: E402
+from gnuradio import gpsk  # noqa: E402
 
 FREQUENCY = 2.45e9
-
-
-def program(name):
-    return companion.Canvas(companion.FLOWGRAPHS / f"usrp_{name}.grc").generate()
 
 
 class Running(companion.Windows):
@@ -68,30 +65,38 @@ class Running(companion.Windows):
         self.assertEqual(self.values("loopback", "gain", "tx"), {0: 0, 1: 0})
 
 
-class Refusing(unittest.TestCase):
-    def assert_refused(self, name, options, phrase, unseen="stream"):
-        log = companion.scratch() / "log"
-        device = radios.usrp(model="b210", log=log)
-        result = companion.run(program(name), "--device", device, *options)
-        self.assertEqual(result.returncode, 1, result.stderr)
-        self.assertIn(phrase, result.stderr)
-        self.assertNotIn("Traceback", result.stderr)
-        self.assertEqual(radios.events(log, unseen), [])
+class Refusing(companion.Windows):
+    def setUp(self):
+        super().setUp()
+        self.log = companion.scratch() / "log"
+        self.device = radios.usrp(model="b210", log=self.log)
+
+    def assert_refused(self, name, phrase, unseen="stream", **parameters):
+        with self.assertRaisesRegex(SystemExit, phrase):
+            top = self.open(f"usrp_{name}.grc", device=self.device, **parameters)
+            self.run_snippets(top)
+        self.assertEqual(radios.events(self.log, unseen), [])
 
     def test_none_opens_a_device_without_a_frequency(self):
         for name in ("transmitter", "receiver", "loopback"):
             with self.subTest(name):
-                self.assert_refused(name, [], "no frequency is set", unseen="open")
+                self.assert_refused(name, "no frequency is set", unseen="open")
 
     def test_nothing_is_sent_at_a_setting_that_uhd_changed(self):
-        self.assert_refused("transmitter", ["-f", "9G"], "frequency is 9000000000")
-        self.assert_refused("loopback", ["-f", "915M", "-r", "99M"], "samp_rate is 99")
+        self.assert_refused("transmitter", "frequency is 9000000000", frequency=9e9)
+        self.assert_refused("loopback", "samp_rate is 99", frequency=1e9, samp_rate=99e6)
 
-    def test_a_rate_that_only_one_channel_can_have_is_refused(self):
-        self.assert_refused("transmitter", ["-f", "915M", "-r", "40M"], "30.72 MHz")
+    def test_the_program_ends_on_a_rate_that_only_one_channel_can_have(self):
+        canvas = companion.Canvas(companion.FLOWGRAPHS / "usrp_transmitter.grc")
+        options = ("--device", self.device, "-f", "915M", "-r", "40M")
+        result = companion.run(canvas.generate(), *options)
+        self.assertEqual(result.returncode, 1, result.stderr)
+        self.assertIn("30.72 MHz", result.stderr)
+        self.assertNotIn("Traceback", result.stderr)
+        self.assertEqual(radios.events(self.log, "stream"), [])
 
 
-class Timer(unittest.TestCase):
+class Blocks(unittest.TestCase):
     def test_the_usrp_closes_with_the_flowgraph(self):
         log, canvas = companion.scratch() / "log", companion.Canvas()
         timer = canvas.add("gpsk_burst_timer", channels=1, sample_rate=1e6, sink="usrp")
@@ -115,6 +120,19 @@ class Timer(unittest.TestCase):
         del top
         gc.collect()
         radios.wait_until(lambda: radios.events(log, "close"), timeout=20)
+
+    @unittest.skipUnless(gpsk.soapy_sink.available(), "built without SoapySDR")
+    def test_the_soapy_sink_wants_a_frequency_and_is_then_built(self):
+        canvas = companion.Canvas()
+        canvas.add("variable", "samp_rate", value=250e3)
+        block = canvas.add("gpsk_soapy_sink", "sink", device=radios.soapy(channels=3))
+        self.assertRegex(companion.errors(block), "frequency > 0")
+        canvas.edit(block, frequency=FREQUENCY, channels=[0, 1, 2])
+        self.assertEqual([port.key for port in block.active_sinks][2:], ["2", "cmd"])
+        canvas.terminate(block)
+        top = canvas.build()
+        top.run()
+        self.assertEqual((top.sink.gain(), top.sink.failure()), (0, ""))
 
 
 if __name__ == "__main__":
