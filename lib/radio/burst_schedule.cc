@@ -57,6 +57,8 @@ device_time burst_schedule::begin(double now)
             d_next = behind;
         else
             d_is_queue = false;
+        if (d_is_queue && ahead < d_lead)
+            d_keep_lead_until = std::max(d_keep_lead_until, time_of(behind) + d_lead);
     }
     d_needs_whole_lead = d_has_own_time = false;
     d_length = 0;
@@ -85,11 +87,11 @@ void burst_schedule::extend(int64_t samples)
 void burst_schedule::report_late(double now)
 {
     d_needs_whole_lead = true;
-    if (d_has_own_time || now < d_old_lead_until)
+    if (d_has_own_time || now < d_keep_lead_until)
         return;
     d_lead = std::min(2 * d_lead, most_lead_growth * d_set_lead);
     d_shrink_at = now + lead_half_life;
-    d_old_lead_until = now + std::max(backlog(now), d_lead);
+    d_keep_lead_until = now + std::max(backlog(now), d_lead);
 }
 
 void burst_schedule::set_sample_rate(double sample_rate)
@@ -104,7 +106,7 @@ void burst_schedule::shift(double seconds)
 {
     if (d_end)
         d_end = position_at(time_of(*d_end) + seconds);
-    d_old_lead_until += seconds;
+    d_keep_lead_until += seconds;
     d_shrink_at += seconds;
 }
 

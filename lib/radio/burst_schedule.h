@@ -23,7 +23,8 @@ struct device_time {
  * 2. Otherwise it starts the whole lead ahead, in which the host refills that buffer.
  * 3. A late burst shows that the host needs longer. So the lead doubles, up to 8 times
  *    its setting, and the next burst gets all of it. Each 10 s without a late burst halve
- *    it again, down to its setting.
+ *    it again, down to its setting. It does not double for a queue that is shorter than
+ *    the lead already: the device's buffer limits that, and only the pauses would grow.
  * 4. A burst may bring its own time, and the next one follows it by rule 1.
  *
  * Starts and gaps are rounded up to whole samples. The class reads no clock and has no
@@ -43,7 +44,7 @@ public:
     //! Books the air for more samples of the open burst.
     void extend(int64_t samples);
     //! Applies rule 3. The lead stays if the late burst may have been timed with an older
-    //! one, or if the latest burst had its own time.
+    //! one or was in a short queue, or if the latest burst had its own time.
     void report_late(double now);
 
     //! Follows a change of rate, between bursts.
@@ -82,7 +83,7 @@ private:
     double d_sample_rate;
     double d_lead;
     double d_set_lead;
-    double d_old_lead_until = 0;
+    double d_keep_lead_until = 0;
     double d_shrink_at = 0;
     bool d_is_queue = false;
     bool d_needs_whole_lead = false;

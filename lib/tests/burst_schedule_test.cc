@@ -129,6 +129,22 @@ TEST_F(burst_schedules, double_the_lead_after_a_late_burst_up_to_eight_times)
     }
 }
 
+TEST_F(burst_schedules, keep_the_lead_for_a_late_burst_that_no_lead_would_have_saved)
+{
+    schedule = burst_schedule(8e6, 0.05);
+    for (int stall = 0; stall < 5; ++stall) {
+        const int64_t start = book(32'000); // a B210's buffer, which lasts 4 ms
+        EXPECT_NEAR(start, (now + 0.05) * 1e6, 1);
+        now += 0.05;
+        EXPECT_NEAR(book(32'000), start + 4012.5, 1);
+        now += 0.02;
+        schedule.report_late(now);
+    }
+    book(32'000);
+    schedule.report_late(now + 0.06); // this one had the whole lead
+    EXPECT_DOUBLE_EQ(schedule.lead(), 0.1);
+}
+
 TEST_F(burst_schedules, halve_the_lead_for_each_ten_seconds_without_a_late_burst)
 {
     for (const double time : { 1, 2, 3, 9 })
