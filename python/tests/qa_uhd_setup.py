@@ -134,7 +134,9 @@ class Opening(DeviceTest):
         with open_radio(self.name(), replace(SETTINGS, rate=1e6), 2, 0) as radio:
             radio.connect_tx(graph, modem)
             sender.send(graph, modem, supply(), radio=radio)
-        in_buffers = 2 * 8192 // modem.burst_length(6) + 2  # two of the scheduler's
+        # The modem's buffer holds the lead, in whole pages, and the timer's 8,192.
+        self.assertEqual(modem.min_output_buffer(0), 50_000)
+        in_buffers = (50_176 + 8192) // modem.burst_length(6) + 2
         self.assertGreaterEqual(taken[0], total - sender.QUEUED_PACKETS - in_buffers - 1)
         self.assertEqual(len(self.log("burst", timed=True)), total)
 

@@ -13,6 +13,7 @@ from gnuradio import gr
 from .. import gpsk_python as gpsk
 
 STALL_SECONDS = 3.0  # UHD's own send times out after 1 s
+MOST_AHEAD_SAMPLES = 1 << 18  # 2 MiB for each antenna
 EXPLANATIONS = {
     "overflows": "the host read too slowly, so received samples were lost "
     "(lower --rate, or use fewer antennas)",
@@ -140,6 +141,12 @@ class Radio(ABC):
 
     def close(self) -> None:
         """Release the device."""
+
+    def _let_work_ahead(self, modem: gpsk.packet_tx) -> None:
+        """By the lead, so that a small device buffer does not wait for the modem."""
+        samples = min(round(self.settings.lead * self.rate), MOST_AHEAD_SAMPLES)
+        for port in range(self.tx_antennas):
+            modem.set_min_output_buffer(port, samples)
 
 
 class Watchdog:

@@ -64,6 +64,7 @@ class SoapyRadio(Radio):
 
     def connect_tx(self, graph: gr.top_block, modem: gpsk.packet_tx) -> None:
         connect_ports(graph, modem, range(self.tx_antennas), self._sink)
+        self._let_work_ahead(modem)
         self._modem = modem
         self._bursts_before = self._sink.bursts() - modem.packets_sent()
         # The sink reports its own stalls. This is for a write that never returns.

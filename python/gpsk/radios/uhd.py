@@ -122,6 +122,7 @@ class Usrp(Radio):
 
     def connect_tx(self, graph: gr.top_block, modem: gpsk.packet_tx) -> None:
         self._transmitter().connect(graph, modem)
+        self._let_work_ahead(modem)
 
     def connect_rx(self, graph: gr.top_block, *blocks: gr.basic_block) -> None:
         if self._rx is None:
