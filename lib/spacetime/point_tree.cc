@@ -99,7 +99,7 @@ point_tree::point_tree(const factor& f)
     for (int held = fan; held < size; held *= fan) {
         const int balls = size / held;
         // A root with fewer children has the rest out of every search's reach.
-        volk::vector<float> level(divide_up(balls, fan) * (axes + 2) * fan);
+        std::vector<float> level(divide_up(balls, fan) * (axes + 2) * fan);
         std::fill_n(&level[axes * fan], fan, 1e6F);
         for (int ball = 0; ball < balls; ++ball)
             enclose(&points[ball * held],

@@ -28,10 +28,12 @@ struct point_tree {
     const float* leaf(int number) const { return &coordinates[number * axes * fan]; }
 
     int bits;
-    int axes;                                // real coordinates
-    std::vector<volk::vector<float>> levels; // from the root down
-    volk::vector<float> coordinates;
-    volk::vector<int32_t> labels; // `fan` for each leaf
+    int axes; // real coordinates
+    // Not aligned: glibc reuses large aligned blocks so badly that a receiver would grow
+    // by a megabyte for each code that a header names.
+    std::vector<std::vector<float>> levels; // from the root down
+    std::vector<float> coordinates;
+    std::vector<int32_t> labels; // `fan` for each leaf
 };
 
 } // namespace gr::gpsk

@@ -3,7 +3,6 @@
 
 import contextlib
 import csv
-import ctypes
 import os
 import resource
 import tempfile
@@ -78,8 +77,6 @@ def logged_lines():
 
 
 def resident_bytes():
-    """The memory in use, without what the allocator has kept of freed blocks."""
-    ctypes.CDLL(None).malloc_trim(0)
     return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
 
 
