@@ -143,10 +143,11 @@ void header(std::string_view input)
     const packet_counts& counts = path.listener().counts();
     require(counts.packets_ok == (is_honest ? 1 : 0),
             "only an honest packet is delivered");
+    require(path.carries_a_packet(), "no header costs a later packet");
+    // An unknown version is reported only once the longer designs have been tried too.
     const bool may_be_followed = path.follows() && in_range && is_known && !is_ours;
     require(may_be_followed || counts.code_mismatches == (is_valid && !is_ours ? 1 : 0),
             "another code or version is reported");
-    require(path.carries_a_packet(), "no header costs a later packet");
 }
 
 } // namespace gr::gpsk::fuzz
