@@ -2,6 +2,7 @@
 #pragma once
 
 #include "frontend/history.h"
+#include "frontend/impulse_blanker.h"
 #include "frontend/tone_canceller.h"
 
 #include <cstdint>
@@ -11,7 +12,8 @@
 namespace gr::gpsk {
 
 /*!
- * Keeps the receiver's latest samples, free of tones and of values that are not finite.
+ * Keeps the receiver's latest samples, free of tones, of impulses and of values that are
+ * not finite. An antenna that is stuck at a constant becomes silent.
  *
  * Tiles and windows lie at fixed places after the last gap, so what comes out does not
  * depend on how calls cut the stream.
@@ -20,8 +22,8 @@ class front_end
 {
 public:
     //! `tile_length` is a power of two, and `oversampling` the sample rate over the
-    //! packets' bandwidth.
-    front_end(int antennas, int tile_length, int oversampling);
+    //! packets' bandwidth. `impulse_length` is the impulse_blanker's chunk.
+    front_end(int antennas, int tile_length, int oversampling, int impulse_length);
 
     const history& samples() const { return d_history; }
 
@@ -39,6 +41,8 @@ public:
 
     //! Takes such a run. Silence stands in for one that is not usable.
     void take(const sample* const* in, int64_t offset, run r);
+    //! Lets readers have the samples that wait to be told from impulses, as they are.
+    void flush();
 
     //! Whether the last run ended a tile after which the latest samples may change: tones
     //! have stopped, or it is time to look for new ones.
@@ -50,10 +54,19 @@ public:
     void restart();
 
 private:
+    struct antenna {
+        tone_canceller canceller;
+        impulse_blanker blanker;
+        int held = 0;                     // by the blanker
+        std::optional<sample> constant{}; // the tile's one value, if it has had no other
+    };
+
+    void end_tile();
+
     int d_tile_length;
     history d_history;
     tone_finder d_finder;
-    std::vector<tone_canceller> d_cancellers;
+    std::vector<antenna> d_antennas;
     int d_in_tile = 0;
     int64_t d_tiles = 0;
     int d_whole_tiles = 0; // in a row, with no unusable sample, up to a window's

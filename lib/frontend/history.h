@@ -20,7 +20,12 @@ public:
     }
 
     int antennas() const { return d_samples.antennas(); }
-    int64_t end() const { return d_end; }
+    //! The samples before this one may be read.
+    int64_t end() const { return d_end - d_held; }
+    //! The same with those that are held back.
+    int64_t appended() const { return d_end; }
+    //! Keeps the latest `count` samples from readers, as they may yet change.
+    void hold(int count) { d_held = count; }
 
     sample* at(int antenna, int64_t offset)
     {
@@ -47,6 +52,7 @@ private:
     int d_kept;
     int64_t d_first;
     int64_t d_end = 0;
+    int d_held = 0;
 };
 
 } // namespace gr::gpsk

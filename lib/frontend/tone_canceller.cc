@@ -56,6 +56,17 @@ void tone_canceller::draw_wave(tone& t) const
     rotate(d_ones.data(), d_tile_length, 0, -t.frequency, t.wave.data());
 }
 
+void tone_canceller::hold(sample constant)
+{
+    d_count = constant == sample() ? 0 : 1;
+    tone& dc = d_tones[0];
+    dc.frequency = dc.covariance = dc.drift_variance = 0;
+    dc.amplitude = constant;
+    dc.variance = amplitude_wander * std::norm(dc.amplitude);
+    dc.has_stopped = false;
+    dc.wave = d_ones;
+}
+
 void tone_canceller::clean(sample* samples, int at, int count) const
 {
     for (int i = 0; i < d_count; ++i)

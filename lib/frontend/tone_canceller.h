@@ -29,6 +29,9 @@ public:
     tone_canceller(int tile_length, int oversampling);
 
     void forget() { d_count = 0; }
+    //! In place of end_tile(): the tile was this constant. That is then the only tone,
+    //! and is cancelled exactly for as long as it lasts.
+    void hold(sample constant);
 
     //! Cleans samples in place. They lie within a tile, from place `at` in it.
     void clean(sample* samples, int at, int count) const;

@@ -26,7 +26,8 @@ receiver::receiver(std::unique_ptr<synchroniser> waveform,
       d_handler(std::move(handler)),
       d_front_end(d_synchroniser->antennas(),
                   d_synchroniser->tile_length(),
-                  d_synchroniser->oversampling()),
+                  d_synchroniser->oversampling(),
+                  d_synchroniser->impulse_length()),
       d_codes(settings.codes, settings.follow, d_synchroniser->antennas()),
       d_header_reader(*d_synchroniser, shortest_design(settings), settings.max_rounds),
       d_payload_reader(*d_synchroniser, settings.max_rounds)
@@ -86,6 +87,7 @@ void receiver::interrupt_payload()
 
 void receiver::interrupt()
 {
+    d_front_end.flush();
     advance();
     interrupt_payload();
     if (d_in_header && d_header_is_counted)

@@ -20,6 +20,8 @@
 namespace gr::gpsk {
 namespace {
 
+constexpr int bare_guard = 16;
+
 class bare_modulator : public modulator
 {
 public:
@@ -56,6 +58,7 @@ public:
     int chains() const override { return d_slots.antennas(); }
     int oversampling() const override { return 4; }
     int tile_length() const override { return 512; }
+    int impulse_length() const override { return bare_guard; }
     int flush_length() const override { return 0; }
     void restart(int64_t) override {}
     int64_t searched() const override { return 0; }
@@ -105,7 +108,7 @@ int delivered_on(
         const auto length = static_cast<int>(sender.remaining());
         streams sent(1, length);
         sender.read(sent.data(), 0, length);
-        streams heard = oracle::noise(1, length, 1, random);
+        streams heard = oracle::noise(1, length + bare_guard, 1, random);
         for (int i = 0; i < length; ++i)
             heard[0][i] += static_cast<float>(std::pow(10, snr_db / 20)) * sent[0][i];
         receiver listener(std::make_unique<bare_receiver>(chains),
@@ -114,7 +117,7 @@ int delivered_on(
                               delivered +=
                                   packet.crc_ok && packet.payload == payload ? 1 : 0;
                           });
-        listener.push(heard.data(), 0, length);
+        listener.push(heard.data(), 0, length + bare_guard);
     }
     return delivered;
 }

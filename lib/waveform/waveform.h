@@ -103,6 +103,10 @@ public:
     virtual int oversampling() const = 0;
     //! The front end's time scale: a power of two, about a preamble long.
     virtual int tile_length() const = 0;
+    //! A multiple of 4 samples. No part of a burst that stands out from what is around it
+    //! is shorter than four times this. The front end may hold back as many samples,
+    //! which a burst's guard must cover.
+    virtual int impulse_length() const = 0;
     //! The silent samples that carry a burst's last slot through a demodulator.
     virtual int flush_length() const = 0;
 

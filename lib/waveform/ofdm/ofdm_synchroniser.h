@@ -22,6 +22,7 @@ public:
     int chains() const override { return d_shape.subcarriers(); }
     int oversampling() const override { return 1; }
     int tile_length() const override { return 8 * d_shape.fft_size; }
+    int impulse_length() const override { return d_shape.fft_size / 4; }
     int flush_length() const override { return 2 * d_shape.symbol_length(); }
 
     void restart(int64_t offset) override { d_search.restart(offset); }

@@ -27,6 +27,12 @@ void preamble_synchroniser::assume(const synchronisation& truth)
     d_searching = false;
 }
 
+// If only one of the sender's antennas is heard, its segments stand alone.
+int preamble_synchroniser::impulse_length() const
+{
+    return format::segment_length / 4 * d_sps;
+}
+
 int preamble_synchroniser::flush_length() const
 {
     return (2 * format::pulse_reach + format::guard_length) * d_sps;

@@ -35,6 +35,7 @@ public:
     int oversampling() const override { return d_sps; }
     //! From 128 to 255 symbols.
     int tile_length() const override { return 2 << floor_log2(128 * d_sps - 1); }
+    int impulse_length() const override;
     int flush_length() const override;
 
     void restart(int64_t offset) override { d_search.restart(offset); }
