@@ -14,6 +14,7 @@ section_reader::section_reader(const synchroniser& waveform,
     : d_most_bytes(most_bytes),
       d_max_rounds(in_range("max_rounds", max_rounds, 0, 100)),
       d_chains(waveform.antennas(), waveform.chains()),
+      d_leveller(waveform.antennas(), waveform.chains()),
       d_decoder(most_bytes),
       d_smoother(waveform.antennas(), waveform.chains()),
       d_llrs(mother_bits(most_bytes) +
@@ -27,8 +28,10 @@ void section_reader::reserve(const chain_demapper& demapper)
     const auto codewords =
         static_cast<int>(demapper.groups().codewords_for(mother_bits(d_most_bytes)));
     d_smoother.reserve(demapper.definition(), codewords);
-    d_chains.reserve(
-        slots_for(codewords, d_chains.chains(), demapper.definition().block_length()));
+    const int slots =
+        slots_for(codewords, d_chains.chains(), demapper.definition().block_length());
+    d_chains.reserve(slots);
+    d_leveller.reserve(slots);
 }
 
 void section_reader::start(demodulator& source, design shape)
@@ -58,36 +61,55 @@ bool section_reader::decode(const section& part,
                             uint8_t* data,
                             const std::function<bool()>& is_right)
 {
-    const int codewords = part.codewords(demapper.groups());
-    const auto attempt = [&] {
-        d_decoder.decode(d_llrs.data(), part.byte_count, *part.fec, data);
-        scramble(part, data);
-        return is_right();
-    };
-    d_rounds = 0;
-    demapper.demap(d_chains, codewords, d_llrs.data());
-    if (attempt())
+    const task job{ part, demapper, data, is_right };
+    if (try_plain(job, d_chains))
         return true;
-    if (d_max_rounds == 0)
-        return false;
-    if (part.fec->is_coded() && demapper.posteriors())
-        return iterate(part, demapper, data, is_right);
-    d_rounds = 1;
-    demapper.demap_with_feedback(d_chains, codewords, d_llrs.data());
-    return attempt();
+    if (const int disturbed = d_leveller.find_disturbed(d_chains); disturbed > 0) {
+        const auto try_all = [&](received_chains& chains) {
+            return try_plain(job, chains) || try_feedback(job, chains);
+        };
+        return try_all(d_leveller.levelled()) ||
+               (disturbed < d_chains.antennas() &&
+                try_all(d_leveller.without_disturbed())) ||
+               try_all(d_chains);
+    }
+    return try_feedback(job, d_chains);
 }
 
-bool section_reader::iterate(const section& part,
-                             chain_demapper& demapper,
-                             uint8_t* data,
-                             const std::function<bool()>& is_right)
+bool section_reader::try_llrs(const task& job)
 {
+    d_decoder.decode(d_llrs.data(), job.part.byte_count, *job.part.fec, job.data);
+    scramble(job.part, job.data);
+    return job.is_right();
+}
+
+bool section_reader::try_plain(const task& job, received_chains& chains)
+{
+    d_rounds = 0;
+    job.demapper.demap(chains, job.codewords(), d_llrs.data());
+    return try_llrs(job);
+}
+
+bool section_reader::try_feedback(const task& job, const received_chains& chains)
+{
+    if (d_max_rounds == 0)
+        return false;
+    if (job.part.fec->is_coded() && job.demapper.posteriors())
+        return iterate(job, chains);
+    d_rounds = 1;
+    job.demapper.demap_with_feedback(chains, job.codewords(), d_llrs.data());
+    return try_llrs(job);
+}
+
+bool section_reader::iterate(const task& job, const received_chains& chains)
+{
+    const auto& [part, demapper, data, is_right] = job;
     const int bits = part.sent_bits();
-    const int codewords = part.codewords(demapper.groups());
+    const int codewords = job.codewords();
     std::fill(&d_priors[bits],
               &d_priors[codewords * demapper.groups().bits()],
               -most_llr); // the padding
-    d_smoother.start(d_chains, demapper.definition(), codewords);
+    d_smoother.start(chains, demapper.definition(), codewords);
     // In a short block the priors soon depend on what they are fed back to, and so are
     // too sure. Any scale from 0.8 to 1 does within 0.05 dB of this.
     constexpr float prior_scale = 0.9F;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fec/decoder.h"
+#include "packet/chain_leveller.h"
 #include "packet/demapper.h"
 #include "packet/section.h"
 #include "spacetime/reference_smoother.h"
@@ -20,7 +21,8 @@ namespace gr::gpsk {
  * A section that the plain decoder gets right costs nothing more. Only one that fails its
  * check goes on, so none is lost to feedback that went wrong. With soft decisions and
  * error correction, the two decoders then take turns. Otherwise there is one round, of
- * hard decision feedback.
+ * hard decision feedback. If an antenna was disturbed, all that is first tried on the
+ * chain_leveller's copies.
  */
 class section_reader
 {
@@ -54,16 +56,28 @@ public:
     received_chains& chains() { return d_chains; }
 
 private:
-    bool iterate(const section& part,
-                 chain_demapper& demapper,
-                 uint8_t* data,
-                 const std::function<bool()>& is_right);
+    //! The arguments of decode().
+    struct task {
+        const section& part;
+        chain_demapper& demapper;
+        uint8_t* data;
+        const std::function<bool()>& is_right;
+
+        int codewords() const { return part.codewords(demapper.groups()); }
+    };
+
+    bool try_llrs(const task& job);
+    bool try_plain(const task& job, received_chains& chains);
+    //! These two go on from the LLRs of try_plain().
+    bool try_feedback(const task& job, const received_chains& chains);
+    bool iterate(const task& job, const received_chains& chains);
 
     int d_most_bytes;
     int d_max_rounds;
     int d_rounds = 0;
     demodulator* d_source = nullptr;
     received_chains d_chains;
+    chain_leveller d_leveller;
     fec_decoder d_decoder;
     reference_smoother d_smoother;
     std::vector<float> d_llrs;

@@ -28,6 +28,12 @@ void received_chains::start(design shape)
         blocks.clear();
 }
 
+void received_chains::assign(const received_chains& other)
+{
+    d_shape = other.d_shape;
+    d_blocks = other.d_blocks;
+}
+
 void received_chains::append(const streams& in, int slots)
 {
     const int run = d_chains == 1 ? slots : block_length();

@@ -25,16 +25,24 @@ public:
     int block_length() const { return block_length_of(d_shape); }
     //! The slots that each chain has so far.
     int slots() const { return static_cast<int>(d_blocks[0].size()) / d_chains; }
+    //! Those of all the chains, as blocks.
+    int blocks() const { return slots() / block_length() * d_chains; }
 
     //! Makes room, so that chains of up to so many slots allocate nothing.
     void reserve(int slots);
     //! Empties it, for codewords of this design.
     void start(design shape);
+    //! Takes the blocks of others, which have as many antennas and chains.
+    void assign(const received_chains& other);
     //! Adds whole blocks to every chain, from stream `chain * antennas() + antenna`.
     void append(const streams& in, int slots);
 
     //! A block's samples at one antenna. The later blocks follow them.
     const sample* block(int antenna, int number) const
+    {
+        return &d_blocks[antenna][number * block_length()];
+    }
+    sample* block(int antenna, int number)
     {
         return &d_blocks[antenna][number * block_length()];
     }

@@ -137,6 +137,20 @@ void ofdm_acquisition::read_repeats(const history& samples)
     measure_levels();
 }
 
+// Each subcarrier counts against its own noise, so that a tone does not set the phase.
+std::complex<double> ofdm_acquisition::match_with_others(int antenna, int r)
+{
+    const int count = d_shape.subcarriers();
+    const double* const noise = &d_lock.noise[static_cast<size_t>(antenna) * count];
+    const sample* const y = repeat(antenna, r);
+    std::complex<double> sum;
+    for (int c = 0; c < count; ++c) {
+        const sample others = d_channel[antenna][c] - y[c] / float{ repeats };
+        sum += std::complex<double>(times(y[c], std::conj(others))) / noise[c];
+    }
+    return sum;
+}
+
 // The repeats' phases lie on a line whose slope is the residual carrier. What is left of
 // them is phase noise, which must not count as noise on the subcarriers.
 void ofdm_acquisition::align_repeats()
@@ -149,10 +163,7 @@ void ofdm_acquisition::align_repeats()
         std::complex<double> match;
         for (int n = 0; n < d_repeats.antennas(); ++n)
             if (const antenna_levels& levels = d_lock.levels[n]; levels.noise > 0)
-                match += (inner_product(repeat(n, r), d_channel[n], count) -
-                          inner_product(repeat(n, r), repeat(n, r), count) /
-                              double{ repeats }) *
-                         combining_weight(levels.snr()) / levels.noise;
+                match += combining_weight(levels.snr()) * match_with_others(n, r);
         // A repeat is compared with the other seven, whose mean lies an eighth further
         // off.
         const double turns = std::arg(match) / two_pi * (repeats - 1) / repeats;

@@ -65,6 +65,7 @@ private:
 
     bool find_carrier_and_timing(const history& samples);
     void read_repeats(const history& samples);
+    std::complex<double> match_with_others(int antenna, int r);
     void align_repeats();
     void measure_levels();
     void measure_delay_spread();

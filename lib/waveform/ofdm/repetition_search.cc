@@ -5,6 +5,7 @@
 
 #include <boost/math/special_functions/gamma.hpp>
 #include <cfloat>
+#include <cmath>
 #include <utility>
 
 namespace gr::gpsk {
@@ -28,14 +29,17 @@ void repetition_search::add_part(const history& samples)
 {
     const auto length = static_cast<int>(edge(d_parts + 1) - edge(d_parts));
     const auto slot = [this](int ahead) { return (d_parts + ahead) & (kept_parts - 1); };
+    // Never 0, as a part whose squares underflow can still have a product with another.
+    const auto energy_of = [length](const sample* part) {
+        return inner_product(part, part, length).real() + FLT_MIN;
+    };
     for (int n = 0; n < samples.antennas(); ++n) {
         antenna_sums& s = d_sums[n];
         const sample* const now = samples.at(n, edge(d_parts));
         const sample* const later = now + d_symbol_length;
-        const double later_energy = inner_product(later, later, length).real();
-        const double energy = d_parts < parts_per_symbol
-                                  ? inner_product(now, now, length).real()
-                                  : s.energies[slot(0)];
+        const double later_energy = energy_of(later);
+        const double energy =
+            d_parts < parts_per_symbol ? energy_of(now) : s.energies[slot(0)];
         s.energies[slot(parts_per_symbol)] = later_energy;
         s.parts[slot(0)] = { inner_product(later, now, length),
                              energy * later_energy / length };
@@ -43,7 +47,8 @@ void repetition_search::add_part(const history& samples)
         for (int back = 0; back < parts_per_symbol; ++back)
             symbol = { symbol.sum + s.parts[slot(-back)].sum,
                        symbol.variance + s.parts[slot(-back)].variance };
-        s.symbols[slot(1 - parts_per_symbol)] = symbol;
+        s.symbols[slot(1 - parts_per_symbol)] =
+            symbol.sum * (1 / std::sqrt(symbol.variance));
     }
     ++d_parts;
 }
@@ -51,20 +56,15 @@ void repetition_search::add_part(const history& samples)
 void repetition_search::judge(int64_t first_part)
 {
     const auto total_of = [first_part](const antenna_sums& s) {
-        product_sum total{ 0, DBL_MIN };
-        for (int r = 0; r + 1 < ofdm_shape::preamble_symbols; ++r) {
-            const product_sum& symbol =
-                s.symbols[(first_part + r * parts_per_symbol) & (kept_parts - 1)];
-            total.sum +=
-                double{ ofdm_shape::cover[r] * ofdm_shape::cover[r + 1] } * symbol.sum;
-            total.variance += symbol.variance;
-        }
+        std::complex<double> total;
+        for (int r = 0; r < products; ++r)
+            total += double{ ofdm_shape::cover[r] * ofdm_shape::cover[r + 1] } *
+                     s.symbols[(first_part + r * parts_per_symbol) & (kept_parts - 1)];
         return total;
     };
-    const auto evidence_of = [](const product_sum& total) {
-        return (total.sum.real() * total.sum.real() +
-                total.sum.imag() * total.sum.imag()) /
-               total.variance;
+    const auto evidence_of = [](std::complex<double> total) {
+        return (total.real() * total.real() + total.imag() * total.imag()) *
+               (1.0 / products);
     };
     double evidence = 0;
     for (const antenna_sums& s : d_sums)
@@ -73,8 +73,8 @@ void repetition_search::judge(int64_t first_part)
         return;
     std::complex<double> turn;
     for (const antenna_sums& s : d_sums) {
-        const product_sum total = total_of(s);
-        turn += std::polar(evidence_of(total), std::arg(total.sum));
+        const std::complex<double> total = total_of(s);
+        turn += std::polar(evidence_of(total), std::arg(total));
     }
     d_best = repetition{ edge(first_part),
                          std::arg(turn) / two_pi / d_symbol_length,

@@ -26,10 +26,10 @@ struct repetition {
  * rate.
  *
  * Each antenna's samples are multiplied by those a symbol later, and added up with the
- * signs that the preamble has. No echo or carrier offset changes that sum's size. Its
- * square over the variance that it would have in noise is the antenna's evidence, so no
- * level matters. Of the places that pass within a preamble of each other, the best is
- * taken.
+ * signs that the preamble has. No echo or carrier offset changes that sum's size. Each
+ * symbol's part of it is scaled by the deviation that it would have in noise, so no level
+ * matters, nor a change of level. Its square is the antenna's evidence. Of the places
+ * that pass within a preamble of each other, the best is taken.
  */
 class repetition_search
 {
@@ -48,7 +48,8 @@ public:
 
 private:
     static constexpr int parts_per_symbol = 4;
-    static constexpr int span = parts_per_symbol * (ofdm_shape::preamble_symbols - 1);
+    static constexpr int products = ofdm_shape::preamble_symbols - 1;
+    static constexpr int span = parts_per_symbol * products;
     static constexpr int kept_parts = 32;
 
     struct product_sum {
@@ -59,7 +60,8 @@ private:
     struct antenna_sums {
         std::array<double, kept_parts> energies;
         std::array<product_sum, kept_parts> parts;
-        std::array<product_sum, kept_parts> symbols; // from each part on
+        //! From each part on, scaled to unit variance.
+        std::array<std::complex<double>, kept_parts> symbols;
     };
 
     int64_t edge(int64_t part) const

@@ -21,6 +21,11 @@ constexpr double preamble_variance = 1 / (2 * 1.79 * format::preamble_length);
 constexpr double least_found_snr = 0.1;
 //! Past this an antenna's squared symbols could overflow a float.
 constexpr double greatest_snr = 1e12;
+//! No fade takes a stretch's power below the noise. This share of it is three deviations
+//! of the two estimates lower.
+constexpr double fallen_power = 0.6;
+//! A rise by more than this over the preamble's power is not trusted to be signal.
+constexpr double risen_power = 4;
 
 } // namespace
 
@@ -87,6 +92,28 @@ void symbol_tracker::advance(double symbols)
     d_loop.advance(symbols);
 }
 
+//! Takes a stretch's power, and returns the levels by which its timing is to be weighed.
+antenna_levels symbol_tracker::follow_levels(int antenna, double power, int slots)
+{
+    const antenna_levels& first = d_preamble_levels[antenna];
+    auto& [signal, noise] = d_levels[antenna];
+    const bool has_fallen = power < fallen_power * noise;
+    // The signal's power follows a fade, with a memory of two stretches. It keeps a
+    // floor, as what looks like a fade may be a drop in gain, which the packet layer can
+    // undo.
+    if (!has_fallen)
+        signal += slots / (2.0 * stretch_length) *
+                  (std::max(std::min(power, greatest_snr * noise) - noise,
+                            std::min(first.signal, least_found_snr * noise)) -
+                   signal);
+    // A step in gain keeps the SNR. A jammer that is taken for one cannot outweigh the
+    // other antennas.
+    const double gain = power / (first.signal + first.noise);
+    if (has_fallen || gain > risen_power)
+        return { gain * first.signal, gain * first.noise };
+    return { std::min(signal, risen_power * power), noise };
+}
+
 const streams& symbol_tracker::read(const history& samples, int slots)
 {
     const rows values = rows_of(d_filtered);
@@ -94,7 +121,7 @@ const streams& symbol_tracker::read(const history& samples, int slots)
     const double delay = d_next.fraction + slots / 2.0 * d_sps * d_loop.clock_offset();
     timing_detector detector(slots);
     for (int n = 0; n < samples.antennas(); ++n) {
-        auto& [signal, noise] = d_levels[n];
+        const auto& [signal, noise] = d_levels[n];
         if (noise == 0) {
             std::fill_n(d_symbols[n], slots, 0);
             continue;
@@ -102,12 +129,10 @@ const streams& symbol_tracker::read(const history& samples, int slots)
         d_filter.load(
             samples, n, d_next.whole, slots, d_sync.carrier, d_sync.first_symbol.whole);
         d_filter.values_and_slopes(delay, values);
-        // The signal's power follows a fade, with a memory of two stretches.
-        const double power = std::min(real_inner_product(values, values, slots) / slots,
-                                      greatest_snr * noise);
-        signal +=
-            slots / (2.0 * stretch_length) * (std::max(power - noise, 0.0) - signal);
-        detector.add(values, slopes, signal / noise, noise);
+        const antenna_levels now =
+            follow_levels(n, real_inner_product(values, values, slots) / slots, slots);
+        if (now.noise > 0)
+            detector.add(values, slopes, now.snr(), now.noise);
 
         const auto scale =
             static_cast<float>(std::sqrt(combining_weight(signal / noise) / noise));

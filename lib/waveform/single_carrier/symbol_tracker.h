@@ -39,6 +39,7 @@ public:
 
 private:
     void advance(double symbols);
+    antenna_levels follow_levels(int antenna, double power, int slots);
 
     int d_sps;
     matched_filter d_filter;
