@@ -137,7 +137,7 @@ bool receiver::start_next_header()
         d_sightings += in_payload ? 0 : 1;
         if (!d_in_header)
             continue;
-        d_header_is_counted = !in_payload;
+        d_header_is_counted = !in_payload && d_in_header->is_certain();
         if (d_header_is_counted)
             d_tally.detect();
         d_header_reader.start(*d_in_header);
@@ -150,7 +150,9 @@ void receiver::conclude_header()
 {
     demodulator& burst = *std::exchange(d_in_header, nullptr);
     const std::optional<packet_header>& header = d_header_reader.header();
-    if (!header) {
+    // Of the many readings of a foreign burst, one may pass the CRC with no known
+    // version.
+    if (!header || (!header->fec && !burst.is_certain())) {
         if (d_header_is_counted)
             d_tally.conclude(&packet_counts::header_failures, burst);
         return;

@@ -71,7 +71,8 @@ private:
     // The bursts whose header and whose payload are being read, or null.
     demodulator* d_in_header = nullptr;
     demodulator* d_in_payload = nullptr;
-    // A preamble within a payload is likely false, so it counts only with a good header.
+    // A preamble that is within a payload or not certain is likely false, so it counts
+    // only with a good header.
     bool d_header_is_counted = false;
     uint64_t d_sightings = 0;
     int64_t d_settled = 0;     // nothing before this sample is read again

@@ -72,6 +72,7 @@ public:
     }
 
     sample_range preamble() const override { return {}; }
+    bool is_certain() const override { return true; }
     bool has_echoes() const override { return false; }
     const burst_report& report() override { return d_report; }
     void rewind() override { d_position = 0; }

@@ -69,6 +69,9 @@ public:
     virtual ~demodulator() = default;
 
     virtual sample_range preamble() const = 0;
+    //! Whether the preamble alone shows the burst to be ours. The search allows for
+    //! noise, but another system's signal, or its edge, passes more easily.
+    virtual bool is_certain() const = 0;
     //! Whether echoes do the burst more harm than noise does.
     virtual bool has_echoes() const = 0;
     //! As of the slots read so far.

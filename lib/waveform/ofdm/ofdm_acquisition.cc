@@ -53,7 +53,18 @@ const ofdm_lock* ofdm_acquisition::acquire(const history& samples,
     measure_delay_spread();
     // Phase noise makes the repeats differ too, but leaves the channel flat.
     d_lock.has_echoes = d_lock.has_echoes && d_lock.delay_spread > d_shape.prefix / 16.0;
+    d_lock.is_certain = is_certain();
     return &d_lock;
+}
+
+// Only our own phases make the channel smooth from one subcarrier to the next.
+bool ofdm_acquisition::is_certain() const
+{
+    constexpr double least_pairs = 10; // by chance, once in 20,000
+    for (int n = 0; n < d_channel.antennas(); ++n)
+        if (neighbours(d_channel[n]).agreeing() > least_pairs)
+            return true;
+    return false;
 }
 
 ofdm_acquisition::neighbour_sums ofdm_acquisition::neighbours(const sample* channel) const
@@ -63,7 +74,10 @@ ofdm_acquisition::neighbour_sums ofdm_acquisition::neighbours(const sample* chan
         const auto end = static_cast<int>(
             divide_up((band + 1) * d_shape.subcarriers(), ofdm_shape::bands));
         for (int c = first + 1; c < end; ++c) {
-            sums.product += times(channel[c], std::conj(channel[c - 1]));
+            const sample product = times(channel[c], std::conj(channel[c - 1]));
+            sums.product += product;
+            sums.product_power += double{ product.real() } * product.real() +
+                                  double{ product.imag() } * product.imag();
             sums.power += (power_of(channel[c]) + power_of(channel[c - 1])) / 2;
         }
         first = end;
@@ -101,16 +115,16 @@ bool ofdm_acquisition::find_carrier_and_timing(const history& samples)
     int best_cycles = 0;
     for (int cycles = -d_most_cycles; cycles <= d_most_cycles; ++cycles) {
         d_transform.set_carrier(d_lock.carrier + static_cast<double>(cycles) / length);
-        // Each antenna counts by how well it matches, so that a dead one takes nothing
-        // away.
+        // Each antenna counts by how well it matches, so that a dead or jammed one takes
+        // nothing away.
         std::complex<double> sum;
         double weights = DBL_MIN;
         for (int n = 0; n < samples.antennas(); ++n) {
             read_subcarriers(d_folded[n], 1, d_channel[n]);
             const neighbour_sums sums = neighbours(d_channel[n]);
             const std::complex<double> match = sums.product / (sums.power + DBL_MIN);
-            sum += std::norm(match) * match;
-            weights += std::norm(match);
+            sum += sums.agreeing() * match;
+            weights += sums.agreeing();
         }
         if (std::abs(sum) / weights > std::abs(best)) {
             best = sum / weights;

@@ -6,6 +6,7 @@
 #include "waveform/ofdm/symbol_transform.h"
 #include "waveform/waveform.h"
 
+#include <cfloat>
 #include <complex>
 #include <cstdint>
 #include <vector>
@@ -22,6 +23,7 @@ struct ofdm_lock {
     //! For each antenna and subcarrier. It is the antenna's, unless a tone stands above
     //! that.
     std::vector<double> noise;
+    bool is_certain = false; //!< see demodulator
 
     //! A symbol's FFT starts in the middle of the clean part of its prefix.
     int64_t window(const ofdm_shape& shape, int symbol) const
@@ -50,11 +52,16 @@ public:
 private:
     static constexpr int repeats = ofdm_shape::preamble_symbols;
 
-    //! Sums over the pairs of neighbours, of one times the other's conjugate and of their
-    //! mean power.
+    //! Sums over the pairs of neighbours, of one times the other's conjugate, of that
+    //! product's power, and of their mean power.
     struct neighbour_sums {
         std::complex<double> product;
+        double product_power = 0;
         double power = 0;
+
+        //! The number of pairs that agree. For random phases it is a unit exponential. A
+        //! narrow signal may match by chance, but it has few pairs that count.
+        double agreeing() const { return std::norm(product) / (product_power + DBL_MIN); }
     };
     neighbour_sums neighbours(const sample* channel) const;
     void read_subcarriers(const sample* window, sample factor, sample* to);
@@ -69,6 +76,7 @@ private:
     void align_repeats();
     void measure_levels();
     void measure_delay_spread();
+    bool is_certain() const;
 
     ofdm_shape d_shape;
     int d_most_cycles; // of the carrier in a symbol, to each side

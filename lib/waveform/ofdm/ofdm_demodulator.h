@@ -23,6 +23,7 @@ public:
     void start(const ofdm_lock& lock);
 
     sample_range preamble() const override;
+    bool is_certain() const override { return d_lock.is_certain; }
     bool has_echoes() const override { return d_lock.has_echoes; }
     const burst_report& report() override;
 

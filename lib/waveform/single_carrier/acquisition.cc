@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cfloat>
 #include <cmath>
 #include <complex>
 #include <numeric>
@@ -47,6 +48,7 @@ acquisition::acquisition(int rx_antennas, int tx_antennas, int sps)
       d_filtered(2 * most_delays, preamble_length),
       d_symbols(rx_antennas, most_delays * preamble_length),
       d_levels(rx_antennas),
+      d_powers(rx_antennas),
       d_lags(rx_antennas, segment_length)
 {
 }
@@ -90,8 +92,8 @@ void acquisition::measure(const history& samples, const synchronisation& sync)
 
 void acquisition::find_levels()
 {
-    std::array<double, segment_count> powers{};
     for (int n = 0; n < d_symbols.antennas(); ++n) {
+        std::array<double, segment_count>& powers = d_powers[n];
         const double noise =
             leave_residuals(d_symbols[n], powers) / (preamble_length - segment_count);
         double signal = -noise / segment_length;
@@ -232,7 +234,8 @@ acquisition::echo_measures acquisition::echoes() const
 }
 
 // A sum over correlated antennas varies as one over (tr C)^2 / tr C^2 independent ones.
-bool acquisition::is_significant(double evidence) const
+// `dimensions` is the share of each one's degrees of freedom that its noise fills.
+double acquisition::evidence_needed(double dimensions) const
 {
     constexpr double freedom = preamble_length - segment_count;
     double live = 0;
@@ -251,9 +254,40 @@ bool acquisition::is_significant(double evidence) const
                          1 / freedom);
     }
     if (live == 0)
-        return false;
-    const double independent = live * live / (live + std::max(squares, 0.0));
-    return evidence * independent / live > evidence_threshold(independent);
+        return HUGE_VAL;
+    const double independent = dimensions * live * live / (live + std::max(squares, 0.0));
+    return evidence_threshold(independent) * live / independent;
+}
+
+bool acquisition::is_significant(double evidence) const
+{
+    return evidence > evidence_needed(1);
+}
+
+// A real signal, such as BPSK, has half the degrees of freedom of noise. That shows in
+// the circularity coefficient |sum r^2| / sum |r|^2, which is 1 for it.
+bool acquisition::is_certain() const
+{
+    constexpr double chance = 2.0 / segment_length; // its mean square in noise
+    double evidence = 0;
+    double improper = 0; // the mean square beyond that, weighted by the evidence
+    for (int n = 0; n < d_symbols.antennas(); ++n)
+        for (int s = 0; s < segment_count; ++s) {
+            const sample* const first = d_symbols[n] + s * segment_length;
+            const double residual =
+                inner_product(first, first, segment_length).real() + FLT_MIN;
+            sample squares;
+            for (int i = 0; i < segment_length; ++i)
+                squares += times(first[i], first[i]);
+            const double part = std::log1p(segment_length * d_powers[n][s] / residual);
+            evidence += part;
+            improper += part *
+                        (power_of(squares / static_cast<float>(residual)) - chance) /
+                        (1 - chance);
+        }
+    return evidence > 0 &&
+           evidence / segment_count >
+               evidence_needed(1 / (1 + std::clamp(improper / evidence, 0.0, 1.0)));
 }
 
 } // namespace gr::gpsk

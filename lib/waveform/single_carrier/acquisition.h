@@ -2,8 +2,10 @@
 #pragma once
 
 #include "waveform/levels.h"
+#include "waveform/single_carrier/preamble.h"
 #include "waveform/single_carrier/preamble_search.h"
 
+#include <array>
 #include <vector>
 
 namespace gr::gpsk {
@@ -41,6 +43,9 @@ public:
     //! correlation between the antennas is known. The search takes it to be independent,
     //! but a foreign signal that reaches every antenna counts as only one of them.
     bool is_significant(double evidence) const;
+    //! The same with a noise level for each segment. At the edge of a foreign burst one
+    //! segment outweighs the rest, and matches by chance far more often than eight do.
+    bool is_certain() const;
 
 private:
     //! The filter's symbols times the preamble's, for each antenna: on time and, unless
@@ -51,6 +56,7 @@ private:
     double carrier_error() const;
     double timing_error();
     double weight(int antenna) const;
+    double evidence_needed(double dimensions) const;
 
     int d_tx_antennas;
     int d_sps;
@@ -58,6 +64,8 @@ private:
     planes d_filtered;
     streams d_symbols; // after measure(), the first preamble's length holds the residuals
     std::vector<antenna_levels> d_levels;
+    //! For each antenna, the power of each segment's mean.
+    std::vector<std::array<double, format::segment_count>> d_powers;
     streams d_lags; // each antenna's autocorrelation within the segments
 };
 

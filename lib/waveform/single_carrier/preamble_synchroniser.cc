@@ -71,7 +71,11 @@ demodulator* preamble_synchroniser::acquire(const history& samples,
     if (d_searching && !d_acquisition.is_significant(d_found.evidence))
         return nullptr;
     symbol_tracker& tracker = d_trackers[busy == &d_trackers[0] ? 1 : 0];
-    tracker.start(sync, d_acquisition.levels(), d_searching, d_acquisition.echoes());
+    tracker.start(sync,
+                  d_acquisition.levels(),
+                  d_searching,
+                  d_acquisition.echoes(),
+                  !d_searching || d_acquisition.is_certain());
     return &tracker;
 }
 

@@ -43,7 +43,8 @@ symbol_tracker::symbol_tracker(int antennas, int sps)
 void symbol_tracker::start(const synchronisation& sync,
                            const std::vector<antenna_levels>& levels,
                            bool tracking,
-                           acquisition::echo_measures echoes)
+                           acquisition::echo_measures echoes,
+                           bool is_certain)
 {
     d_sync = sync;
     d_preamble_levels = levels;
@@ -56,6 +57,7 @@ void symbol_tracker::start(const synchronisation& sync,
                    d_report.snr_db.begin(),
                    [](const antenna_levels& each) { return reported_db(each.snr()); });
     d_report.delay_spread = echoes.delay_spread * d_sps;
+    d_is_certain = is_certain;
     d_has_echoes = echoes.exceed_noise;
     rewind();
 }

@@ -24,9 +24,11 @@ public:
     void start(const synchronisation& sync,
                const std::vector<antenna_levels>& levels,
                bool tracking,
-               acquisition::echo_measures echoes = {});
+               acquisition::echo_measures echoes = {},
+               bool is_certain = true);
 
     sample_range preamble() const override;
+    bool is_certain() const override { return d_is_certain; }
     bool has_echoes() const override { return d_has_echoes; }
     const burst_report& report() override { return d_report; }
 
@@ -49,6 +51,7 @@ private:
     synchronisation d_sync;
     std::vector<antenna_levels> d_preamble_levels;
     bool d_tracking = true;
+    bool d_is_certain = true;
     bool d_has_echoes = false;
     burst_report d_report;
 
