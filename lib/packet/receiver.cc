@@ -30,8 +30,10 @@ receiver::receiver(std::unique_ptr<synchroniser> waveform,
                   d_synchroniser->impulse_length()),
       d_codes(settings.codes, settings.follow, d_synchroniser->antennas()),
       d_header_reader(*d_synchroniser, shortest_design(settings), settings.max_rounds),
-      d_payload_reader(*d_synchroniser, settings.max_rounds)
+      d_payload_reader(*d_synchroniser, settings.max_rounds),
+      d_settled(-d_synchroniser->tile_length()) // the stream may start within a preamble
 {
+    d_synchroniser->restart(d_settled);
 }
 
 void receiver::push(const sample* const* in, int64_t offset, int count)
@@ -100,9 +102,12 @@ void receiver::interrupt()
 //! Reads again from a sample on, as the front end has changed what follows it.
 void receiver::go_back(int64_t offset)
 {
-    offset = std::max(offset, d_settled);
-    if (offset >= d_synchroniser->searched())
+    // A change from the stream's first sample on also bears on a preamble before it.
+    offset = offset > 0 ? std::max(offset, d_settled) : d_settled;
+    if (const int64_t searched = d_synchroniser->searched(); offset >= searched) {
+        d_synchroniser->restart(searched); // it has read ahead of that
         return;
+    }
     int64_t resume = d_tally.withdraw_from(offset);
     const auto withdraw = [&](demodulator*& burst, bool is_counted) {
         if (burst && burst->preamble().first < offset) {

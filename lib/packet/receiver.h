@@ -75,8 +75,8 @@ private:
     // only with a good header.
     bool d_header_is_counted = false;
     uint64_t d_sightings = 0;
-    int64_t d_settled = 0;     // nothing before this sample is read again
-    int64_t d_payload_end = 0; // of the last one that was read
+    int64_t d_settled;                 // nothing before this sample is read again
+    int64_t d_payload_end = d_settled; // of the last one that was read
 };
 
 } // namespace gr::gpsk
