@@ -123,6 +123,17 @@ public:
 
     outcome receive(int step, const receiver_settings& codes) const
     {
+        return receive(step, codes, { 0, d_received.length() });
+    }
+
+    //! The receiver's stream is only these samples.
+    outcome receive_part(int64_t first, int count) const
+    {
+        return receive(count, { { d_code } }, { first, first + count });
+    }
+
+    outcome receive(int step, const receiver_settings& codes, sample_range part) const
+    {
         outcome result;
         receiver listener(
             d_settings.make_synchroniser(), codes, [&](const received_packet& packet) {
@@ -133,11 +144,10 @@ public:
                                                    : -1);
                 result.packets.push_back(packet);
             });
-        for (int64_t at = 0; at < d_received.length(); at += step)
-            listener.push(
-                d_received.data(),
-                at,
-                static_cast<int>(std::min<int64_t>(step, d_received.length() - at)));
+        for (int64_t at = part.first; at < part.end; at += step)
+            listener.push(d_received.data(),
+                          at,
+                          static_cast<int>(std::min<int64_t>(step, part.end - at)));
         result.counts = listener.counts();
         return result;
     }
