@@ -242,7 +242,7 @@ class Messages(Running):
 
     def test_the_receivers_counters_come_as_messages(self):
         samples = sent_by(THREE + THREE[:1])
-        samples[3 * LENGTH // 2:][:800] = 0
+        samples[3 * LENGTH // 2:][:LENGTH // 3] = 0
         other = transmit(gpsk.packet_tx(gpsk.constellation("o:4"), 1), THREE[:1]).data()
         rx = gpsk.packet_rx(CODE)
         gap = tag(7 * LENGTH // 2, "rx_time", 0)
