@@ -35,9 +35,9 @@ outputs:
     multiplicity: ${ channels }
 
 asserts:
-- ${ channels >= 1 }
-- ${ sample_rate > 0 }
-- ${ lead > 0 }
+- ${ 'Channels must be 1 or more.' and channels >= 1 }
+- ${ 'Sample Rate must be positive.' and sample_rate > 0 }
+- ${ 'Lead must be positive.' and lead > 0 }
 
 templates:
     imports: from gnuradio import gpsk

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: gpsk_coherent_decoder
-label: GPSK Coherent Decoder
-flags: [python]
+# Companion's search reads only the ID and the label.
+label: "GPSK Coherent Decoder\nAlamouti-type MIMO STBC"
+flags: [python, cpp]
 
 parameters:
 -   id: constellation
@@ -64,6 +65,8 @@ outputs:
 asserts:
 - ${ 'The Code must be the ID of a GPSK Constellation.' and
     isinstance(constellation, gpsk.constellation) }
+- ${ 'The Code must not depend on a chooser or a slider, as this block cannot change its
+    code while it runs.' and gpsk._companion.is_fixed('constellation') }
 - ${ 'TX Antennas must be 0 to the block length of the code.' and
     0 <= tx_antennas <= constellation.block_length() }
 - ${ 'RX Antennas must be 1 to 64.' and 1 <= rx_antennas <= 64 }
@@ -77,6 +80,20 @@ templates:
             tx_antennas=${tx_antennas},
             follow_tags=${follow_tags},
             realign=${realign})
+
+cpp_templates:
+    includes: ['#include <gnuradio/gpsk/coherent_decoder.h>']
+    declarations: gpsk::coherent_decoder::sptr ${id};
+    make: |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        this->${id} = gpsk::coherent_decoder::make(
+            ${cpp(constellation)},
+            ${cpp(rx_antennas)},
+            ${cpp(tx_antennas)},
+            ${cpp(follow_tags)},
+            ${cpp(realign)});
+    packages: [gnuradio-gpsk]
+    link: [gnuradio::gnuradio-gpsk]
 
 documentation: |-
     Maximum-likelihood decoding with known channel gains, for any antennas, while the \

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: variable_gpsk_constellation
-label: GPSK Constellation
-flags: [show_id, python]
+# Companion's search reads only the ID and the label.
+label: "GPSK Constellation\nAlamouti-type MIMO STBC"
+flags: [show_id, python, cpp]
 
 parameters:
 -   id: family
-    label: Family
+    label: ${ gpsk._companion.size_and_rate() + 'Family' }
     dtype: enum
     default: v3
     options: [o, v1, v2, v3, v4, v4-strict, dense, gray, file, spec]
@@ -47,6 +48,12 @@ parameters:
     dtype: string
     default: o:4+v2:8
     hide: ${ 'none' if family == 'spec' else 'all' }
+# Companion's C++ output takes a variable's type from the field of this name.
+-   id: value
+    label: Value
+    dtype: string
+    default: '""'
+    hide: all
 
 # No asserts: Companion evaluates this, and shows the library's own error if it fails.
 value: ${ gpsk.constellation(spec if family == 'spec' else
@@ -77,10 +84,38 @@ templates:
         %>\
         self.set_${id}(gpsk.constellation(${argument}))
 
+cpp_templates:
+    includes: ['#include <cmath>', '#include <gnuradio/gpsk/constellation_variable.h>']
+    # Companion writes "std::string" before this.
+    var_make: |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        <%
+        suffix = '@4' if design == 'real4' and 'v4' not in family else ''
+        suffix = dense_design.suffix if family == 'dense' else suffix
+        size = cpp(bits if family in ('dense', 'gray') else n)
+        made = '"%s:" + std::to_string(int(%s)) + "%s"' % (family, size, suffix)
+        given = spec if family == 'spec' else layer_file if family == 'file' else ''
+        %>\
+        ${id}_first_spec = ${cpp(given) if given else made};
+            gpsk::constellation_variable ${id}{ ${id}_first_spec };
+    callbacks:
+    - |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        <%
+        suffix = '@4' if design == 'real4' and 'v4' not in family else ''
+        suffix = dense_design.suffix if family == 'dense' else suffix
+        size = cpp(bits if family in ('dense', 'gray') else n)
+        made = '"%s:" + std::to_string(int(%s)) + "%s"' % (family, size, suffix)
+        given = spec if family == 'spec' else layer_file if family == 'file' else ''
+        %>\
+        this->set_${id}(${cpp(given) if given else made})
+    packages: [gnuradio-gpsk]
+    link: [gnuradio::gnuradio-gpsk]
+
 documentation: |-
     A unitary space-time code. Give its ID to the other GPSK blocks, which look for \
-    "code" by default. The Packet Transmitter follows a change while the flowgraph \
-    runs. The others keep the code that they started with.
+    "code" by default. A chooser or a slider may change it while the flowgraph runs, \
+    but only the packet blocks and the MIMO Channel can follow. The others show an error.
 
     Family and n: a larger n gives a higher rate and needs more SNR.
         O: n >= 2

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: gpsk_decoder
-label: GPSK Decoder
-flags: [python]
+# Companion's search reads only the ID and the label.
+label: "GPSK Decoder\nAlamouti-type MIMO STBC"
+flags: [python, cpp]
 
 parameters:
 -   id: constellation
@@ -65,6 +66,8 @@ outputs:
 asserts:
 - ${ 'The Code must be the ID of a GPSK Constellation.' and
     isinstance(constellation, gpsk.constellation) }
+- ${ 'The Code must not depend on a chooser or a slider, as this block cannot change its
+    code while it runs.' and gpsk._companion.is_fixed('constellation') }
 - ${ 'RX Antennas must be 1 to 64.' and 1 <= rx_antennas <= 64 }
 - ${ 'Frame Length must be 0 or more.' and 0 <= frame_len < 2**31 }
 - ${ 'With Realign, Frame Length must be at most 16,384.' and
@@ -81,6 +84,21 @@ templates:
             memory=${memory},
             follow_tags=${follow_tags},
             realign=${realign})
+
+cpp_templates:
+    includes: ['#include <gnuradio/gpsk/decoder.h>']
+    declarations: gpsk::decoder::sptr ${id};
+    make: |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        this->${id} = gpsk::decoder::make(
+            ${cpp(constellation)},
+            ${cpp(rx_antennas)},
+            ${cpp(frame_len)},
+            ${cpp(memory)},
+            ${cpp(follow_tags)},
+            ${cpp(realign)});
+    packages: [gnuradio-gpsk]
+    link: [gnuradio::gnuradio-gpsk]
 
 documentation: |-
     Differential decoding, from one stream for each receive antenna to codeword \

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: gpsk_encoder
-label: GPSK Encoder
-flags: [python]
+# Companion's search reads only the ID and the label.
+label: "GPSK Encoder\nAlamouti-type MIMO STBC"
+flags: [python, cpp]
 
 parameters:
 -   id: constellation
@@ -38,9 +39,13 @@ outputs:
         (constellation.block_length() if constellation else 8) }
 
 asserts:
-- ${ isinstance(constellation, gpsk.constellation) }
-- ${ 0 <= tx_antennas <= constellation.block_length() }
-- ${ not differential or 0 <= frame_len < 2**31 }
+- ${ 'The Code must be the ID of a GPSK Constellation.' and
+    isinstance(constellation, gpsk.constellation) }
+- ${ 'The Code must not depend on a chooser or a slider, as this block cannot change its
+    code while it runs.' and gpsk._companion.is_fixed('constellation') }
+- ${ 'TX Antennas must be 0 to the block length of the code.' and
+    0 <= tx_antennas <= (constellation.block_length() if constellation else 8) }
+- ${ 'Frame Length must be 0 or more.' and (not differential or 0 <= frame_len < 2**31) }
 
 templates:
     imports: from gnuradio import gpsk
@@ -50,6 +55,19 @@ templates:
             tx_antennas=${tx_antennas},
             frame_len=${frame_len if differential() else 0},
             differential=${differential})
+
+cpp_templates:
+    includes: ['#include <gnuradio/gpsk/encoder.h>']
+    declarations: gpsk::encoder::sptr ${id};
+    make: |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        this->${id} = gpsk::encoder::make(
+            ${cpp(constellation)},
+            ${cpp(tx_antennas)},
+            ${cpp(frame_len) if differential() else 0},
+            ${cpp(differential)});
+    packages: [gnuradio-gpsk]
+    link: [gnuradio::gnuradio-gpsk]
 
 documentation: |-
     Turns codeword indices into one complex stream for each transmit antenna. A \

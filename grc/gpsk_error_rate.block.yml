@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: gpsk_error_rate
 label: GPSK Error Rate
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 -   id: constellation
@@ -47,6 +47,8 @@ outputs:
 asserts:
 - ${ 'The Code must be the ID of a GPSK Constellation.' and
     isinstance(constellation, gpsk.constellation) }
+- ${ 'The Code must not depend on a chooser or a slider, as this block cannot change its
+    code while it runs.' and gpsk._companion.is_fixed('constellation') }
 - ${ 'Window must be 0 or more.' and (rates == 'neither' or 0 <= window < 2**31) }
 - ${ 'Max Lag must be 0 to 10,000.' and 0 <= max_lag <= 10000 }
 
@@ -57,6 +59,18 @@ templates:
             ${constellation},
             window=${0 if rates == 'neither' else window},
             max_lag=${max_lag})
+
+cpp_templates:
+    includes: ['#include <gnuradio/gpsk/error_rate.h>']
+    declarations: gpsk::error_rate::sptr ${id};
+    make: |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        this->${id} = gpsk::error_rate::make(
+            ${cpp(constellation)},
+            ${0 if rates == 'neither' else cpp(window)},
+            ${cpp(max_lag)});
+    packages: [gnuradio-gpsk]
+    link: [gnuradio::gnuradio-gpsk]
 
 documentation: |-
     Compares the indices that were sent with those that were decoded. For each \

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: gpsk_fading_channel
-label: GPSK Fading Channel
-flags: [python]
+# Companion's search reads only the ID and the label.
+label: "GPSK Fading Channel\nFlat MIMO"
+flags: [python, cpp]
 
 parameters:
 -   id: tx_antennas
@@ -62,14 +63,14 @@ outputs:
     hide: ${ not show_gains }
 
 asserts:
-- ${ 1 <= tx_antennas <= 8 }
-- ${ 1 <= rx_antennas <= 64 }
-- ${ snr_db >= -100 }
-- ${ 0 <= doppler <= 0.5 }
-- ${ 0 <= coherence < 2**63 }
-- ${ coherence == 0 or doppler == 0 }
-- ${ k_factor >= 0 }
-- ${ 0 <= seed < 2**64 }
+- ${ 'TX Antennas must be 1 to 8.' and 1 <= tx_antennas <= 8 }
+- ${ 'RX Antennas must be 1 to 64.' and 1 <= rx_antennas <= 64 }
+- ${ 'SNR must be at least -100 dB.' and snr_db >= -100 }
+- ${ 'Doppler must be 0 to 0.5, as a fraction of the sample rate.' and 0 <= doppler <= 0.5 }
+- ${ 'Coherence must be 0 or more.' and 0 <= coherence < 2**63 }
+- ${ 'Doppler or Coherence must be 0.' and (coherence == 0 or doppler == 0) }
+- ${ 'Rician K must not be negative.' and k_factor >= 0 }
+- ${ 'Seed must be 0 to 2^64 - 1.' and 0 <= seed < 2**64 }
 
 templates:
     imports: from gnuradio import gpsk
@@ -85,6 +86,25 @@ templates:
     callbacks:
     - set_snr_db(${snr_db})
     - set_doppler(${doppler})
+
+cpp_templates:
+    includes: ['#include <gnuradio/gpsk/fading_channel.h>']
+    declarations: gpsk::fading_channel::sptr ${id};
+    make: |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        this->${id} = gpsk::fading_channel::make(
+            ${cpp(tx_antennas)},
+            ${cpp(rx_antennas)},
+            ${cpp(snr_db)},
+            ${cpp(coherence)},
+            ${cpp(doppler)},
+            ${cpp(k_factor)},
+            ${cpp(seed)});
+    callbacks:
+    - <%! from gnuradio.gpsk._cpp import cpp %>set_snr_db(${cpp(snr_db)})
+    - <%! from gnuradio.gpsk._cpp import cpp %>set_doppler(${cpp(doppler)})
+    packages: [gnuradio-gpsk]
+    link: [gnuradio::gnuradio-gpsk]
 
 documentation: |-
     Flat fading with white Gaussian noise, from 1-8 antennas to 1-64 antennas. The \

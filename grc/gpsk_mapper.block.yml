@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: gpsk_mapper
 label: GPSK Mapper
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 -   id: constellation
@@ -20,11 +20,24 @@ outputs:
     dtype: int
 
 asserts:
-- ${ isinstance(constellation, gpsk.constellation) }
+- ${ 'The Code must be the ID of a GPSK Constellation.' and
+    isinstance(constellation, gpsk.constellation) }
+- ${ 'The Code must not depend on a chooser or a slider, as this block cannot change its
+    code while it runs.' and gpsk._companion.is_fixed('constellation') }
 
 templates:
     imports: from gnuradio import gpsk
     make: gpsk.mapper(${constellation})
+
+cpp_templates:
+    includes: ['#include <gnuradio/gpsk/mapper.h>']
+    declarations: gpsk::mapper::sptr ${id};
+    make: |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        this->${id} = gpsk::mapper::make(
+            ${cpp(constellation)});
+    packages: [gnuradio-gpsk]
+    link: [gnuradio::gnuradio-gpsk]
 
 documentation: |-
     Turns packed bytes into codeword indices, most significant bit first.

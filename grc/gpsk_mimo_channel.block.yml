@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: gpsk_mimo_channel
 label: GPSK MIMO Channel
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 -   id: tx_antennas
@@ -224,6 +224,52 @@ templates:
     - set_doppler_hz(${ doppler_hz if profile != 'taps' and fading == 'doppler' else 0 })
     - set_carrier_offset_hz(${carrier_offset_hz})
     - set_phase_noise_hz(${phase_noise_hz})
+
+cpp_templates:
+    includes:
+    - '#include <gnuradio/gpsk/mimo_channel.h>'
+    - '#include <gnuradio/gpsk/packet_mode.h>'
+    declarations: gpsk::mimo_channel::sptr ${id};
+    make: |-
+        <%! from gnuradio.gpsk._cpp import cpp, cpp_taps %>\
+        <%
+        fades = profile != 'taps'
+        modem = ', '.join(map(cpp, (constellation, tx_antennas, sps, waveform)))
+        %>\
+        this->${id} = gpsk::mimo_channel::make(
+            ${cpp(tx_antennas)},
+            ${cpp(rx_antennas)},
+            ${cpp(snr_db)},
+            ${cpp(sample_rate)},
+            "${'flat' if profile in ('paths', 'taps') else profile}",
+            ${cpp(delay_spread) if profile.startswith('tdl-') else 0},
+            ${cpp(doppler_hz) if fades and fading == 'doppler' else 0},
+            ${cpp(tx_correlation) if fades and tx_antennas != '1' else 0},
+            ${cpp(rx_correlation) if fades and rx_antennas != '1' else 0},
+            ${cpp(carrier_offset_hz)},
+            ${cpp(clock_ppm)},
+            ${cpp(phase_noise_hz)},
+            ${cpp(seed)},
+            ${cpp(k_factor) if fades else 0},
+            ${cpp(coherence_time) if fades and fading == 'block' else 0},
+            std::vector<gpsk::channel_path>${cpp(paths if profile == 'paths' else '[]')},
+            gpsk::channel_taps${cpp('[]') if fades else cpp_taps(taps_file())},
+            ${f'gpsk::symbol_energy({modem})' if snr_of == 'packets' else 1});
+    callbacks:
+    - <%! from gnuradio.gpsk._cpp import cpp %>set_snr_db(${cpp(snr_db)})
+    - |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        <% modem = ', '.join(map(cpp, (constellation, tx_antennas, sps, waveform))) %>\
+        set_symbol_energy(${f'gpsk::symbol_energy({modem})' if snr_of == 'packets' else 1})
+    - |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        set_doppler_hz(${cpp(doppler_hz) if profile != 'taps' and fading == 'doppler' else 0})
+    - |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        set_carrier_offset_hz(${cpp(carrier_offset_hz)})
+    - <%! from gnuradio.gpsk._cpp import cpp %>set_phase_noise_hz(${cpp(phase_noise_hz)})
+    packages: [gnuradio-gpsk]
+    link: [gnuradio::gnuradio-gpsk]
 
 documentation: |-
     Multipath fading from 1-8 antennas to 1-64 antennas, with a clock offset, a carrier \

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: gpsk_packet_rx
-label: GPSK Packet Receiver
-flags: [python]
+# Companion's search reads only the ID and the label.
+label: "GPSK Packet Receiver\nAlamouti-type MIMO STBC"
+flags: [python, cpp]
 
 parameters:
 -   id: constellation
@@ -149,6 +150,27 @@ templates:
     callbacks:
     - set_code(${constellation.strip() or None})
     - set_known_codes(${known_codes})
+
+cpp_templates:
+    includes: ['#include <gnuradio/gpsk/packet_rx.h>']
+    declarations: gpsk::packet_rx::sptr ${id};
+    make: |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        this->${id} = gpsk::packet_rx::make(
+            ${cpp(constellation)},
+            ${cpp(rx_antennas)},
+            ${cpp(tx_antennas)},
+            ${cpp(sps)},
+            ${cpp(max_carrier_offset)},
+            ${cpp(max_rounds)},
+            ${cpp(known_codes)},
+            ${cpp(waveform)},
+            ${cpp(sample_rate)});
+    callbacks:
+    - <%! from gnuradio.gpsk._cpp import cpp %>set_code(${cpp(constellation)})
+    - <%! from gnuradio.gpsk._cpp import cpp %>set_known_codes(${cpp(known_codes)})
+    packages: [gnuradio-gpsk]
+    link: [gnuradio::gnuradio-gpsk]
 
 documentation: |-
     Finds the GPSK Packet Transmitter's bursts and puts out a PDU for each whose CRC is \

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: gpsk_packet_tx
-label: GPSK Packet Transmitter
+# Companion's search reads only the ID and the label.
+label: "GPSK Packet Transmitter\nAlamouti-type MIMO STBC"
 # The PDUs set the pace, so Companion need not ask for a Throttle.
-flags: [python, throttle]
+flags: [python, cpp, throttle]
 
 parameters:
 -   id: constellation
@@ -121,6 +122,26 @@ templates:
     callbacks:
     - set_code(${constellation})
     - set_fec(${fec})
+
+cpp_templates:
+    includes: ['#include <gnuradio/gpsk/packet_tx.h>']
+    declarations: gpsk::packet_tx::sptr ${id};
+    make: |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        this->${id} = gpsk::packet_tx::make(
+            ${cpp(constellation)},
+            ${cpp(tx_antennas)},
+            ${cpp(sps)},
+            ${cpp(fec)},
+            ${cpp(waveform)},
+            ${cpp(padding)},
+            ${cpp(idle_zeros)},
+            ${cpp(length_tag)});
+    callbacks:
+    - <%! from gnuradio.gpsk._cpp import cpp %>set_code(${cpp(constellation)})
+    - <%! from gnuradio.gpsk._cpp import cpp %>set_fec(${cpp(fec)})
+    packages: [gnuradio-gpsk]
+    link: [gnuradio::gnuradio-gpsk]
 
 documentation: |-
     Turns PDUs of 0 to 8,192 bytes, or text from a Message Strobe or an edit box, into \

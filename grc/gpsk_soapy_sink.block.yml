@@ -65,12 +65,13 @@ inputs:
     optional: true
 
 asserts:
-- ${ len(set(channels)) == len(channels) > 0 and min(channels) >= 0 }
-- ${ sample_rate > 0 }
-- ${ frequency > 0 }
-- ${ gain is None or isinstance(gain, (int, float)) }
-- ${ 0 <= lead <= 3600 }
-- ${ 0 <= timeout <= 3600 }
+- ${ 'Channels must be a list of different channel numbers, such as [0, 1].' and
+    len(set(channels)) == len(channels) > 0 and min(channels) >= 0 }
+- ${ 'Sample Rate must be positive.' and sample_rate > 0 }
+- ${ 'Frequency must be set, to one that you are licensed for.' and frequency > 0 }
+- ${ 'Gain must be a number, or None.' and (gain is None or isinstance(gain, (int, float))) }
+- ${ 'Lead must be 0 to 3,600 seconds.' and 0 <= lead <= 3600 }
+- ${ 'Stall Timeout must be 0 to 3,600 seconds.' and 0 <= timeout <= 3600 }
 
 templates:
     imports: from gnuradio import gpsk

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: gpsk_soft_decoder
-label: GPSK Soft Decoder
-flags: [python]
+# Companion's search reads only the ID and the label.
+label: "GPSK Soft Decoder\nAlamouti-type MIMO STBC"
+flags: [python, cpp]
 
 parameters:
 -   id: constellation
@@ -55,6 +56,8 @@ outputs:
 asserts:
 - ${ 'The Code must be the ID of a GPSK Constellation.' and
     isinstance(constellation, gpsk.constellation) }
+- ${ 'The Code must not depend on a chooser or a slider, as this block cannot change its
+    code while it runs.' and gpsk._companion.is_fixed('constellation') }
 - ${ 'A Code of over 2^20 codewords must have a power of two.' and
     (constellation.size() <= 2**20 or bin(constellation.size()).count('1') == 1) }
 - ${ 'RX Antennas must be 1 to 64.' and 1 <= rx_antennas <= 64 }
@@ -76,6 +79,24 @@ templates:
             scaling='${scaling}')
     callbacks:
     - set_snr_db(${snr_db})
+
+cpp_templates:
+    includes: ['#include <gnuradio/gpsk/soft_decoder.h>']
+    declarations: gpsk::soft_decoder::sptr ${id};
+    make: |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        this->${id} = gpsk::soft_decoder::make(
+            ${cpp(constellation)},
+            ${cpp(rx_antennas)},
+            ${cpp(frame_len)},
+            ${cpp(snr_db)},
+            ${cpp(follow_tags)},
+            ${cpp(realign)},
+            "${scaling}");
+    callbacks:
+    - <%! from gnuradio.gpsk._cpp import cpp %>set_snr_db(${cpp(snr_db)})
+    packages: [gnuradio-gpsk]
+    link: [gnuradio::gnuradio-gpsk]
 
 documentation: |-
     Differential decoding to max-log LLRs, one for each of the mapper's bits. A \

@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: gpsk_tuner
 label: GPSK Tuner
-flags: [python]
+flags: [python, cpp]
 
 parameters:
 -   id: antennas
     label: Antennas
     dtype: int
-    default: '1'
-    hide: part
+    default: '2'
 -   id: sample_rate
     label: Sample Rate
     dtype: real
@@ -26,22 +25,37 @@ inputs:
 -   label: in
     domain: stream
     dtype: complex
-    multiplicity: ${ antennas }
+    multiplicity: ${ min(antennas, 64) }
 
 outputs:
 -   label: out
     domain: stream
     dtype: complex
-    multiplicity: ${ antennas }
+    multiplicity: ${ min(antennas, 64) }
 
 asserts:
-- ${ 1 <= antennas <= 64 }
-- ${ sample_rate / 1e4 <= signal_rate <= sample_rate * 100 }
-- ${ abs(signal_offset) <= sample_rate / 2 }
+- ${ 'Antennas must be 1 to 64.' and 1 <= antennas <= 64 }
+- ${ 'Signal Rate must be from 1/10,000 of the Sample Rate to 100 times it.' and
+    0 < sample_rate / 1e4 <= signal_rate <= sample_rate * 100 }
+- ${ 'Signal Offset must be within half the Sample Rate.' and
+    abs(signal_offset) <= sample_rate / 2 }
 
 templates:
     imports: from gnuradio import gpsk
     make: gpsk.tuner(${antennas}, ${sample_rate}, ${signal_rate}, ${signal_offset})
+
+cpp_templates:
+    includes: ['#include <gnuradio/gpsk/tuner.h>']
+    declarations: gpsk::tuner::sptr ${id};
+    make: |-
+        <%! from gnuradio.gpsk._cpp import cpp %>\
+        this->${id} = gpsk::tuner::make(
+            ${cpp(antennas)},
+            ${cpp(sample_rate)},
+            ${cpp(signal_rate)},
+            ${cpp(signal_offset)});
+    packages: [gnuradio-gpsk]
+    link: [gnuradio::gnuradio-gpsk]
 
 documentation: |-
     Brings a capture to its sender's centre and sample rate, for the packet receiver.

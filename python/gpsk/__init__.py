@@ -5,6 +5,7 @@ They are those of G. Han, "Generalized PSK in Space Time Coding". Start with
 constellation("v3:5") and pass it to the blocks, or to encode() and decode() with arrays.
 """
 
+from . import _companion as _companion  # noqa: F401
 from . import gpsk_python as gpsk_python
 from . import sim as sim  # noqa: F401
 from .arrays import *  # noqa: F401, F403

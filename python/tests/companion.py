@@ -36,11 +36,11 @@ def scratch():
     return Path(tempfile.mkdtemp(dir=_home))
 
 
-def run(program, *arguments):
+def run(program, *arguments, cwd=None):
     """Run a Python program in a scratch directory and capture its output."""
     return subprocess.run(
         [sys.executable, program, *map(str, arguments)],
-        cwd=scratch(),
+        cwd=cwd or scratch(),
         stdin=subprocess.DEVNULL,
         capture_output=True,
         text=True,
@@ -49,14 +49,14 @@ def run(program, *arguments):
 
 
 @functools.cache
-def grcc(path):
-    """Compile a .grc file whose ID is its name, and return the program's path."""
+def grcc(*paths):
+    """Compile .grc files whose IDs are their names, and return the programs' paths."""
     directory = scratch()
-    result = run(shutil.which("grcc"), "-o", directory, path)
-    program = directory / f"{path.stem}.py"
-    if result.returncode != 0 or not program.exists():
-        raise AssertionError(f"grcc failed on {path}:\n{result.stdout}{result.stderr}")
-    return program
+    result = run(shutil.which("grcc"), "-o", directory, *paths)
+    programs = [directory / f"{path.stem}.py" for path in paths]
+    if result.returncode != 0 or not all(map(Path.exists, programs)):
+        raise AssertionError(f"grcc failed:\n{result.stdout}{result.stderr}")
+    return programs
 
 
 def top_block_class(program):
@@ -77,9 +77,15 @@ def platform():
     from gnuradio import gr
     from gnuradio.grc.core.platform import Platform
 
-    library = Platform(version=gr.version(), prefs=gr.prefs())
+    parts = gr.major_version(), gr.api_version(), gr.minor_version()
+    library = Platform(version=gr.version(), version_parts=parts, prefs=gr.prefs())
     library.build_library()
     return library
+
+
+def definitions():
+    """The module's blocks in that library, by ID."""
+    return {key: block for key, block in platform().blocks.items() if "gpsk" in key}
 
 
 class Canvas:
@@ -102,11 +108,18 @@ class Canvas:
     def edit(self, block, **parameters):
         for key, value in parameters.items():
             block.params[key].set_value(str(value))
+        block.rewrite()  # as its dialog does
         self._check()
 
     def connect(self, source_port, sink_port):
         self.graph.connect(source_port, sink_port)
         self._check()
+
+    def chain(self, *blocks):
+        """Wire each block's outputs to the next one's inputs."""
+        for source, sink in zip(blocks, blocks[1:]):
+            for ports in zip(source.active_sources, sink.active_sinks):
+                self.connect(*ports)
 
     def terminate(self, block):
         """Give each free port that needs one an empty source or a null sink."""

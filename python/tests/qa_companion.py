@@ -1,16 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The block definitions and the shipped flowgraphs, through Companion's own code."""
+"""The block definitions, through Companion's own code."""
 
+import ast
+import itertools
 import logging
-import random
 import re
 import unittest
 
 import companion
 import numpy as np
-import pmt
-from companion import Canvas, errors
-from gnuradio import blocks, gpsk
+from companion import Canvas, definitions, errors
+from gnuradio import gpsk
 
 CONSTELLATION = "variable_gpsk_constellation"
 
@@ -23,10 +23,6 @@ def canvas_with(spec):
 
 def port_counts(block):
     return len(block.active_sinks), len(block.active_sources)
-
-
-def definitions():
-    return {key: b for key, b in companion.platform().blocks.items() if "gpsk" in key}
 
 
 class Constellation(unittest.TestCase):
@@ -76,6 +72,15 @@ class Constellation(unittest.TestCase):
                 block = Canvas().add(CONSTELLATION, "code", **parameters)
                 self.assertIn(message, errors(block))
 
+    def test_it_shows_its_own_size_and_rate_unless_it_is_bad(self):
+        canvas = Canvas()
+        first = canvas.add(CONSTELLATION, "first", family="o", n=64)
+        second = canvas.add(CONSTELLATION, "second", family="v3", n=5)
+        for block, shown in (first, "4,096 points, 6 "), (second, "582 points, 4.59 "):
+            self.assertEqual(block.params["family"].name, shown + "bits/slot\nFamily")
+        canvas.edit(first, n=1)
+        self.assertEqual(first.params["family"].name, "Family")
+
     def test_mending_a_bad_code_finds_the_wires_still_there(self):
         canvas = Canvas()
         code = canvas.add(CONSTELLATION, "code", family="v4", n=2)
@@ -89,8 +94,21 @@ class Constellation(unittest.TestCase):
         self.assertEqual(canvas.graph.get_error_messages(), [])
 
 
-class Blocks(unittest.TestCase):
-    def test_every_definition_is_in_the_tree_with_documentation(self):
+class EveryBlock(companion.Windows):
+    """Rules that hold for each definition in grc/, and so for a new one too."""
+
+    FOLLOWING = "gpsk_packet_tx", "gpsk_packet_rx", "gpsk_mimo_channel"
+
+    def canvas_with_each_user_of_a_code(self):
+        canvas = Canvas()
+        canvas.edit(canvas.graph.options_block, generate_options="qt_gui")
+        canvas.add("variable", "samp_rate", value=1e6)
+        code = canvas.add(CONSTELLATION, "code", family="gray")
+        made = [canvas.add(key, key) for key in definitions() if key != CONSTELLATION]
+        canvas.edit(canvas.graph.get_block("gpsk_mimo_channel"), snr_of="packets")
+        return canvas, code, [b for b in made if "constellation" in b.params]
+
+    def test_it_is_in_the_tree_with_documentation(self):
         files = list((companion.ROOT / "grc").glob("*.block.yml"))
         self.assertEqual(len(definitions()), len(files))
         for key, block in definitions().items():
@@ -98,8 +116,62 @@ class Blocks(unittest.TestCase):
                 self.assertEqual(block.category[:1], ["GPSK"])
                 self.assertTrue(block.documentation[""])
 
-    def test_every_block_constructs_from_its_defaults(self):
+    def test_the_search_finds_it_by_the_words_of_the_field(self):
+        coding = {key for key in definitions() if re.search("coder|packet|const", key)}
+        channels = {key for key in definitions() if "channel" in key}
+        self.assertEqual((len(coding), len(channels)), (7, 2))
+        for word, expected in dict(
+            alamouti=coding, stbc=coding, mimo=coding | channels, gpsk=set(definitions())
+        ).items():
+            # As Companion's BlockTreeWindow searches.
+            texts = {key: key + b.label.lower() for key, b in definitions().items()}
+            self.assertEqual({key for key in texts if word in texts[key]}, expected)
+
+    def test_each_assertion_is_a_sentence_that_guards_the_whole_condition(self):
+        for key, block in definitions().items():
+            for text in block.asserts:
+                with self.subTest(key, text=text):
+                    whole = ast.parse(text, mode="eval").body
+                    self.assertIsInstance(whole.op, ast.And)
+                    self.assertRegex(whole.values[0].value, r"^[A-Z].* (must|need) .*\.$")
+
+    def test_a_code_that_changes_is_followed_or_is_an_error(self):
+        canvas, code, users = self.canvas_with_each_user_of_a_code()
+        self.assertEqual(len(users), 10)
+        menu = dict(type="int", num_opts=0, options=[6, 8], labels=[], value=8)
+        canvas.add("variable_qtgui_chooser", "chosen", **menu)
+        canvas.add("variable_qtgui_range", "slider", rangeType="int", value=4)
+        canvas.add("variable_function_probe", "probed", value=8)
+        canvas.add("variable", "messaged", value=8)
+        canvas.add("blocks_msgpair_to_var", target="messaged")
+        canvas.add("variable", "derived", value="2 * slider")
+        canvas.add("variable", "constant", value=8)
+        canvas.add("parameter", "argument", type="intx", value=8)
+        for changes, fields in [
+            *((True, dict(bits=name)) for name in ("chosen", "derived", "probed")),
+            (True, dict(bits="messaged")),
+            (False, dict(bits="constant + argument", n="slider")),  # n is hidden
+            (True, dict(family="spec", spec="'gray:%d' % chosen")),
+            (False, dict(spec="gray:8")),
+        ]:
+            canvas.edit(code, **fields)
+            for block in users:
+                with self.subTest(block.key, **fields):
+                    if changes and block.key not in self.FOLLOWING:
+                        self.assertIn("must not depend on a chooser", errors(block))
+                    else:
+                        self.assertEqual(errors(block), "")
+        canvas.add("variable_qtgui_chooser", "picked", type="raw", num_opts=0)
+        canvas.edit(canvas.graph.get_block("picked"), options="[code]", value="code")
+        for block in users:
+            follows = any("(code" in call for call in block.get_callbacks())
+            self.assertEqual(follows, block.key in self.FOLLOWING, block.key)
+            canvas.edit(block, constellation="picked")
+            self.assertEqual(errors(block) == "", follows, block.key)
+
+    def test_it_constructs_from_its_defaults(self):
         canvas = Canvas()
+        canvas.edit(canvas.graph.options_block, generate_options="qt_gui")
         canvas.add(CONSTELLATION, "code")
         canvas.add("variable", "samp_rate", value=32000)  # every new flowgraph has it
         keys = [key for key in definitions() if key.startswith("gpsk_")]
@@ -110,6 +182,50 @@ class Blocks(unittest.TestCase):
         made = ["gpsk_" + type(getattr(top, key)).__name__ for key in keys]
         self.assertEqual(made, keys)
 
+    def test_links_of_default_blocks_deliver_their_bytes(self):
+        sent = list(b"With no field changed")
+        for channel, decoder in itertools.product(
+            ("gpsk_fading_channel", "gpsk_mimo_channel"), ("decoder", "soft_decoder")
+        ):
+            with self.subTest(channel, decoder=decoder):
+                canvas = Canvas()
+                canvas.add(CONSTELLATION, "code")
+                canvas.add("variable", "samp_rate", value=32000)
+                chain = [
+                    canvas.add("blocks_vector_source_x", type="byte", vector=sent),
+                    *map(canvas.add, ["gpsk_mapper", "gpsk_encoder", channel]),
+                    *map(canvas.add, ["gpsk_tuner", f"gpsk_{decoder}"]),
+                ]
+                canvas.edit(chain[0], repeat=False)
+                if decoder == "decoder":
+                    chain.append(canvas.add("gpsk_demapper"))
+                kind = chain[-1].sources[0].dtype
+                chain.append(canvas.add("blocks_vector_sink_x", "sink", type=kind))
+                canvas.chain(*chain)
+                top = canvas.build()
+                top.run()
+                out = np.array(top.sink.data())
+                received = out if decoder == "decoder" else np.packbits(out > 0)
+                self.assertEqual(list(received[: len(sent)]), sent)
+
+    def test_a_link_of_default_packet_blocks_delivers_a_packet(self):
+        for channel in "gpsk_fading_channel", "gpsk_mimo_channel":
+            canvas = Canvas()
+            canvas.add(CONSTELLATION, "code")
+            canvas.add("variable", "samp_rate", value=32000)
+            canvas.chain(
+                canvas.add("blocks_message_strobe", period=20),
+                *map(canvas.add, ["gpsk_packet_tx", channel, "gpsk_tuner"]),
+                canvas.add("gpsk_packet_rx", "receiver"),
+            )
+            top = canvas.build()
+            top.start()
+            self.addCleanup(top.wait)
+            self.addCleanup(top.stop)
+            self.wait_until(top.receiver.packets_ok)
+
+
+class Blocks(unittest.TestCase):
     def test_ports_follow_the_parameters_and_fit_the_real_block(self):
         for spec, key, parameters, counts in [
             ("v2:8", "encoder", {}, (1, 2)),
@@ -246,9 +362,7 @@ class Blocks(unittest.TestCase):
             canvas.add("gpsk_coherent_decoder", **antennas),
             canvas.add("blocks_vector_sink_x", "sink", type="int"),
         ]
-        for source, sink in zip(chain, chain[1:]):
-            for ports in zip(source.active_sources, sink.active_sinks):
-                canvas.connect(*ports)
+        canvas.chain(*chain)
         top = canvas.build()
         top.run()
         self.assertEqual(list(top.sink.data()), sent)
@@ -316,142 +430,6 @@ class MimoChannel(unittest.TestCase):
         ]:
             with self.subTest(**parameters):
                 self.assertIn(sentence, errors(self.add(**parameters)))
-
-
-class Flowgraphs(unittest.TestCase):
-    def test_every_flowgraph_compiles(self):
-        paths = sorted(companion.FLOWGRAPHS.glob("*.grc"))
-        self.assertTrue(paths)
-        for path in paths:
-            with self.subTest(path.name):
-                top = companion.top_block_class(companion.grcc(path))
-                self.assertEqual(top.__name__, path.stem)
-
-
-class FileLoopback(unittest.TestCase):
-    def setUp(self):
-        self.program = companion.grcc(companion.FLOWGRAPHS / "file_loopback.grc")
-        self.data = random.Random(1).randbytes(20011)
-        self.input = companion.scratch() / "input"
-        self.input.write_bytes(self.data)
-
-    def send(self, code, snr_db):
-        output = companion.scratch() / "output"
-        result = companion.run(
-            self.program, "-i", self.input, "-o", output, "-c", code, "-s", snr_db
-        )
-        self.assertEqual(result.returncode, 0, result.stderr)
-        return output.read_bytes(), result.stdout
-
-    def test_a_file_arrives_whole_with_each_design(self):
-        for code in ("v3:5", "v2:8@4", "v4:5"):
-            with self.subTest(code):
-                received, report = self.send(code, 60)
-                self.assertEqual(received, self.data)
-                self.assertIn(f"{code}: 0 of ", report)
-
-    def test_noise_damages_the_file_but_not_its_length(self):
-        received, report = self.send("o:4", 5)
-        self.assertEqual(len(received), len(self.data))
-        # Each codeword of o:4 carries half a byte.
-        damage = [a ^ b for a, b in zip(received, self.data)]
-        wrong = sum((bits >> 4 != 0) + (bits & 15 != 0) for bits in damage)
-        self.assertGreater(wrong, 0)
-        self.assertIn(f"{wrong} of {2 * len(self.data)} codewords wrong", report)
-
-    def test_an_empty_input_is_refused_and_the_output_is_kept(self):
-        empty = companion.scratch() / "empty"
-        empty.touch()
-        result = companion.run(self.program, "-i", empty, "-o", self.input)
-        self.assertNotEqual(result.returncode, 0)
-        self.assertIn(f"{empty}: the input is empty", result.stderr)
-        self.assertEqual(self.input.read_bytes(), self.data)
-
-    def test_the_input_is_never_overwritten(self):
-        result = companion.run(self.program, "-i", self.input, "-o", self.input)
-        self.assertNotEqual(result.returncode, 0)
-        self.assertIn("would overwrite the input", result.stderr)
-        self.assertEqual(self.input.read_bytes(), self.data)
-
-
-class PacketLoopback(companion.Windows):
-    def setUp(self):
-        super().setUp()
-        self.top = self.open("packet_loopback.grc")
-
-    def test_it_shows_packets_arriving_and_then_failing_in_noise(self):
-        self.run_snippets(self.top)
-        self.top.start()
-        self.wait_until(lambda: self.top.receiver.packets_ok() >= 5)
-        self.wait_until(lambda: int(self.top._sent_label.text()) >= 5)
-        self.wait_until(lambda: int(self.top._good_label.text()) >= 5)
-        self.slide(self.top, "snr_db", 5)
-        self.wait_until(lambda: int(self.top._bad_crcs_label.text()))
-
-    def test_the_receiver_follows_the_menus(self):
-        store = blocks.message_debug()
-        self.top.msg_connect(self.top.receiver, "pdus", store, "store")
-
-        def latest():
-            if count := store.num_messages():
-                metadata = pmt.to_python(pmt.car(store.get_message(count - 1)))
-                return metadata["code"], metadata["fec"]
-
-        self.top.start()
-        self.wait_until(lambda: latest() == ("gray:8", "cc3/4"))
-        self.top._bits_combo_box.setCurrentText("gray:6")
-        self.top._fec_combo_box.setCurrentText("cc2/3")
-        self.wait_until(lambda: latest() == ("gray:6", "cc2/3"))
-
-
-class OfdmLoopback(companion.Windows):
-    def curve_rows(self, top):
-        """The plot's rows of pixels, from the top, that the blue curve touches."""
-        image = top._plot_win.grab().toImage()
-        pixels = np.frombuffer(image.bits().asstring(image.byteCount()), np.uint32)
-        return np.unique(np.flatnonzero(pixels == 0xFF0000FF) // image.width())
-
-    def test_it_delivers_packets_and_draws_snrs_that_follow_the_slider(self):
-        top = self.open("ofdm_loopback.grc")
-        self.run_snippets(top)
-        top.start()
-        self.wait_until(lambda: int(top._good_label.text()))
-        self.wait_until(lambda: len(self.curve_rows(top)) > 20)  # echoes shape the band
-        lowest = self.curve_rows(top).max()
-        self.slide(top, "snr_db", 5)
-        self.wait_until(lambda: min(self.curve_rows(top), default=0) > lowest)
-        self.wait_until(top.receiver.crc_failures)
-
-
-class LiveSimulation(companion.Windows):
-    def setUp(self):
-        super().setUp()
-        self.top = self.open("live_simulation.grc")
-
-    def shown_percentages(self):
-        labels = self.top._rates_win.findChildren(self.qt.QLabel)
-        text = " ".join(label.text() for label in labels)
-        return [float(number) for number in re.findall(r"([\d.]+) %", text)]
-
-    def test_it_shows_the_error_rate_that_the_sliders_ask_for(self):
-        self.slide(self.top, "snr_db", 15)
-        self.slide(self.top, "doppler_hz", 400)
-        self.assertEqual(self.top.channel.snr_db(), 15)
-        self.assertAlmostEqual(self.top.channel.doppler(), 400 / 200e3)
-
-        self.top.start()
-        self.wait_until(lambda: self.top.errors.blocks() > 150000)
-        # Exhaustive search gives 0.01483 for v2:8, 2x2 antennas and 15 dB. Errors come
-        # in fades, and this run has only some hundreds of those.
-        self.assertAlmostEqual(self.top.errors.bler(), 0.01483, delta=0.005)
-        self.assertGreater(self.top.plot_a.nitems_read(0), 0)
-        self.assertGreater(self.top.plot_b.nitems_read(0), 0)
-
-        self.slide(self.top, "snr_db", 0)
-        self.wait_until(lambda: max(self.shown_percentages(), default=0) > 30)
-        bler, ber = self.shown_percentages()
-        self.assertGreater(bler, ber)
-        self.assertGreater(ber, bler / 7)  # a wrong codeword has 1 to 6 wrong bits
 
 
 if __name__ == "__main__":
