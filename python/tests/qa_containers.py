@@ -194,6 +194,9 @@ class Wav(ContainerTest):
         self.save("x", wav())
         self.assert_reads(ROW, "x", format="cf32")
         self.assertIn("--format is not used", self.recording.notes[0])
+        self.assert_reads(ROW, "x", format="wav")
+        self.save("n", npy(ROW))
+        self.assert_fails("not WAV", "n", format="wav")
         self.save("a.sigmf-meta", meta(dataset="x"))
         self.assert_reads(ROW)
         self.assertEqual(self.recording.settings, {"code": "o:4"})
@@ -376,6 +379,28 @@ class Misfits(ContainerTest):
                     elif level < 1:
                         self.assertIn(f"cannot be {given}", self.recording.misfit())
                         self.assertIn(f"try --format {true}", self.recording.misfit())
+
+    def test_a_weak_or_absent_q_is_not_taken_for_a_high_byte(self):
+        noise = np.random.default_rng(1).normal(size=(10000, 2))
+        for levels in ((20, 0), (60, 0), (20, 2)):
+            x = np.clip(noise * levels, -128, 127).round()
+            stored = {"ci8": x.astype("i1"), "cu8": (x + 128).astype("u1")}
+            for format, data in stored.items():
+                self.save("x", data.tobytes())
+                self.read("x", format=format)
+                self.assertIsNone(self.recording.misfit(), (levels, format))
+
+    def test_a_faint_ci16_capture_with_bursts_is_still_named(self):
+        noise = np.random.default_rng(1).normal(size=20000)
+        for levels in (10, 80, np.repeat([10, 2000], 10000)):
+            self.save("x", (noise * levels).astype("<i2").tobytes())
+            self.read("x", format="ci8")
+            self.assertIn("try --format ci16", self.recording.misfit())
+
+    def test_numbers_as_text_are_refused(self):
+        for layout in ({"delimiter": ",", "header": "I,Q"}, {"newline": "\r\n"}):
+            self.save("x", written(lambda f: np.savetxt(f, pairs(ROW), **layout)))
+            self.assert_fails("it is text", "x", format="ci8")
 
 
 class EveryReader(ContainerTest):

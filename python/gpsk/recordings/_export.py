@@ -14,7 +14,7 @@ from .document import shown
 from .metadata import COLLECTION, DATA, META
 from .writer import Writer, check_recording_output, standard_output, write_all
 
-WAV = "wav"
+WAV = _wav.FORMAT
 
 
 @dataclass(frozen=True)

@@ -68,12 +68,19 @@ def _likely_format(data: NDArray[np.uint8]) -> str | None:
         # cf32 passes for doubles too, so it comes first.
         if _share_outside(data.view(number), 1e-12, 1e9) < 0.01:
             return name
-    even, odd = (_mean_magnitude(data[first::2]) for first in (0, 1))
+    low, high = data[::2], data[1::2]
+    if high.min() == high.max():  # a real signal's Q, as in the 4x4 and 8x8 codes
+        return None
+    even, odd = _mean_magnitude(low), _mean_magnitude(high)
     if min(even, odd) > 128 - _CLUSTERED:
         return "cu8"
     if max(even, odd) < min(_CLUSTERED, 1.5 * min(even, odd)):
         return "ci8"
-    return "ci16_le" if odd < min(_CLUSTERED, even / 1.5) else None
+    if odd >= min(_CLUSTERED, even / 1.5):
+        return None
+    # This may be a weak Q. But where a high byte is more than a sign, the low is uniform.
+    wide = low[high.view(np.int8) != low.view(np.int8) >> 7]
+    return "ci16_le" if not wide.size or _mean_magnitude(wide) > _CLUSTERED else None
 
 
 def _mean_magnitude(data: NDArray[np.uint8]) -> float:

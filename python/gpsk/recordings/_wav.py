@@ -18,6 +18,7 @@ from .datatypes import Bytes, Datatype, Samples, find_datatype
 from .metadata import Capture, Metadata
 
 SIGNATURE = rb"(RIFF|RF64|BW64).{4}WAVE"
+FORMAT = "wav"  # as a --format
 
 _CHUNK = struct.Struct("<4sI")
 _UNSET = 0xFFFFFFFF

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from . import _file_meta, _mat, _zip
+from . import _file_meta, _mat, _wav, _zip
 from ._containers import HEAD_BYTES, find_describer
 from ._names import gqrx_tuning
 from ._source import Source
@@ -41,6 +41,7 @@ _NOT_SAMPLES = (
         rb'(\xef\xbb\xbf)?\s*\{\s*"(global|captures|annotations|collection)"',
         f"SigMF metadata (name a file that ends in {META} or {COLLECTION})",
     ),
+    (rb"(?=.*\d.*\n)[\t\r\n -~]{512}", "text (save the samples as .npy or .mat)"),
 )
 _CONTAINER_EXTENSIONS = (".wav", ".npy", ".mat", ".sdriq")
 
@@ -56,8 +57,9 @@ def open_recording(
     interpreted raises ValueError.
     """
     names = [name] if isinstance(name, str) else list(name)
+    only_wav = format is not None and format.lower() == _wav.FORMAT
     datatype = None if format is None else find_datatype(format)
-    if format is not None and datatype is None:
+    if format is not None and datatype is None and not only_wav:
         raise ValueError(
             f"--format {shown(format)} is unknown: use {USUAL_FORMATS}, or any SigMF "
             "datatype"
@@ -71,7 +73,7 @@ def open_recording(
         raise ValueError(f"{escaped(twice[0])} is named twice (name each file once)")
     with ExitStack() as stack:
         each = channels if len(names) == 1 else None
-        parts = [_Opener(datatype, each, stack).open(one) for one in names]
+        parts = [_Opener(datatype, each, stack).open(one, only_wav) for one in names]
         recording = parts[0] if len(parts) == 1 else side_by_side(parts)
         _check_agreement(recording, "--channels", channels, recording.channels)
         recording.resources.push(stack.pop_all())
@@ -119,10 +121,12 @@ class _Opener:
 
     def __init__(self, datatype: Datatype | None, channels: int | None, stack: ExitStack):
         self._datatype, self._channels, self._stack = datatype, channels, stack
-        self._is_container = False
+        self._is_container = self._is_wav = False
 
-    def open(self, name: str) -> Recording:
+    def open(self, name: str, only_wav: bool) -> Recording:
         recording = self._open_name(name)
+        if only_wav and not self._is_wav:
+            raise ValueError(f"{recording.name}: it is not WAV (leave --format out)")
         if not self._is_container:
             _check_agreement(recording, "--format", self._datatype, recording.datatype)
         elif self._datatype not in (None, recording.datatype):
@@ -182,7 +186,7 @@ class _Opener:
         if not head:
             raise source.wrong("it is empty")
         if describe := find_describer(head):
-            self._is_container = True
+            self._is_container, self._is_wav = True, describe is _wav.describe
             return describe(source)
         if source.path and os.path.isfile(name := f"{source.path}{_file_meta.DETACHED}"):
             if _starts(headers := self._source(Path(name)), _file_meta.SIGNATURE):
