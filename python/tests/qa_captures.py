@@ -56,7 +56,8 @@ class Captures(CommandTest):
         self.gpsk(*test, "--radio", "sim:snr=30", "--record", "heard")
         self.as_rtl_sdr(self.load("heard.sigmf-data", 1).conj(), "x.cu8")
         tuning = ["--rate", "2.4M", "--signal-rate", "1M", "--signal-offset", "-400k"]
-        result = self.gpsk(*test, "--replay", "x.cu8", *tuning, "--json")
+        result = self.gpsk(*test, "--replay", "x.cu8", *tuning, "--json", "--wait", 1)
+        self.assertIn("--wait has no effect", result.stderr)
         self.assertEqual(json.loads(result.stdout)["results"][0]["packets_ok"], 5)
         self.assertIn("I and Q are swapped", result.stderr)
         self.assert_refused([*test, "--radio", "sim", *tuning], "--replay")
@@ -69,6 +70,8 @@ class Captures(CommandTest):
         self.assertIn("--signal-rate", errors)
         self.assertIn("--signal-offset 100000", errors)
         self.assertIn("--rate does not resample", self.receive("sent", "--rate", "1M")[1])
+        channel = self.gpsk("channel", "sent", "heard", "--snr", 9, "--rate", "2M")
+        self.assertIn("does not resample", channel.stderr)
         (self.folder / "x.cu8").write_bytes(bytes(8))
         for args, phrase in [
             (["x.cu8", "--signal-rate", "1M"], "give --rate"),

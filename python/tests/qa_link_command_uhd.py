@@ -31,6 +31,19 @@ class UsrpLinkTest(LinkOnRadio, CommandTest):
         args += ("--code", "o:4", "--role", "rx", "--wait", 0, "--packets", 1)
         self.assertIn("rate to 704k", self.gpsk("link", *args, status=1).stderr)
 
+    def test_a_listener_at_twice_the_rate_and_off_centre_records_what_it_counts(self):
+        air, test = self.folder / "air", ("--code", "v2:8", "--packets", 5)
+        tuning = ("--freq", "915.03M", "--signal-rate", "125k", "--signal-offset", "-30k")
+        tuning += ("--max-cfo", 0.05)
+        listener = self.start(
+            self.radio(air=air), *test, *tuning, "--role", "rx", "--record", "a"
+        )
+        self.assertIn("listening", listener.stderr.readline())
+        self.link(self.radio(air=air), *test, "--role", "tx", "--sps", 4)
+        for result in (self.outcome(listener), self.gpsk_json("link", "--replay", "a")):
+            self.assert_good(result, 5)
+            self.assertAlmostEqual(result["results"][0]["carrier_offset_hz"], 0, delta=50)
+
     def test_two_devices_join_into_four_channels(self):
         device = self.radio(addr0="127.0.0.2", addr1="127.0.0.3")
         args = ("--code", "v2:8@4", "--rx", 4, "--packets", 10)

@@ -44,6 +44,7 @@ class Session:
         self._plan, self._meter, self._stop, self._show = plan, meter, stop, show
         self._writer = writer
         self._radio: Radio | None = None
+        self._tuner: gr.basic_block | None = None
         self._recorders: list[RecordingSink] = []
         self._ended = threading.Event()
         self._sent = 0
@@ -67,17 +68,24 @@ class Session:
             if not self._stop.is_set():
                 self._meter.advance(self._sent)
 
-    def receive(self, radio: Radio, wait: float, listening: Callable[[], None]) -> None:
+    def receive(
+        self,
+        radio: Radio,
+        wait: float,
+        listening: Callable[[], None],
+        tuner: gr.basic_block | None = None,
+    ) -> None:
         """Listen for every code, until the last packet is heard or overdue.
 
-        listening is called once the samples flow. wait is in seconds.
+        listening is called once the samples flow. wait is in seconds. A tuner goes
+        before the receiver, and not before the recording.
         """
 
         def job() -> None:
             listening()
-            self._follow(radio.rate, wait)
+            self._follow(radio.rate * (tuner.relative_rate() if tuner else 1), wait)
 
-        self._radio = radio
+        self._radio, self._tuner = radio, tuner
         graph = gr.top_block()
         self._listen(radio, graph, range(len(self._plan.codes)))
         self._run(graph, job)
@@ -85,17 +93,27 @@ class Session:
     def replay(self, recording: Recording, tuner: gr.basic_block | None = None) -> None:
         """Play a recording to its end, through a tuner if it needs one."""
         graph, source = gr.top_block(), RecordingSource(recording)
-        if tuner:
-            connect_ports(graph, source, range(recording.channels), tuner)
-        for modem in self._meter.listen(range(len(self._plan.codes))):
-            connect_ports(graph, tuner or source, range(recording.channels), modem)
+        self._tuner = tuner
+        for block in self._receivers(graph, range(len(self._plan.codes))):
+            connect_ports(graph, source, range(recording.channels), block)
         self._run(graph, lambda: self._until(lambda: False))
         if source.error:
             raise source.error
 
     def _listen(self, radio: Radio, graph: gr.top_block, codes: Sequence[int]) -> None:
         self._recorders = [RecordingSink(self._writer)] if self._writer else []
-        radio.connect_rx(graph, *self._meter.listen(codes), *self._recorders)
+        radio.connect_rx(graph, *self._receivers(graph, codes), *self._recorders)
+
+    def _receivers(
+        self, graph: gr.top_block, codes: Sequence[int]
+    ) -> list[gr.basic_block]:
+        """What takes the samples: the modems, or a tuner that feeds them."""
+        modems = self._meter.listen(codes)
+        if self._tuner is None:
+            return list(modems)
+        for modem in modems:
+            connect_ports(graph, self._tuner, range(self._meter.rx_antennas), modem)
+        return [self._tuner]
 
     def _run(self, graph: gr.top_block, job: Callable[[], None]) -> None:
         def attend(ended: threading.Event) -> None:
@@ -104,7 +122,7 @@ class Session:
                 self._radio.started()
             with suppress(_Over):
                 job()
-                self._await_recorder(self._meter.samples_read())
+                self._await_recorder()
             graph.stop()
 
         self._marks.clear()
@@ -116,8 +134,10 @@ class Session:
                 if recorder.error:  # the cause of whatever else went wrong
                     raise recorder.error
 
-    def _await_recorder(self, samples: int) -> None:
+    def _await_recorder(self) -> None:
         """The recording must hold everything that was counted."""
+        tuner = self._tuner
+        samples = tuner.nitems_read(0) if tuner else self._meter.samples_read()
         self._until(lambda: all(r.nitems_read(0) >= samples for r in self._recorders))
 
     def _send_code(self, radio: Radio, code: int) -> None:

@@ -35,6 +35,9 @@ def run(args: argparse.Namespace) -> None:
             )
         waveform = modem_options.chosen_waveform(args, recording.settings)
         rate = args.rate or recording.sample_rate
+        if recording.sample_rate not in (None, rate):
+            own = f"{recording.sample_rate:.12g}"
+            note(f"--rate replaces the recording's {own}, and does not resample it")
         padded = Padded(recording)
         power = (
             args.signal_power

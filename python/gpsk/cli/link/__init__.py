@@ -12,6 +12,8 @@ from ..common.arguments import SPEC_HELP, add_curve_outputs, number_in
 from ..common.decibels import decibel_list
 from . import planning
 
+WAIT_SECONDS = 60
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
@@ -75,7 +77,7 @@ def _add_end(add: Callable[..., object]) -> None:
         "--wait",
         metavar="S",
         type=number_in(0, 1e9),
-        default=60,
+        default=WAIT_SECONDS,
         help="with --role rx, seconds to wait for the sender (default: %(default)s)",
     )
     modem_options.add_receiver_arguments(add)

@@ -29,7 +29,7 @@ from ..common.console import note, note_diverted, print_json, printable
 from ..common.diagnosis import Remedies, blame_echoes, why_nothing_arrived
 from ..common.result_files import STDOUT, save_results
 from ..common.signals import stop_event
-from . import planning
+from . import WAIT_SECONDS, planning
 from .table import Table
 
 if TYPE_CHECKING:
@@ -68,8 +68,11 @@ def _check_options(args: argparse.Namespace) -> None:
         raise ValueError("--replay only measures (leave out --record and --role)")
     if args.replay is None and (args.format or args.channels):
         raise ValueError("--format and --channels describe a --replay (use --rx N)")
-    if args.replay is None and (args.signal_rate or args.signal_offset):
-        raise ValueError("--signal-rate and --signal-offset describe a --replay")
+    only_listens = args.replay is None and args.role == "rx"
+    if (args.signal_rate or args.signal_offset) and not (args.replay or only_listens):
+        raise ValueError("--signal-rate and --signal-offset need --replay or --role rx")
+    if args.wait != WAIT_SECONDS and not only_listens:
+        note("--wait has no effect without a radio in --role rx")
     if args.replay is not None:  # --tx-gain labels its rows
         unheeded = argparse.Namespace(**vars(args) | {"tx_gain": None})
         radio_options.refuse_without_radio(unheeded)
@@ -96,21 +99,23 @@ def _outputs(args: argparse.Namespace) -> list[Path]:
 def _on_radio(args: argparse.Namespace) -> Results:
     plan = planning.make_plan(args, {})
     rx_antennas = 0 if args.role == "tx" else args.rx
-    max_cfo = radio_options.max_cfo(args, plan.signal, args.freq, args.rate)
+    rate = args.signal_rate or args.rate
+    max_cfo = radio_options.max_cfo(args, plan.signal, args.freq, rate)
     meter = Meter(plan, rx_antennas, max_cfo, args.max_rounds)
     with _open(args, plan, rx_antennas) as radio, stop_event() as stop:
         radio_options.note_setup(radio)
-        results = Results(
-            plan, meter.rows, args.radio, rx_antennas, radio.rate, args.freq
-        )
+        tuning = capture_options.chosen_tuning(args, radio.rate, plan.signal, {})
+        rate = args.signal_rate or radio.rate
+        results = Results(plan, meter.rows, args.radio, rx_antennas, rate, args.freq)
         with (
-            _recording(args.record, results) as writer,
+            _recording(args.record, results, tuning) as writer,
             _watched(args, results, meter, stop, lambda: _mishaps(radio)) as table,
         ):
             session = Session(plan, meter, stop, table.show, writer)
             if args.role == "rx":
                 prompt = f"listening for {args.wait:g} s: start the transmitter"
-                session.receive(radio, args.wait, lambda: note(prompt))
+                tuner = tuning.block(rx_antennas)
+                session.receive(radio, args.wait, lambda: note(prompt), tuner)
             else:
                 session.transmit(radio)
         results.radio_events = radio_options.report_events(radio)
@@ -118,15 +123,17 @@ def _on_radio(args: argparse.Namespace) -> Results:
 
 
 @contextmanager
-def _recording(name: str | None, results: Results) -> Iterator[Writer | None]:
+def _recording(
+    name: str | None, results: Results, tuning: capture_options.Tuning
+) -> Iterator[Writer | None]:
     """A full disk ends the test and costs the recording, but not the results."""
     if name is None:
         yield None
         return
-    stored, writer = planning.recorded(results.plan), None
+    stored, writer = planning.recorded(results.plan) | tuning.stored(), None
     try:
         with create_recording(
-            name, results.rx_antennas, results.sample_rate, stored, results.frequency
+            name, results.rx_antennas, tuning.rate, stored, results.frequency
         ) as writer:
             yield writer
             stored["link_complete"] = results.complete  # metadata is written last
