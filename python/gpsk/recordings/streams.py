@@ -14,6 +14,8 @@ from collections.abc import Generator, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 from .document import MAX_DOCUMENT_BYTES, parse_document
 from .metadata import Metadata, read_metadata
 from .recording import Chunk, Recording, cut_sample_note
@@ -23,6 +25,7 @@ RECORD = struct.Struct("<4sI")
 METADATA, SAMPLES, GAP, END = b"META", b"DATA", b"LOST", b"DONE"
 
 _POLL_MILLISECONDS = 100  # how long a silent pipe can delay stopping a flowgraph
+_LULL = 1  # milliseconds without more, after which what has come is passed on
 _PIPE_BYTES = 1 << 20  # the most that Linux grants by default; 64 KiB costs many wake-ups
 
 
@@ -44,20 +47,28 @@ class Pipe:
 
         Only the end of the pipe gives fewer than least.
         """
-        while len(self._held) < least:
-            if not self._poller.poll(_POLL_MILLISECONDS):
-                yield None
-            elif data := os.read(self._descriptor, most - len(self._held)):
-                if not self._held and len(data) >= least and len(data) % unit == 0:
-                    return data
-                self._held += data
-            else:
-                unit = 1
-                break
-        count = min(len(self._held), most) // unit * unit
-        taken = bytes(memoryview(self._held)[:count])
+        return bytes((yield from self.gather(least, most, unit)))
+
+    def gather(
+        self, least: int, most: int, unit: int = 1
+    ) -> Generator[None, None, memoryview]:
+        """As take, but into fresh memory that is the caller's, with no further copy."""
+        data = np.empty(most, np.uint8).data
+        count = min(len(self._held), most)
+        data[:count] = self._held[:count]
         del self._held[:count]
-        return taken
+        while count < most:
+            if self._poller.poll(_POLL_MILLISECONDS if count < least else _LULL):
+                if not (length := os.readv(self._descriptor, [data[count:]])):
+                    break
+                count += length
+            elif count < least:
+                yield None
+            else:
+                break
+        whole = count if count < least else count // unit * unit
+        self._held[:0] = data[whole:count]
+        return data[:whole]
 
     def read(self, count: int) -> bytes:
         """Wait for count bytes, or for the end."""
@@ -89,7 +100,7 @@ class HeaderlessPipe(Recording):
         stride = self._stride
         while self._left >= stride:
             most = int(min(stride * self._chunk_samples, self._left))
-            data = yield from self._pipe.take(stride, most, stride)
+            data = yield from self._pipe.gather(stride, most, stride)
             if len(data) < stride:
                 if data:
                     self.notes.append(cut_sample_note(self.name, len(data)))
@@ -130,7 +141,7 @@ class Stream(Recording):
                 raise ValueError(f"{self.name}: a record of the stream is damaged")
             while length:
                 most = min(length, stride * self._chunk_samples)
-                data = yield from self._pipe.take(stride, most, stride)
+                data = yield from self._pipe.gather(stride, most, stride)
                 if len(data) < stride:
                     break
                 yield Chunk(self.datatype.decode(data, self.channels), after_gap)
