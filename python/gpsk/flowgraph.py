@@ -14,10 +14,23 @@ from .radios import _hangs
 _WIDE_BUFFER_SAMPLES = 1 << 19  # over all ports
 
 
-def widen_buffers(block: gr.basic_block, ports: int) -> None:
-    """For a block beside a Python block, each call of which costs about 0.1 ms."""
+def widen_buffers(block: gr.basic_block, ports: int) -> int:
+    """For a block beside a Python block, each call of which costs about 0.1 ms.
+
+    Returns the samples that each port's buffer will hold.
+    """
+    samples = max(_WIDE_BUFFER_SAMPLES // ports, 1 << 15)
     for port in range(ports):  # the form for all ports logs a line
-        block.set_min_output_buffer(port, max(_WIDE_BUFFER_SAMPLES // ports, 1 << 15))
+        block.set_min_output_buffer(port, samples)
+    return samples
+
+
+def message_queue() -> gr.basic_block:
+    """A block for no flowgraph, in whose port "store" messages wait to be taken."""
+    from gnuradio import blocks  # slow to load
+
+    # On the derived class, pybind11 takes 50 us to find the base for each call.
+    return blocks.message_debug().to_basic_block()
 
 
 def run_flowgraph(

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pmt
-from gnuradio import blocks
 
 from .. import gpsk_python as gpsk
+from ..flowgraph import message_queue
 from .row import Indices
 
 # The receiver goes back at most 1,020 symbols when it finds a tone. Twice that leaves
@@ -41,7 +41,7 @@ class Mailbox:
     """
 
     def __init__(self, modem: gpsk.packet_rx) -> None:
-        self._queue = blocks.message_debug()
+        self._queue = message_queue()
         self._payload = b""
         address = pmt.cons(self._queue.alias_pmt(), _PORT)
         for port in ("pdus", "decisions"):

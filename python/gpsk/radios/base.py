@@ -119,6 +119,10 @@ class Radio(ABC):
     def set_tx_gain(self, gain_db: float) -> None:
         """Set every antenna's gain. Raises ValueError outside the device's range."""
 
+    def rx_source(self) -> gr.basic_block | None:
+        """The driver's block whose outputs connect_rx() connects, if there is one."""
+        return None
+
     def started(self) -> None:
         """Call this once the flowgraph runs. A packet posted after it can be heard."""
 

@@ -87,6 +87,9 @@ class SoapyRadio(Radio):
         self._rate_tags.append(tags)
         self._rx_watchdog = None
 
+    def rx_source(self) -> gr.basic_block | None:
+        return self._source
+
     def set_tx_gain(self, gain_db: float) -> None:
         try:
             self._sink.set_gain(gain_db)

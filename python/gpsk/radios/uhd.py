@@ -130,6 +130,9 @@ class Usrp(Radio):
         with uhd_errors():
             self._rx.connect(graph, blocks)
 
+    def rx_source(self) -> gr.basic_block | None:
+        return self._rx.side.block if self._rx else None
+
     def set_tx_gain(self, gain_db: float) -> None:
         with uhd_errors():
             self._transmitter().side.set_gain(gain_db)

@@ -7,19 +7,22 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 import numpy as np
 import pmt
-from gnuradio import blocks, gr
-from numpy.typing import NDArray
+from gnuradio import gr
 
 from .. import gpsk_python as gpsk
-from ..flowgraph import run_flowgraph
+from ..flowgraph import message_queue, run_flowgraph
 from ..radios import Radio
 from .assembly import Collector
 
 POLL_SECONDS = 0.05
 _PDUS, _STORE = pmt.intern("pdus"), pmt.intern("store")
+_FIELDS = [
+    pmt.intern(key) for key in ("snr_db", "carrier_offset", "delay_spread", "code", "fec")
+]
 
 
 @dataclass
@@ -27,29 +30,30 @@ class Quality:
     """Means over the packets that were delivered, and a count for each code and FEC."""
 
     packets: int = 0
-    _snr: NDArray[np.float64] = field(default_factory=lambda: np.zeros(1))
+    _snr: list[float] = field(default_factory=list)
     _carrier_offset: float = 0.0
     modes: Counter[tuple[str, str]] = field(default_factory=Counter, init=False)
     _delay_spread: float = field(default=0.0, init=False)
 
     def add(self, metadata: pmt.pmt_base) -> None:
-        def value(key: str) -> pmt.pmt_base:
-            return pmt.dict_ref(metadata, pmt.intern(key), pmt.PMT_NIL)
-
+        snr_db, offset, spread, code, fec = (
+            pmt.dict_ref(metadata, key, pmt.PMT_NIL) for key in _FIELDS
+        )
         self.packets += 1
-        decibels = np.array(pmt.f32vector_elements(value("snr_db")))
-        self._snr = self._snr + 10 ** (decibels / 10)  # as power, like a channel's SNR
-        self._carrier_offset += pmt.to_double(value("carrier_offset"))
-        if pmt.is_real(value("delay_spread")):
-            self._delay_spread += pmt.to_double(value("delay_spread"))
-        if pmt.is_symbol(value("code")):
-            self.modes[str(value("code")), str(value("fec"))] += 1
+        pairs = zip_longest(self._snr, pmt.f32vector_elements(snr_db), fillvalue=0.0)
+        # As power, like a channel's SNR.
+        self._snr = [total + 10 ** (decibels / 10) for total, decibels in pairs]
+        self._carrier_offset += pmt.to_double(offset)
+        if pmt.is_real(spread):
+            self._delay_spread += pmt.to_double(spread)
+        if pmt.is_symbol(code):
+            self.modes[pmt.symbol_to_string(code), pmt.symbol_to_string(fec)] += 1
 
     def snr_db(self) -> list[float | None]:
         """Es/N0 at each antenna, or None where it has no finite value."""
         if not self.packets:
             return []
-        means = 10 * np.log10(self._snr / self.packets)
+        means = 10 * np.log10(np.divide(self._snr, self.packets))
         return [round(float(mean), 2) if np.isfinite(mean) else None for mean in means]
 
     def carrier_offset(self) -> float | None:
@@ -70,12 +74,14 @@ def receive(
     progress: Callable[[], None] = lambda: None,
     radio: Radio | None = None,
     seconds: float | None = None,
+    before_stop: Callable[[], None] = lambda: None,
 ) -> None:
     """Run a flowgraph in which modem's inputs are connected, and collect its PDUs.
 
     It runs until the samples end or, with until_complete, until a file is verified.
     A radio that feeds the modem is started, and watched for a stall. seconds is a limit.
-    After Ctrl-C, the collector still has every packet that was delivered.
+    After Ctrl-C, the collector still has every packet that was delivered. before_stop
+    is called whenever the flowgraph is about to be stopped.
     """
     sink = _PduSink(modem, collector, quality)
 
@@ -83,14 +89,19 @@ def receive(
         if radio:
             radio.started()
         deadline = time.monotonic() + (seconds or math.inf)
-        while not ended.wait(POLL_SECONDS):
-            progress()
-            if radio:
-                radio.check()
-            complete = until_complete and collector.complete
-            if sink.error or complete or time.monotonic() > deadline:
-                graph.stop()
-                return
+        try:
+            while not ended.wait(POLL_SECONDS):
+                progress()
+                if radio:
+                    radio.check()
+                complete = until_complete and collector.complete
+                if sink.error or complete or time.monotonic() > deadline:
+                    break
+        finally:
+            if not ended.is_set():
+                before_stop()
+        if not ended.is_set():
+            graph.stop()
 
     try:
         run_flowgraph(graph, watch)
@@ -98,6 +109,12 @@ def receive(
         sink.close()
     if sink.error:
         raise sink.error
+
+
+def _bytes_of(vector: pmt.pmt_base) -> bytes:
+    """A serialised u8vector ends with its bytes. u8vector_elements goes by a list."""
+    serialised: bytes = pmt.serialize_str(vector)
+    return serialised[len(serialised) - pmt.length(vector):]
 
 
 class _PduSink:
@@ -110,7 +127,7 @@ class _PduSink:
     def __init__(self, modem: gpsk.packet_rx, collector: Collector, quality: Quality):
         self.error: Exception | None = None
         self._modem, self._collector, self._quality = modem, collector, quality
-        self._queue = blocks.message_debug()
+        self._queue = message_queue()
         self._address = pmt.cons(self._queue.alias_pmt(), _STORE)
         modem.message_port_sub(_PDUS, self._address)
         self._closing = threading.Event()
@@ -135,4 +152,4 @@ class _PduSink:
         for _ in range(self._queue.nmsgs(_STORE)):
             pdu = self._queue.delete_head_nowait(_STORE)
             self._quality.add(pmt.car(pdu))
-            self._collector.add(bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
+            self._collector.add(_bytes_of(pmt.cdr(pdu)))

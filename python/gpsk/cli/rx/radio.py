@@ -9,7 +9,6 @@ from gnuradio import gr
 
 from ...radios import Radio, RadioError, open_radio
 from ...recordings import check_recording_output, create_recording, output_files
-from ...recordings.blocks import RecordingSink
 from ...transfer.assembly import Collector
 from ...transfer.output import Destination
 from ..common import capture_options, radio_options
@@ -17,6 +16,7 @@ from ..common.console import note, note_diverted
 from ..common.errors import JobFailed
 from .modem import make_modem
 from .reception import Reception
+from .recorder import Recorder
 
 
 def listen(args: argparse.Namespace) -> None:
@@ -71,11 +71,11 @@ def _receive(args: argparse.Namespace, radio: Radio, reception: Reception) -> No
                 args.record, radio.rx_antennas, radio.rate, settings, args.freq
             )
             writer = stack.enter_context(recording)
-            recorder = RecordingSink(writer)
+            recorder = Recorder(writer, radio)
         radio.connect_rx(graph, first, *([recorder] if recorder else []))
         note(f"listening on {args.freq / 1e6:.9g} MHz (Ctrl-C stops)")
         try:
-            reception.run(graph, None, radio)
+            reception.run(graph, None, radio, recorder)
         except RadioError as error:  # the samples so far make a valid recording
             stall = error
         if recorder and recorder.error:

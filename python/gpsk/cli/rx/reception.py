@@ -17,6 +17,7 @@ from ..common.console import note, print_json, print_table, printable, reporting
 from ..common.diagnosis import Remedies, blame_echoes, why_nothing_arrived
 from ..common.errors import JobFailed
 from .modem import Modem
+from .recorder import Recorder
 
 COUNTERS = (
     "packets_ok",
@@ -43,7 +44,11 @@ class Reception:
     misfit: str | None = None  # why the samples cannot be of their format
 
     def run(
-        self, graph: gr.top_block, total_samples: int | None, radio: Radio | None = None
+        self,
+        graph: gr.top_block,
+        total_samples: int | None,
+        radio: Radio | None = None,
+        recorder: Recorder | None = None,
     ) -> None:
         """Receive. Ctrl-C ends the samples early, and what arrived is kept."""
         with tqdm(
@@ -64,6 +69,7 @@ class Reception:
                     progress=progress,
                     radio=radio,
                     seconds=self.args.seconds,
+                    before_stop=recorder.catch_up if recorder else lambda: None,
                 )
             except KeyboardInterrupt:
                 note("interrupted")
