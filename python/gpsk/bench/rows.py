@@ -13,6 +13,7 @@ import numpy as np
 
 from .. import gpsk_python as gpsk
 from . import flowgraphs as graphs
+from .commands import Transfer
 
 # It takes a share of its full length of work, and returns a rate.
 Measure = Callable[[float], float]
@@ -128,6 +129,12 @@ def all_rows() -> list[Row]:
         ours = _graph(items, lambda bench: graphs.packet_rx(samples(), bench, "gray:8"))
         return Row(f"gray:8 rx {name}", ours, *demod, goal)
 
+    transfer = cache(lambda share: Transfer(int(360 * share) + 1))
+
+    def command(name: str, ours: Callable[[Transfer], float], goal: float) -> Row:
+        block = "packet_rx", lambda share: transfer(share).packet_rx()
+        return Row(f"gpsk {name}", lambda share: ours(transfer(share)), *block, goal)
+
     return [
         decoder("o:8", 1.3),
         decoder("v3:10", 1.3),
@@ -144,6 +151,10 @@ def all_rows() -> list[Row]:
         Row("OFDM rx decoding", ofdm_receiving, "ofdm_rx", stock_rx, 12),
         Row("OFDM rx searching", ofdm_searching, "ofdm_rx in noise", stock_search, 8),
         Row("OFDM tx", ofdm_sending, "ofdm_rx", stock_rx, 30),
+        command("rx file", Transfer.rx_from_file, 0.85),
+        command("rx pipe", Transfer.rx_from_pipe, 0.85),
+        command("tx", Transfer.tx, 1),
+        command("channel", Transfer.channel, 1),
         Row("sim 1 job", one_job, "NumPy's normals", _numpy_trials, 8),
         Row("sim 2 jobs", two_jobs, "1 job", one_job_by_clock, 1.8, cores=2),
     ]
