@@ -3,6 +3,8 @@
 
 #include "support/numbers.h"
 
+#include <volk/volk_alloc.hh>
+
 #include <cstdint>
 #include <vector>
 
@@ -29,7 +31,8 @@ public:
     const sample* const* data() const { return d_starts.data(); }
 
 private:
-    std::vector<sample> d_samples;
+    // Aligned: a Zen 3 copies several times slower from a page to 16 bytes past one.
+    volk::vector<sample> d_samples;
     std::vector<sample*> d_starts;
     int64_t d_length;
 };
