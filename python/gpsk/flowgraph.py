@@ -11,11 +11,11 @@ from gnuradio import gr
 
 from .radios import _hangs
 
-_WIDE_BUFFER_SAMPLES = 1 << 19  # over all ports
+_WIDE_BUFFER_SAMPLES = 1 << 20  # over all ports
 
 
 def widen_buffers(block: gr.basic_block, ports: int) -> int:
-    """For a block beside a Python block, each call of which costs about 0.1 ms.
+    """For a block beside a Python block, each call of which costs about 0.3 ms.
 
     Returns the samples that each port's buffer will hold.
     """

@@ -10,8 +10,8 @@ from ._misfit import FormatCheck
 from .datatypes import Samples
 from .metadata import Metadata
 
-# Of decoded samples: small enough that conversion stays in the cache.
-CHUNK_BYTES = 1 << 19
+# Of decoded samples: enough to outweigh Python's cost for each chunk, and in the cache.
+CHUNK_BYTES = 1 << 20
 
 
 class Chunk(NamedTuple):

@@ -10,6 +10,7 @@ import math
 import os
 import select
 import struct
+import time
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -25,7 +26,7 @@ RECORD = struct.Struct("<4sI")
 METADATA, SAMPLES, GAP, END = b"META", b"DATA", b"LOST", b"DONE"
 
 _POLL_MILLISECONDS = 100  # how long a silent pipe can delay stopping a flowgraph
-_LULL = 1  # milliseconds without more, after which what has come is passed on
+_FILL_SECONDS = 0.0005  # for a writer to add more, before a short chunk is passed on
 _PIPE_BYTES = 1 << 20  # the most that Linux grants by default; 64 KiB costs many wake-ups
 
 
@@ -39,8 +40,9 @@ class Pipe:
         self._held = bytearray()
         self._poller = select.poll()
         self._poller.register(descriptor, select.POLLIN)
+        self._capacity = 0
         with suppress(OSError):  # it may be a file
-            fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+            self._capacity = fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
     def take(self, least: int, most: int, unit: int = 1) -> Generator[None, None, bytes]:
         """Yield while waiting, then return from least to most bytes, in whole units.
@@ -58,10 +60,13 @@ class Pipe:
         data[:count] = self._held[:count]
         del self._held[:count]
         while count < most:
-            if self._poller.poll(_POLL_MILLISECONDS if count < least else _LULL):
+            if self._poller.poll(_POLL_MILLISECONDS if count < least else 0):
                 if not (length := os.readv(self._descriptor, [data[count:]])):
                     break
                 count += length
+                # Waking for each of a writer's small pieces would cost more than copying.
+                if least <= count < most and length < self._capacity // 2:
+                    time.sleep(_FILL_SECONDS)
             elif count < least:
                 yield None
             else:
