@@ -6,6 +6,7 @@ import os
 import struct
 import subprocess
 import sys
+import threading
 import time
 import unittest
 from unittest import mock
@@ -118,6 +119,20 @@ class PipeTest(OutputTest):
         self.assertEqual(self.contents("b")[1], struct.pack("<2f", -1, 0.5) * 100_000)
         self.assertIn(b"1 byte ignored", result.stderr)
 
+    def test_pieces_that_cut_samples_are_joined(self):
+        data, (reading, writing) = SAMPLES[0, :3000].tobytes(), os.pipe()
+
+        def trickle():
+            with open(writing, "wb", buffering=0) as pipe:
+                for start in range(0, len(data), 1001):
+                    pipe.write(data[start:start + 1001])
+                    time.sleep(0.002)
+
+        threading.Thread(target=trickle, daemon=True).start()
+        with open(reading), open_recording(f"/dev/fd/{reading}", "cf32", 3) as recording:
+            samples = np.hstack([chunk.samples for chunk in recording.chunks()])
+        self.assertEqual((samples.T.tobytes(), recording.notes), (data, []))
+
 
 class BlockTest(OutputTest):
     def play(self, source, sinks):
@@ -134,6 +149,21 @@ class BlockTest(OutputTest):
             np.testing.assert_array_equal(sink.data(), row)
             tags = [(tag.offset, pmt.to_python(tag.key)) for tag in sink.tags()]
             self.assertEqual(tags, [(GAP, "rx_time")])
+
+    def test_each_channel_keeps_its_port_for_any_number_of_them(self):
+        for channels in (1, 2, 5):
+            rows = SAMPLES.ravel()[: channels * 1001].reshape(channels, -1)
+            graph = gr.top_block()
+            with create_recording(self.name, channels, None, {}) as writer:
+                sink = RecordingSink(writer)
+                for port, row in enumerate(rows):
+                    graph.connect(blocks.vector_source_c(row), (sink, port))
+                graph.run()
+            self.assertEqual(self.contents()[1], rows.T.tobytes())
+            sinks = [blocks.vector_sink_c() for _ in rows]
+            with open_recording(self.name) as recording:
+                self.play(RecordingSource(recording), sinks)
+            np.testing.assert_array_equal([sink.data() for sink in sinks], rows)
 
     def test_a_failed_read_ends_the_flowgraph(self):
         with open_recording(self.name) as recording:

@@ -61,6 +61,7 @@ void bind_modem(py::module& m);
 void bind_radio(py::module& m);
 void bind_simulation(py::module& m);
 void bind_soapy(py::module& m);
+void bind_transfer(py::module& m);
 void bind_arrays(py::module& m);
 
 } // namespace gr::gpsk

@@ -55,6 +55,7 @@ PYBIND11_MODULE(gpsk_python, m)
     bind_radio(m);
     bind_simulation(m);
     bind_soapy(m);
+    bind_transfer(m);
     bind_arrays(m);
     add_reprs(m);
 }

@@ -11,6 +11,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .. import gpsk_python as gpsk
 from ..flowgraph import widen_buffers
 from .datatypes import Samples
 from .recording import CHUNK_BYTES, Recording
@@ -18,6 +19,14 @@ from .writer import Writer
 
 _WORK_DONE = -1
 _RX_TIME = pmt.intern("rx_time")
+
+
+def _copy(samples: Samples, outputs: Sequence[Samples]) -> None:
+    if len(samples) > 1 and samples.flags.f_contiguous:  # interleaved
+        gpsk._deinterleave(samples.T, outputs)
+    else:
+        for output, row in zip(outputs, samples):
+            output[:] = row
 
 
 class RecordingSource(gr.sync_block):  # type: ignore[misc]
@@ -62,8 +71,7 @@ class RecordingSource(gr.sync_block):  # type: ignore[misc]
                 if chunk.after_gap:
                     self._tag_gap(len(outputs), done)
             count = min(len(outputs[0]) - done, self._held.shape[1])
-            for output, row in zip(outputs, self._held):
-                output[done:done + count] = row[:count]
+            _copy(self._held[:, :count], [row[done:done + count] for row in outputs])
             self._held = self._held[:, count:]
             self.samples_read += count
             done += count
@@ -100,6 +108,6 @@ class RecordingSink(gr.sync_block):  # type: ignore[misc]
         step = CHUNK_BYTES // (8 * len(inputs))
         edges = sorted({*range(0, count, step), count, *gaps})
         for start, stop in zip(edges, edges[1:]):
-            interleaved = np.stack([row[start:stop] for row in inputs], axis=1)
+            interleaved = gpsk._interleave([row[start:stop] for row in inputs])
             self._writer.write(interleaved.T, after_gap=start in gaps)
         return count

@@ -20,9 +20,6 @@ from .assembly import Collector
 
 POLL_SECONDS = 0.05
 _PDUS, _STORE = pmt.intern("pdus"), pmt.intern("store")
-_FIELDS = [
-    pmt.intern(key) for key in ("snr_db", "carrier_offset", "delay_spread", "code", "fec")
-]
 
 
 @dataclass
@@ -36,18 +33,15 @@ class Quality:
     _delay_spread: float = field(default=0.0, init=False)
 
     def add(self, metadata: pmt.pmt_base) -> None:
-        snr_db, offset, spread, code, fec = (
-            pmt.dict_ref(metadata, key, pmt.PMT_NIL) for key in _FIELDS
-        )
+        fields = gpsk._plain_fields(metadata)
         self.packets += 1
-        pairs = zip_longest(self._snr, pmt.f32vector_elements(snr_db), fillvalue=0.0)
+        pairs = zip_longest(self._snr, fields["snr_db"], fillvalue=0.0)
         # As power, like a channel's SNR.
         self._snr = [total + 10 ** (decibels / 10) for total, decibels in pairs]
-        self._carrier_offset += pmt.to_double(offset)
-        if pmt.is_real(spread):
-            self._delay_spread += pmt.to_double(spread)
-        if pmt.is_symbol(code):
-            self.modes[pmt.symbol_to_string(code), pmt.symbol_to_string(fec)] += 1
+        self._carrier_offset += fields["carrier_offset"]
+        self._delay_spread += fields.get("delay_spread", 0.0)
+        if "code" in fields:
+            self.modes[fields["code"], fields["fec"]] += 1
 
     def snr_db(self) -> list[float | None]:
         """Es/N0 at each antenna, or None where it has no finite value."""
@@ -111,12 +105,6 @@ def receive(
         raise sink.error
 
 
-def _bytes_of(vector: pmt.pmt_base) -> bytes:
-    """A serialised u8vector ends with its bytes. u8vector_elements goes by a list."""
-    serialised: bytes = pmt.serialize_str(vector)
-    return serialised[len(serialised) - pmt.length(vector):]
-
-
 class _PduSink:
     """Takes PDUs in batches from the queue of a block that never runs.
 
@@ -149,7 +137,6 @@ class _PduSink:
             self.error = error
 
     def _take(self) -> None:
-        for _ in range(self._queue.nmsgs(_STORE)):
-            pdu = self._queue.delete_head_nowait(_STORE)
-            self._quality.add(pmt.car(pdu))
-            self._collector.add(_bytes_of(pmt.cdr(pdu)))
+        for metadata, payload in gpsk._take_pdus(self._queue, _STORE):
+            self._quality.add(metadata)
+            self._collector.add(payload)

@@ -95,8 +95,7 @@ def _copy(file: IO[bytes], copy: IO[bytes], name: str, most: int) -> None:
 
 def post_packet(modem: gpsk.packet_tx, payload: bytes) -> None:
     """Queue one packet. The queue has no bound, so the caller keeps one."""
-    vector = pmt.init_u8vector(len(payload), list(payload))
-    modem._post(_PDUS, pmt.cons(pmt.PMT_NIL, vector))
+    modem._post(_PDUS, gpsk._pdu(bytes(payload)))
 
 
 def post_end(modem: gpsk.packet_tx) -> None:
