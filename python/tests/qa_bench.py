@@ -17,6 +17,9 @@ class Bench(CommandTest):
         for row in report["results"]:
             self.assertGreater(row["baseline_rate"], 0)
             self.assertAlmostEqual(row["ratio"], row["rate"] / row["baseline_rate"])
+        commands = [r["name"] for r in report["results"] if r["baseline"] == "packet_rx"]
+        expected = ["gpsk rx file", "gpsk rx pipe", "gpsk tx", "gpsk channel"]
+        self.assertEqual(commands, expected)
         self.assertIn("v4:4", {cost["code"] for cost in report["costs"]})
         self.assertEqual((self.folder / "cost.png").read_bytes()[1:4], b"PNG")
 

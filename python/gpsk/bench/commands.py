@@ -62,13 +62,14 @@ class Transfer:
             return self._receive(pipe, *layout, "--code", CODE, "--tx", ANTENNAS)
 
     def packet_rx(self) -> float:
-        bench = Bench(self._samples)
+        """Like the commands' time, it includes making the block."""
+        bench, sources = Bench(self._samples), self._sources
+        start = time.process_time()
         modem = gpsk.packet_rx(gpsk.constellation(CODE), ANTENNAS, ANTENNAS)
-        for port, source in enumerate(self._sources):
+        for port, source in enumerate(sources):
             source.rewind()
             source.set_max_output_buffer(-1)  # a run sets it, and it would then prevail
             bench.wire(source, (modem, port))
-        start = time.process_time()
         run_flowgraph(bench.graph)
         seconds = time.process_time() - start
         if modem.packets_ok() != self._packets:
@@ -89,7 +90,8 @@ class Transfer:
         return self._run("channel", self._folder / "sent", self._folder / out, *CHANNEL)
 
     def _receive(self, *source: object) -> float:
-        return self._samples / self._run("rx", *source, "--out", self._folder / "spare")[1]
+        _, seconds = self._run("rx", *source, "--out", self._folder / "spare")
+        return self._samples / seconds
 
     def _run(self, *words: object) -> tuple[Any, float]:
         """A command's report and its CPU time. One that fails raises."""

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measure the speed of the blocks and kernels, each beside its baseline.
 
-It takes about half a minute. Run it on a quiet machine.
+It takes over a minute, and 400 MB of temporary files. Run it on a quiet machine.
 """
 
 import argparse
