@@ -56,7 +56,8 @@ class Soapy(CommandTest):
 
     def test_one_antenna_without_a_clock_reaches_an_rtl_sdr(self):
         sender, listener = dict(channels=1, no_time=1), dict(model="rtlsdr", cfo=-4000)
-        self.transfer(sender, ["--tx", "1"], listener, ["--tx", "1"])
+        self.transfer(sender, ["--tx", "1"], listener, ["--tx", "1", "--record", "kept"])
+        self.assertTrue(self.gpsk_json("rx", "kept", "--out", "again")["complete"])
 
     def test_a_link_runs_on_any_channels_with_the_settings_given(self):
         log = self.folder / "log"

@@ -32,6 +32,7 @@ class Tuning(NamedTuple):
         """What goes before the receiver, if anything."""
         if self.rate == self.signal_rate and not self.offset:
             return None
+        assert self.rate is not None and self.signal_rate is not None
         block = tuner(antennas, self.rate, self.signal_rate, self.offset)
         widen_buffers(block, antennas)
         return block
