@@ -29,6 +29,7 @@ void repetition_search::add_part(const history& samples)
 {
     const auto length = static_cast<int>(edge(d_parts + 1) - edge(d_parts));
     const auto slot = [this](int ahead) { return (d_parts + ahead) & (kept_parts - 1); };
+    const double per_sample = 1.0 / length;
     // Never 0, as a part whose squares underflow can still have a product with another.
     const auto energy_of = [length](const sample* part) {
         return inner_product(part, part, length).real() + FLT_MIN;
@@ -41,14 +42,17 @@ void repetition_search::add_part(const history& samples)
         const double energy =
             d_parts < parts_per_symbol ? energy_of(now) : s.energies[slot(0)];
         s.energies[slot(parts_per_symbol)] = later_energy;
-        s.parts[slot(0)] = { inner_product(later, now, length),
-                             energy * later_energy / length };
-        product_sum symbol{};
-        for (int back = 0; back < parts_per_symbol; ++back)
-            symbol = { symbol.sum + s.parts[slot(-back)].sum,
-                       symbol.variance + s.parts[slot(-back)].variance };
-        s.symbols[slot(1 - parts_per_symbol)] =
-            symbol.sum * (1 / std::sqrt(symbol.variance));
+        // The root and the division are slow, so they come first and overlap the product.
+        s.parts[slot(0)].variance = energy * later_energy * per_sample;
+        double variance = 0;
+        for (int back = parts_per_symbol - 1; back >= 0; --back)
+            variance += s.parts[slot(-back)].variance;
+        const double scale = std::sqrt(variance) * (1 / variance);
+        s.parts[slot(0)].sum = inner_product(later, now, length);
+        std::complex<double> symbol;
+        for (int back = parts_per_symbol - 1; back >= 0; --back)
+            symbol += s.parts[slot(-back)].sum;
+        s.symbols[slot(1 - parts_per_symbol)] = scale * symbol;
     }
     ++d_parts;
 }
