@@ -20,3 +20,5 @@
   - gpsk_fading_channel
   - gpsk_mimo_channel
   - gpsk_error_rate
+  - gpsk_picture_source
+  - gpsk_picture_sink

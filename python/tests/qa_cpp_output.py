@@ -13,7 +13,7 @@ from installed import InstallTest, skip_if_installed_with_gnuradio
 
 CONSTELLATION = "variable_gpsk_constellation"
 DATA = bytes(range(0, 240, 2))
-PYTHON_ONLY = "burst_timer radio_monitor soapy_sink".split()
+PYTHON_ONLY = "burst_timer radio_monitor soapy_sink picture_source picture_sink".split()
 
 
 class Flowgraph(Canvas):
