@@ -23,7 +23,7 @@ print(f'python3 (>= 3.{minor}~), python3 (<< 3.{minor + 1})', end='')"
     OUTPUT_VARIABLE this_python)
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS "${this_python}" "gnuradio (>= 3.10.5.1)"
        python3-h5py python3-matplotlib python3-numpy python3-pil python3-scipy
-       python3-soundfile python3-tqdm)
+       python3-pyqt5 python3-soundfile python3-tqdm)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gir1.2-gtk-3.0, adwaita-icon-theme, librsvg2-common")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-mpi4py, soapysdr-module-all, uhd-host")
 
