@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.25)
-project(gr-gpsk VERSION 1.0.0 LANGUAGES CXX C)
+project(gr-gpsk VERSION 1.1.0 LANGUAGES CXX C)
 
 option(GPSK_TESTS "Build the tests and benchmarks" ON)
 option(GPSK_SOAPY "Build the SoapySDR sink, if SoapySDR is found" ON)
