@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 from command import CommandTest
+from gnuradio import gpsk
 from gnuradio.gpsk.cli import SUBCOMMANDS, make_parser
 from PIL import Image
 
@@ -128,6 +129,17 @@ class Text(unittest.TestCase):
         for path in (ROOT / "grc").glob("gpsk_*.block.yml"):
             name = path.name.removeprefix("gpsk_").removesuffix(".block.yml")
             self.assertIn(f"`{name}(", blocks_page)
+
+    def test_each_block_s_help_names_every_parameter(self):
+        classes = [kind for kind in vars(gpsk).values() if isinstance(kind, type)]
+        block_classes = [kind for kind in classes if hasattr(kind, "to_basic_block")]
+        self.assertGreater(len(block_classes), 12)
+        for block in block_classes:
+            parameters = set(re.findall(r"[(,] ?(\w+): ", block.__init__.__doc__))
+            unnamed = parameters - set(re.findall(r"\w+", block.__doc__))
+            with self.subTest(block=block.__name__):
+                self.assertIn("self", parameters)
+                self.assertEqual(unnamed - {"self", "constellation"}, set())
 
     def test_an_example_that_is_not_run_says_why(self):
         for page in PAGES:

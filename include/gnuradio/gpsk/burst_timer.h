@@ -11,7 +11,9 @@ namespace gr::gpsk {
 /*!
  * \brief Gives each burst a time on a radio's clock, so that its channels start together.
  *
- * The streams pass unchanged. Beside each "packet_len" tag on input 0, every output gets
+ * The streams of all `channels` pass unchanged, and sample_rate is the device's, in Hz.
+ *
+ * Beside each "packet_len" tag on input 0, every output gets
  * a "tx_time" tag. Queued bursts follow each other at most 0.1 ms apart. After a pause, a
  * burst is timed lead seconds ahead. One that has a "tx_time" on input 0 keeps it. None
  * is let through more than twice the lead ahead, so the radio's queue is short and
@@ -24,7 +26,7 @@ namespace gr::gpsk {
  *
  * Connect a USRP sink's "async_msgs" to the port of that name. A late burst then
  * restarts the schedule with twice the lead, up to 8 times the lead that was asked for.
- * Each 10 s without one halve it again.
+ * Each 10 s without one halve it again. The late burst is not sent again.
  */
 class GPSK_API burst_timer : virtual public gr::sync_block
 {

@@ -11,6 +11,8 @@ namespace gr::gpsk {
 /*!
  * \brief Flat fading with white Gaussian noise, from 1-8 antennas to 1-64 antennas.
  *
+ * It joins tx_antennas inputs to rx_antennas outputs.
+ *
  * The links are independent and have unit mean power. The noise has variance
  * 10^(-snr_db / 10), so snr_db is the SNR at each receive antenna when the transmit
  * power sums to 1; infinity turns the noise off.

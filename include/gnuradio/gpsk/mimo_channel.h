@@ -14,22 +14,27 @@ namespace gr::gpsk {
 /*!
  * \brief A MIMO channel with multipath, in seconds and hertz.
  *
- * It has 1 to 8 inputs and 1 to 64 outputs, and each link has a mean power gain of 1. The
- * noise's variance is symbol_energy over the SNR: 1 suits the stream blocks, and
- * symbol_energy() gives the value at which packet_rx reports snr_db.
+ * It has tx_antennas inputs (1 to 8) at sample_rate and rx_antennas outputs (1 to 64).
+ * Each link has a mean power gain of 1. The noise's variance is symbol_energy over the
+ * SNR: 1 suits the stream blocks, and gpsk::symbol_energy() gives the value at which
+ * packet_rx reports snr_db.
  *
  * The paths are those of a profile from delay_profiles(), where tdl-a to tdl-e need the
  * rms delay_spread; or your own `paths`, scaled to unit power; or measured `taps` at the
  * sample rate, which are used as they are and do not fade. A delay may be 131,072
- * samples.
+ * samples. In Python a path is (delay, power in dB) or (delay, power, line of sight), and
+ * taps are an array [tx, rx, taps], 1-D for one link, or the name of its .npy file.
  *
- * Each path fades by Clarke's model, or is drawn afresh after each coherence_time, with
- * the linear Rician k_factor. Antennas i and j of n at one end correlate by that end's
- * correlation to the power ((i - j) / (n - 1))^2, as in 3GPP's models.
+ * Each path fades by Clarke's model with the maximum shift doppler_hz, or is drawn afresh
+ * after each coherence_time; with neither, one draw holds. k_factor is the linear Rician
+ * K. Antennas i and j of n correlate by tx_correlation or rx_correlation to the power
+ * ((i - j) / (n - 1))^2, as in 3GPP's models. Their medium correlation is 0.3 at the base
+ * station and 0.9 at the terminal, and their high one 0.9 at both.
  *
- * clock_ppm is by how much the receiver samples faster. phase_noise_hz is the 3 dB
- * linewidth of a Wiener process that all antennas share. Tags move with delay() and with
- * the clock. A seed gives the same output however the stream is cut.
+ * carrier_offset_hz is added to every frequency. clock_ppm, within 10,000, is by how much
+ * the receiver samples faster. phase_noise_hz is the 3 dB linewidth of a Wiener process
+ * that all antennas share. Tags move with delay() and with the clock. A seed gives the
+ * same output however the stream is cut.
  */
 class GPSK_API mimo_channel : virtual public gr::block
 {

@@ -15,15 +15,18 @@ namespace gr::gpsk {
 /*!
  * \brief One stream for each receive antenna (1 to 64) to PDUs: the inverse of packet_tx.
  *
- * It needs no gain control or threshold, and it cancels DC and steady tones. sps must be
- * the sender's; tx_antennas only refines the SNR that is reported.
- * max_carrier_offset is the range that it searches to each side, as a share of the symbol
- * rate; the search costs more for each further 0.1. An "rx_time" tag says that samples
- * were lost. The packet that holds such a tag, or a sample that is not finite, is
- * dropped. Swapped I and Q is found and undone; the first good packet settles it.
+ * It has rx_antennas inputs, and needs no gain control or threshold. It removes DC,
+ * steady tones and impulses. sps must be the sender's; tx_antennas only refines the SNR
+ * that is reported. max_carrier_offset is the range that it searches to each side, as a
+ * share of the symbol rate: at most sps / 2 - 0.68, and at most 2. The search costs more
+ * for each further 0.1.
+ *
+ * An "rx_time" tag says that samples were lost. The packet that holds such a tag, or a
+ * sample that is not finite, is dropped. Swapped I and Q is found and undone; the first
+ * good packet settles it.
  *
  * The waveform must be the sender's too. For OFDM, carrier offsets are shares of the
- * sample rate, and at least two subcarriers are searched.
+ * sample rate, up to 0.5, and at least two subcarriers are searched.
  *
  * With no code (null, or None) it follows each header, to any built-in code that format 2
  * can name or one of known_codes, which is how it gets your own layers. With a code, it
@@ -31,8 +34,9 @@ namespace gr::gpsk {
  * to 100) of iterative decoding.
  *
  * Packets whose CRC is right leave on the port "pdus", with this metadata: "sequence",
- * "code", "fec", "rounds", "sample_offset" (of the burst's first sample),
- * "carrier_offset" (over the symbol rate) and "snr_db" (Es/N0 at each antenna).
+ * "code", "fec", "rounds", "sample_offset" (of the burst's first sample, so negative if
+ * it began before the input), "carrier_offset" (over the symbol rate) and "snr_db" (Es/N0
+ * at each antenna).
  *
  * It also has "delay_spread" (rms, in samples) and, for OFDM, "subcarrier_snr_db".
  *
@@ -41,7 +45,10 @@ namespace gr::gpsk {
  * above 0, in hertz. That overrides the tag, as it must behind a resampler.
  *
  * Each of the seven counters is also a port, which sends (name . count) when the count
- * changes. The counts and "sample_offset" start from 0 in each run.
+ * changes. The counts and "sample_offset" start from 0 in each run. They go on across
+ * lock() and unlock(), where GNU Radio discards the samples in its buffers. A packet is
+ * counted before it is published. A failed burst that is read again, once a tone is found
+ * in it, keeps only its new outcome, so a counter can fall by one.
  *
  * Two optional ports report on every packet that was demodulated to its end, with the
  * same metadata and also "crc_ok" and "length". "decisions" has the codeword

@@ -18,17 +18,21 @@ namespace gr::gpsk {
  *
  * device is SoapySDR's arguments, such as "driver=lime". Input i goes to the device's
  * channel channels[i]. sample_rate, frequency and lo_offset are in Hz. gain is in dB, and
- * is the device's lowest if it is not given. A setting that the device lacks is refused.
+ * is the device's lowest if it is not given. antenna and clock_source are names that
+ * the driver lists, or empty for its own choice. A setting that the device lacks is
+ * refused, and so is a rate that it would change by over 20 ppm. lo_offset needs a
+ * digital tuner.
  *
  * A length_tag on input 0 starts a burst of that many samples, and samples between bursts
  * are dropped. An empty length_tag makes the whole stream one burst. Where the driver has
  * a usable clock, each burst is timed: by its "tx_time" tag, or else close behind the
  * burst before it, or `lead` seconds ahead of the device's clock after a pause. A late
  * burst doubles the lead, up to 8 times the lead that was asked for. Other drivers get
- * queued bursts back to back, with zeros before the first and after the last.
+ * queued bursts back to back, with zeros before the first and after the last. Of those,
+ * a LimeSDR, and a bladeRF on one channel, honour "tx_time".
  *
  * The message port "cmd" takes a dictionary or a pair with the keys "freq", "gain" and
- * "antenna". "chan" gives the antenna to one input only.
+ * "antenna". "chan" gives the antenna to one input only. A bad command is logged.
  *
  * If the driver fails, or takes no samples for `timeout` seconds, the block logs why and
  * ends. When it stops, it ends an open burst and lets the device send what it holds. Any

@@ -13,8 +13,8 @@ namespace gr::gpsk {
  * \brief Differential decoding to max-log LLRs, one for each of the mapper's bits.
  *
  * A positive LLR means bit 1, as in gr-fec. Samples that are not finite give zeros.
- * Inputs, frames, tags, the warning, follow_tags and realign are as in the decoder. A tag
- * goes on the first LLR of its codeword's share.
+ * rx_antennas, frame_len, tags, the warning, follow_tags and realign are as in the
+ * decoder. A tag goes on the first LLR of its codeword's share.
  *
  * In a code of 2^b codewords, each gives b floats, most significant bit first. They are
  * exact for the decoder's metric, whose header says where that is ML. Any other code, of
