@@ -26,9 +26,9 @@ constexpr int output_at(int place, int phase)
     return output_of((place << phase | place >> (memory - phase)) % butterflies);
 }
 
-// Each step's weights are scaled to about this sum, and none is let fall below the least.
+// The greatest weight is scaled to about this, and none is let fall below the least.
 // So neither the product of two, nor of one and a branch's likelihood, is denormal.
-constexpr float total_weight = 1e15F;
+constexpr float top_weight = 1e15F;
 constexpr float least_weight = 1e-15F;
 
 } // namespace gr::gpsk::trellis
@@ -118,18 +118,18 @@ private:
     }
 };
 
-//! The scale that brings the weights' sum back to trellis::total_weight, within an
-//! eighth. A float's bits are nearly its logarithm, and to subtract is quicker than to
-//! divide.
-HWY_INLINE floats scale_for(weights w)
+//! The scale that brings the greatest weight back to trellis::top_weight, within an
+//! eighth. A float's bits are nearly its logarithm, and integers are quick to compare and
+//! subtract.
+HWY_INLINE floats scale_for(const weights& w)
 {
+    ints top = BitCast(int_tag(), w.at[0]);
 #pragma GCC unroll 64
-    for (int k = weights::vectors - 1; k > 0; --k) // in a tree
-        w.at[k & (k - 1)] = Add(w.at[k & (k - 1)], w.at[k]);
-    const ints sum = BitCast(int_tag(), SumOfLanes(float_tag(), w.at[0]));
-    return BitCast(float_tag(),
-                   Add(Sub(BitCast(int_tag(), splat(trellis::total_weight)), sum),
-                       BitCast(int_tag(), splat(1))));
+    for (int k = 1; k < weights::vectors; ++k)
+        top = Max(top, BitCast(int_tag(), w.at[k]));
+    const ints wanted =
+        Add(BitCast(int_tag(), splat(trellis::top_weight)), BitCast(int_tag(), splat(1)));
+    return BitCast(float_tag(), Sub(wanted, MaxOfLanes(int_tag(), top)));
 }
 
 //! The vectors whose lanes are added up together.
@@ -249,8 +249,8 @@ write_extrinsic(const_rows likelihoods, const_rows outputs, int steps, float* ll
     }
 }
 
-// To add the weights up takes longer than a step. So each six steps measure them at their
-// start, and correct them half way.
+// To find the greatest weight takes longer than a step. So each six steps measure it at
+// their start, and correct it half way.
 constexpr int scaled_phase = 3;
 
 template <int phase = 0>
@@ -318,7 +318,7 @@ void run_bcjr(bcjr_decoder::workspace& space, float* llrs, int steps, uint8_t* b
     const int windows = static_cast<int>(divide_up(steps, trellis::window));
     for (float* const state_zero : { forward, &space.edges[windows * states] }) {
         std::fill_n(state_zero, states, trellis::least_weight);
-        state_zero[0] = trellis::total_weight;
+        state_zero[0] = trellis::top_weight;
     }
     const auto length_of = [steps](int w) {
         return std::min(trellis::window, steps - w * trellis::window);

@@ -32,24 +32,30 @@ tone_finder::tone_finder(int window_length)
         weight /= static_cast<float>(window_length);
 }
 
-//! The mean power on one side of a line, without the loudest bins: those may be another.
-float tone_finder::level_beside(int bin, int side) const
+//! Whether a line is prominent over the mean power on one side. That leaves the loudest
+//! bins out: those may be another line.
+bool tone_finder::towers_over(int bin, int side) const
 {
     constexpr int kept = group_bins * 3 / 4;
     constexpr float kept_mean = 0.55F; // of the lower three quarters of unit exponentials
+    const float most = power(bin) / prominence * kept * kept_mean; // of their sum
     std::array<float, group_bins> powers{};
-    for (int i = 0; i < group_bins; ++i)
+    int loud = 0;
+    for (int i = 0; i < group_bins; ++i) {
         powers[i] = power(bin + side * (lobe_bins + 1 + i));
+        loud += powers[i] > most / (kept / 3.0F) ? 1 : 0;
+    }
+    if (loud >=
+        group_bins - kept + kept / 3) // so it is at a packet's edge, with no sorting
+        return false;
     std::nth_element(powers.begin(), powers.begin() + kept, powers.end());
-    return std::accumulate(powers.begin(), powers.begin() + kept, 0.0F) /
-           (kept * kept_mean);
+    return std::accumulate(powers.begin(), powers.begin() + kept, 0.0F) < most;
 }
 
-bool tone_finder::stands_out(int bin) const
+bool tone_finder::stands_out(int bin, int loud_side) const
 {
     return power(bin) >= std::max(power(bin - 1), power(bin + 1)) &&
-           power(bin) > prominence * level_beside(bin, -1) &&
-           power(bin) > prominence * level_beside(bin, 1);
+           towers_over(bin, loud_side) && towers_over(bin, -loud_side);
 }
 
 std::optional<double> tone_finder::strongest(const sample* samples)
@@ -66,11 +72,16 @@ std::optional<double> tone_finder::strongest(const sample* samples)
     float to_beat = least_share * std::accumulate(d_levels.begin(), d_levels.end(), 0.0F);
     for (int g = 0; g < groups; ++g) {
         // A quick test first: a line is far above at least one neighbouring group.
-        const float quiet =
-            std::min(d_levels[(g + 1) % groups], d_levels[(g + groups - 1) % groups]);
-        const float least = prominence / 2 * quiet / group_bins;
-        for (int bin = g * group_bins; bin < (g + 1) * group_bins; ++bin)
-            if (d_powers[bin] > least && d_powers[bin] > to_beat && stands_out(bin)) {
+        const float above = d_levels[g + 1 < groups ? g + 1 : 0];
+        const float below = d_levels[g > 0 ? g - 1 : groups - 1];
+        const float least = prominence / 2 * std::min(above, below) / group_bins;
+        const float* const powers = &d_powers[g * group_bins];
+        int passing = 0; // a count, which the compiler can vectorise
+        for (int i = 0; i < group_bins; ++i)
+            passing += powers[i] > std::max(least, to_beat) ? 1 : 0;
+        for (int bin = g * group_bins; passing > 0 && bin < (g + 1) * group_bins; ++bin)
+            if (d_powers[bin] > least && d_powers[bin] > to_beat &&
+                stands_out(bin, above > below ? 1 : -1)) {
                 best = bin;
                 to_beat = d_powers[bin];
             }

@@ -22,8 +22,9 @@ public:
     std::optional<double> strongest(const sample* samples);
 
 private:
-    float level_beside(int bin, int side) const;
-    bool stands_out(int bin) const;
+    bool towers_over(int bin, int side) const;
+    //! The side that is likely the louder, 1 or -1, is tried first.
+    bool stands_out(int bin, int loud_side) const;
     float power(int bin) const { return d_powers[bin & (window_length() - 1)]; }
 
     std::vector<float> d_window;

@@ -56,7 +56,8 @@ struct group_weight {
 };
 
 //! Writes the group's part of `shares`: its bits' probabilities, or its mean.
-template <int axes, bool of_bits>
+//! It takes `side_by_side` points at a time, which must divide their number.
+template <int axes, bool of_bits, int side_by_side = 1>
 HWY_INLINE group_weight sum_group(const ring_sums::group& g,
                                   int bits,
                                   const floats* u,
@@ -70,12 +71,21 @@ HWY_INLINE group_weight sum_group(const ring_sums::group& g,
     std::fill_n(sums, axes, splat(0));
     const float* point = g.points.data();
 #pragma GCC unroll 4
-    for (int at = 0; at < lanes << bits; at += lanes, point += axes) {
-        const floats weight = weight_of(Sub(load(weights + at), peak));
-        mass = Add(mass, weight);
-        store(weight, weights + at);
-        for (int a = 0; a < axes && !of_bits; ++a)
-            sums[a] = MulAdd(splat(point[a]), weight, sums[a]);
+    for (int at = 0; at < lanes << bits; at += side_by_side * lanes) {
+        floats some[side_by_side];
+#pragma GCC unroll 4
+        for (int i = 0; i < side_by_side; ++i)
+            some[i] =
+                Max(Sub(load(weights + at + i * lanes), peak), splat(least_log_weight));
+        to_rough_exps(some);
+#pragma GCC unroll 4
+        for (int i = 0; i < side_by_side; ++i, point += axes) {
+            mass = Add(mass, some[i]);
+            if constexpr (of_bits)
+                store(some[i], weights + at + i * lanes);
+            for (int a = 0; a < axes && !of_bits; ++a)
+                sums[a] = MulAdd(splat(point[a]), some[i], sums[a]);
+        }
     }
     const floats per_mass = Div(splat(1), mass);
     for (int a = 0; a < axes && !of_bits; ++a)
@@ -105,7 +115,7 @@ HWY_INLINE group_weight sum_short_ring(const ring_sums::group& g,
                                        floats* shares)
 {
     HWY_ALIGN float weights[lanes << bits];
-    return sum_group<2, of_bits>(g, bits, u, priors, weights, shares);
+    return sum_group<2, of_bits, 4>(g, bits, u, priors, weights, shares);
 }
 
 template <bool of_bits>
@@ -139,7 +149,6 @@ void sum_layers(const ring_sums::tables& t,
     const int outputs = of_bits ? 2 * t.bits : t.axes;
     floats sums[2 * most_posterior_bits]; // these and `total` are over e to the `top`
     floats shares[2 * most_posterior_bits];
-    std::fill_n(sums, outputs, splat(0));
     floats total = splat(0);
     floats top = splat(-HUGE_VALF);
     for (const ring_sums::layer_groups& l : t.layers) {
@@ -163,8 +172,10 @@ void sum_layers(const ring_sums::tables& t,
         const floats weight = IfThenElse(leads, mass, Mul(mass, lesser));
         top = Max(top, peak);
         total = MulAdd(total, kept, weight);
-        for (int r = 0; r < outputs; ++r) // the floor keeps denormals out
-            sums[r] = MulAdd(sums[r], kept, MulAdd(shares[r], weight, splat(1e-20F)));
+        for (int r = 0; r < outputs; ++r) {
+            const floats own = MulAdd(shares[r], weight, splat(1e-20F)); // never denormal
+            sums[r] = &l == t.layers.data() ? own : MulAdd(sums[r], kept, own);
+        }
     }
     for (int r = 0; r < outputs; ++r)
         store(of_bits ? sums[r] : Div(sums[r], total), out[r]);

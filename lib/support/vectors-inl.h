@@ -80,23 +80,35 @@ HWY_INLINE floats polynomial(floats x, const float (&coefficients)[terms])
 }
 
 /*!
- * e^x within 1 part in 10,000, for x from -87 to 87, at a third of the cost of Highway's.
- * The whole part of x / ln 2 goes into the exponent, and a minimax cubic gives 2^f for
- * the rest. Adding 1.5 * 2^23 rounds, and leaves the whole part in the low bits.
+ * Replaces each x by e^x, within 1 part in 10,000, for x from -87 to 87, at a third of
+ * the cost of Highway's. The whole part of x / ln 2 goes into the exponent, and a minimax
+ * cubic gives 2^f for the rest. Adding 1.5 * 2^23 rounds, and leaves the whole part in
+ * the low bits.
  */
-HWY_INLINE floats rough_exp(floats x)
+template <size_t count>
+HWY_INLINE void to_rough_exps(floats (&x)[count])
 {
     const floats log2_e = splat(1.44269504F);
     const floats rounder = splat(0x1.8p23F);
-    const floats whole = MulAdd(x, log2_e, rounder);
-    const floats f = MulAdd(x, log2_e, Sub(rounder, whole));
-    const floats power = MulAdd(
-        MulAdd(MulAdd(f, splat(0.05517167F), splat(0.24261112F)), f, splat(0.69326099F)),
-        f,
-        splat(0.99992807F));
-    return BitCast(
-        float_tag(),
-        Add(BitCast(int_tag(), power), hn::ShiftLeft<23>(BitCast(int_tag(), whole))));
+    floats wholes[count];
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; ++i) {
+        wholes[i] = MulAdd(x[i], log2_e, rounder);
+        x[i] = MulAdd(x[i], log2_e, Sub(rounder, wholes[i]));
+    }
+    to_polynomials(x, { 0.05517167F, 0.24261112F, 0.69326099F, 0.99992807F });
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; ++i)
+        x[i] = BitCast(float_tag(),
+                       Add(BitCast(int_tag(), x[i]),
+                           hn::ShiftLeft<23>(BitCast(int_tag(), wholes[i]))));
+}
+
+HWY_INLINE floats rough_exp(floats x)
+{
+    floats one[] = { x };
+    to_rough_exps(one);
+    return one[0];
 }
 
 /*!

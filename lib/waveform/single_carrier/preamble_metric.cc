@@ -35,7 +35,10 @@ HWY_INLINE void window_energies(const_rows y, int count, float* sums)
 // A chunk's signs are one of 8 patterns or its opposite, so each place's 8 sums serve all
 // 32 chunks.
 constexpr int chunk_patterns = 1 << (chunk_length - 1);
-static_assert(metric_scratch_rows == 1 + 2 * chunk_patterns);
+//! The chunks' sums are kept for so many places at a time, which fit the L1 cache. As the
+//! stride is a constant, one register addresses them all.
+constexpr int most_places = 256;
+constexpr int chunk_stride = most_places + format::preamble_length + max_lanes;
 
 //! Bit i is set if the chunk's symbol i + 1 differs from its first.
 constexpr int pattern_of(int first)
@@ -132,23 +135,28 @@ add_segments(const_rows chunks, const bin_pair (&pairs)[2], transform_sums (&sum
 }
 
 void multiply_by_unexplained(
-    const_rows y, int count, float least, rows scratch, rows product)
+    const_rows y, int count, float least, float* energies, rows product)
 {
     static const bin_pair pairs[] = { bin_pair(carrier_bins[0]),
                                       bin_pair(carrier_bins[2]) };
-    window_energies(y, count, scratch[0]);
-    const rows chunks = scratch.from(1);
-    // The chunks are summed just ahead of their use, so that they stay in the L1 cache.
-    const int chunk_count = count + format::preamble_length - chunk_length;
-    for (int i = 0, summed = 0; i < count; i += lanes) {
-        for (; summed < std::min(i + format::preamble_length + 2 * lanes, chunk_count);
-             summed += lanes)
-            sum_chunks(y.from(0, summed), chunks.from(0, summed));
+    window_energies(y, count, energies);
+    HWY_ALIGN float space[2 * chunk_patterns * chunk_stride];
+    const rows chunks{ space, chunk_stride };
+    for (int i = 0; i < count; i += lanes) {
+        const int place = i % most_places;
+        if (place == 0) {
+            constexpr int shared = format::preamble_length; // with the places before
+            for (int r = 0; i > 0 && r < 2 * chunk_patterns; ++r)
+                std::copy_n(chunks[r] + most_places, shared, chunks[r]);
+            const int end = std::min(most_places, count - i) + shared;
+            for (int at = i > 0 ? shared : 0; at < end; at += lanes)
+                sum_chunks(y.from(0, i + at), chunks.from(0, at));
+        }
         transform_sums sums[2] = { { splat(0), splat(0), splat(0) },
                                    { splat(0), splat(0), splat(0) } };
-        add_segments<0>(chunks.from(0, i), pairs, sums);
+        add_segments<0>(chunks.from(0, place), pairs, sums);
         const floats per_energy = Div(splat(1.0F / format::segment_length),
-                                      Add(load(scratch[0] + i), splat(FLT_MIN)));
+                                      Add(load(energies + i), splat(FLT_MIN)));
 #pragma GCC unroll 4
         for (int bin = 0; bin < carrier_bin_count; ++bin) {
             const transform_sums& sum = sums[bin / 2];
@@ -174,9 +182,9 @@ namespace gr::gpsk {
 HWY_EXPORT(multiply_by_unexplained);
 
 void multiply_by_unexplained(
-    const_rows y, int count, float least, rows scratch, rows product)
+    const_rows y, int count, float least, float* energies, rows product)
 {
-    HWY_DYNAMIC_DISPATCH(multiply_by_unexplained)(y, count, least, scratch, product);
+    HWY_DYNAMIC_DISPATCH(multiply_by_unexplained)(y, count, least, energies, product);
 }
 
 } // namespace gr::gpsk

@@ -10,15 +10,13 @@ namespace gr::gpsk {
 constexpr float carrier_bins[] = { 0.0125F, -0.0125F, 0.0375F, -0.0375F };
 constexpr int carrier_bin_count = 4;
 
-constexpr int metric_scratch_rows = 17; // each as long as y
-
 /*!
  * For each of `count` places in one antenna's symbols (item 0 of y) and each carrier bin,
  * finds the share of the next 128 symbols' energy that a preamble there does not explain,
  * with a free gain for each segment. It multiplies row `bin` of `product` by that share,
- * or by `least` if that is more.
+ * or by `least` if that is more. `energies` is scratch space, as long as a row of y.
  */
 void multiply_by_unexplained(
-    const_rows y, int count, float least, rows scratch, rows product);
+    const_rows y, int count, float least, float* energies, rows product);
 
 } // namespace gr::gpsk

@@ -7,6 +7,7 @@
 #include "waveform/single_carrier/pulse.h"
 
 #include <algorithm>
+#include <boost/math/policies/policy.hpp>
 #include <boost/math/special_functions/gamma.hpp>
 #include <cmath>
 #include <cstdlib>
@@ -21,6 +22,8 @@ constexpr int search_reach = 3;    // a shorter pulse costs 0.01 dB
 //! A shorter one than the shortest would spend its time on the preamble's overlap.
 constexpr int longest_tile = 1024;
 constexpr int shortest_tile = 32;
+//! After a payload that was skipped, this reaches a preamble that follows at once.
+constexpr int first_tile = 240;
 constexpr int halves = 2; // each symbol is tried at two timings
 
 int side_bands_for(double max_carrier_offset, int sps)
@@ -39,7 +42,10 @@ double evidence_threshold(double antennas)
 {
     constexpr double false_alarms = 1e-10;
     constexpr double rate = format::preamble_length - (format::segment_count + 1) / 2.0;
-    return boost::math::gamma_q_inv(format::segment_count * antennas, false_alarms) /
+    using quick =
+        boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+    return boost::math::gamma_q_inv(
+               format::segment_count * antennas, false_alarms, quick()) /
            rate;
 }
 
@@ -51,15 +57,17 @@ preamble_search::preamble_search(int antennas, int sps, double max_carrier_offse
       d_least_share(static_cast<float>(std::max(1e-3, std::pow(1e-36, 1.0 / antennas)))),
       d_filter(sps, search_reach, longest_tile + format::preamble_length),
       d_symbols(2 * halves, longest_tile + format::preamble_length),
-      d_scratch(metric_scratch_rows, longest_tile + format::preamble_length),
+      d_scratch(1, longest_tile + format::preamble_length),
       d_products(halves * carrier_bin_count, longest_tile),
-      d_tile(longest_tile)
+      d_tile(longest_tile),
+      d_tile_limit(first_tile)
 {
 }
 
 void preamble_search::restart(int64_t offset)
 {
-    d_next = offset;
+    d_next = offset - (offset % d_sps + d_sps) % d_sps;
+    d_tile_limit = first_tile;
     d_filled = d_read = 0;
     d_best.reset();
 }
@@ -76,7 +84,7 @@ void preamble_search::search_band(const history& samples, double centre)
             multiply_by_unexplained(rows_of(d_symbols).from(2 * half),
                                     d_filled,
                                     d_least_share,
-                                    rows_of(d_scratch),
+                                    d_scratch.row(0),
                                     rows_of(d_products).from(half * carrier_bin_count));
     }
     for (int r = 0; r < halves * carrier_bin_count; ++r) {
@@ -87,6 +95,7 @@ void preamble_search::search_band(const history& samples, double centre)
         int any = 0; // a count, which the compiler can vectorise
         for (int i = 0; i < d_filled; ++i)
             any += passes(row[i]) ? 1 : 0;
+        d_has_passed = d_has_passed || any > 0;
         const auto [half, bin] = std::div(r, carrier_bin_count);
         for (int i = 0; any > 0 && i < d_filled; ++i)
             if (row[i] < d_tile[i].product)
@@ -102,9 +111,11 @@ bool preamble_search::fill(const history& samples)
                              format::preamble_length;
     if (possible < shortest_tile)
         return false;
-    d_filled = static_cast<int>(std::min<int64_t>(possible, longest_tile));
+    d_filled = static_cast<int>(std::min<int64_t>(possible, d_tile_limit));
+    d_tile_limit = longest_tile;
     d_read = 0;
-    std::fill_n(d_tile.begin(), d_filled, passed{ d_threshold, 0, 0 });
+    if (std::exchange(d_has_passed, false))
+        std::fill(d_tile.begin(), d_tile.end(), passed{ d_threshold, 0, 0 });
     for (int band = -d_side_bands; band <= d_side_bands; ++band)
         search_band(samples, band * band_width);
     d_next += d_filled * d_sps;
@@ -118,6 +129,10 @@ std::optional<candidate> preamble_search::next(const history& samples)
         if (d_best &&
             here >= d_best->first_symbol.whole + format::preamble_length * d_sps)
             return std::exchange(d_best, std::nullopt);
+        if (!d_best && !d_has_passed) {
+            d_read = d_filled;
+            continue;
+        }
         const passed& place = d_tile[d_read++];
         if (place.product < d_threshold &&
             (!d_best || -std::log(place.product) > d_best->evidence))

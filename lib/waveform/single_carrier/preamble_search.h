@@ -32,7 +32,7 @@ class preamble_search
 public:
     preamble_search(int antennas, int sps, double max_carrier_offset);
 
-    //! Forgets all it has seen, and goes on from this sample.
+    //! Forgets all it has seen, and goes on from this sample, rounded down to a symbol.
     void restart(int64_t offset);
 
     //! The next candidate, if the samples so far show one.
@@ -64,6 +64,8 @@ private:
         float carrier;
     };
     std::vector<passed> d_tile;
+    bool d_has_passed = true; // whether any place of it may have
+    int d_tile_limit;
     int d_filled = 0;
     int d_read = 0;
     int64_t d_next = 0; // the sample after the tile
