@@ -71,6 +71,33 @@ void fec_decoder::decode(const float* llrs,
     pack_bits(byte_count, data);
 }
 
+int fec_decoder::corrected_bits(int byte_count, const fec_scheme& fec) const
+{
+    const int steps = fec.is_coded() ? mother_bits(byte_count) / 2 : 0;
+    const uint8_t* const plain = d_plain.data();
+    const int32_t* const soft = d_soft.data();
+    const auto wrong_at = [=](int step, int taps) {
+        int wrong = 0;
+#pragma GCC unroll 2
+        for (int g = 0; g < 2; ++g) {
+            uint8_t bit = 0;
+#pragma GCC unroll 7
+            for (int age = 0; age < taps; ++age)
+                bit ^= (generators[g] >> age & 1) != 0 ? plain[step - age] : 0;
+            const int32_t flip = -int32_t{ bit };
+            wrong += (soft[2 * step + g] ^ flip) - flip > 0 ? 1 : 0;
+        }
+        return wrong;
+    };
+    int count = 0;
+    int step = 0;
+    for (; step < std::min(steps, constraint_length); ++step)
+        count += wrong_at(step, step + 1);
+    for (; step < steps; ++step) // the compiler can vectorise this one
+        count += wrong_at(step, constraint_length);
+    return count;
+}
+
 void fec_decoder::decode_softly(const float* llrs,
                                 int byte_count,
                                 const fec_scheme& fec,

@@ -24,8 +24,11 @@ public:
      */
     void decode(const float* llrs, int byte_count, const fec_scheme& fec, uint8_t* data);
 
+    //! How many LLRs of the last decode(), of so many bytes, had the wrong sign.
+    int corrected_bits(int byte_count, const fec_scheme& fec) const;
+
     /*!
-     * The same by the BCJR decoder, for a scheme that is coded.
+     * As decode(), by the BCJR decoder, for a scheme that is coded.
      *
      * \param extrinsic receives, in the order of `llrs`, what the code and all the other
      *                  bits say of each
