@@ -64,6 +64,13 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'none' if sample_rate else 'part' }
+-   id: worker_thread
+    label: Worker Thread
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 inputs:
 -   label: rx
@@ -146,7 +153,8 @@ templates:
             max_rounds=${max_rounds},
             known_codes=${known_codes},
             waveform=${waveform},
-            sample_rate=${sample_rate})
+            sample_rate=${sample_rate},
+            worker_thread=${worker_thread})
     callbacks:
     - set_code(${constellation.strip() or None})
     - set_known_codes(${known_codes})
@@ -165,7 +173,8 @@ cpp_templates:
             ${cpp(max_rounds)},
             ${cpp(known_codes)},
             ${cpp(waveform)},
-            ${cpp(sample_rate)});
+            ${cpp(sample_rate)},
+            ${cpp(worker_thread)});
     callbacks:
     - <%! from gnuradio.gpsk._cpp import cpp %>set_code(${cpp(constellation)})
     - <%! from gnuradio.gpsk._cpp import cpp %>set_known_codes(${cpp(known_codes)})
@@ -207,5 +216,8 @@ documentation: |-
 
     Sample Rate: for "rx_time", if the source's "rx_rate" tag is missing or a resampler \
     has made it wrong.
+
+    Worker Thread: decodes payloads on a second core, with the same output. Use it if \
+    the radio overflows.
 
 file_format: 1

@@ -204,11 +204,16 @@ private:
             d_counters[i].set(total.*count_fields[i].second);
     }
 
-    void receive(const sample* const* in, int count)
+    void receive(const sample* const* in, int available)
     {
+        // The receiver is faster if it knows that more follows, and leaving half of a
+        // backlog makes sure of that.
+        constexpr int least_backlog = 4096;
+        const bool is_behind = available >= least_backlog;
+        const int count = is_behind ? available / 2 : available;
         int at = d_held;
-        const auto push_until = [&](int end) {
-            d_receiver->push(in, at, end - at);
+        const auto push_until = [&](int end, bool more_follows = false) {
+            d_receiver->push(in, at, end - at, more_follows);
             d_pushed += end - std::exchange(at, end);
         };
         for (const tag_t& tag : d_reader.read(*this, count)) {
@@ -222,7 +227,7 @@ private:
                 d_clock.set_rate(d_pushed, tag.value);
             }
         }
-        push_until(count);
+        push_until(count, is_behind);
         d_held = 1;
         consume_each(count - d_held);
     }
@@ -292,11 +297,12 @@ packet_rx::sptr packet_rx::make(const constellation::sptr& constellation,
                                 int max_rounds,
                                 const std::vector<constellation::sptr>& known_codes,
                                 const std::string& waveform,
-                                double sample_rate)
+                                double sample_rate,
+                                bool worker_thread)
 {
     const auto maker = [=, choice = waveform_choice(waveform, sps)](
                            const code_choice& codes, receiver::packet_handler handler) {
-        receiver_settings settings{ {}, !codes.code, max_rounds };
+        receiver_settings settings{ {}, !codes.code, max_rounds, worker_thread };
         if (codes.code) {
             checked_tx_antennas(tx_antennas, codes.code->block_length());
             settings.codes.push_back(code_of(codes.code));

@@ -10,8 +10,8 @@ namespace {
 
 //! After the first few windows, one in this many is enough for tones that are steady.
 constexpr int window_spacing = 4;
-//! The search may lag by a few tiles, and then be sent back by a window.
-constexpr int kept_tiles = 16;
+//! most_unread() and most_lag(), a tile that ends a turn late, and a reader's look back.
+constexpr int kept_tiles = 24;
 
 } // namespace
 

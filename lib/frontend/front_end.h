@@ -27,9 +27,10 @@ public:
 
     const history& samples() const { return d_history; }
 
-    //! A reader must catch up once it is so many samples behind. The history holds over
-    //! twice this, for its look back.
+    //! A reader must have its turn after so many samples. It may then stay most_lag()
+    //! behind. The history holds both, and its look back.
     int most_unread() const { return 6 * d_tile_length; }
+    int most_lag() const { return 14 * d_tile_length; }
     int room_in_tile() const { return d_tile_length - d_in_tile; }
 
     //! Samples within one tile: all usable on every antenna, or else none.

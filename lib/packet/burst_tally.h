@@ -25,10 +25,13 @@ public:
     //! Counts how a detected burst ended.
     void conclude(counter outcome, const demodulator& burst)
     {
+        conclude(outcome, burst.preamble(), burst.has_echoes());
+    }
+    void conclude(counter outcome, sample_range preamble, bool has_echoes)
+    {
         const bool has_failed = outcome == &packet_counts::header_failures ||
                                 outcome == &packet_counts::crc_failures;
-        d_recent.push_back(
-            { outcome, burst.preamble(), has_failed && burst.has_echoes() });
+        d_recent.push_back({ outcome, preamble, has_failed && has_echoes });
         ++(d_counts.*outcome);
         d_counts.echo_failures += d_recent.back().is_echo_failure ? 1 : 0;
     }

@@ -48,10 +48,13 @@ void either_way_receiver::set_reporting(bool reporting)
             each->set_reporting(reporting);
 }
 
-void either_way_receiver::push(const sample* const* in, int64_t offset, int count)
+void either_way_receiver::push(const sample* const* in,
+                               int64_t offset,
+                               int count,
+                               bool more_follows)
 {
     const int64_t half = d_conjugates.length() / 2;
-    while (count > 0 && !is_straight()) {
+    while (count > 0 && !is_straight()) { // it needs each piece's outcome at once
         const auto piece =
             static_cast<int>(std::min<int64_t>(count, half - d_end % half));
         remember(in, offset, piece);
@@ -62,7 +65,7 @@ void either_way_receiver::push(const sample* const* in, int64_t offset, int coun
         count -= piece;
     }
     if (count > 0)
-        d_straight->push(in, offset, count);
+        d_straight->push(in, offset, count, more_follows);
 }
 
 void either_way_receiver::mark_gap()

@@ -31,7 +31,8 @@ public:
 
     // These are as receiver's.
     void set_reporting(bool reporting);
-    void push(const sample* const* in, int64_t offset, int count);
+    void
+    push(const sample* const* in, int64_t offset, int count, bool more_follows = false);
     void mark_gap();
     void finish();
 

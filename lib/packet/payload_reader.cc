@@ -5,6 +5,13 @@
 #include <memory>
 
 namespace gr::gpsk {
+namespace {
+
+//! Half of the single carrier's preamble is 64 slots. Another burst that is strong enough
+//! to be read turns at least a quarter of their bits, and this is half of that.
+constexpr int clean_slots = 8;
+
+} // namespace
 
 payload_reader::payload_reader(const synchroniser& waveform, int max_rounds)
     : d_section(waveform, format::max_section_bytes, max_rounds),
@@ -17,10 +24,15 @@ payload_reader::payload_reader(const synchroniser& waveform, int max_rounds)
 
 void payload_reader::start(demodulator& source,
                            const packet_header& header,
-                           const demapper_list& codes)
+                           const demapper_list& codes,
+                           const code* last_good)
 {
     d_codes = codes;
     d_tried = 0;
+    d_last_good = 0;
+    while (d_last_good < codes.size() && &codes[d_last_good]->definition() != last_good)
+        ++d_last_good;
+    d_is_settled = false;
     d_packet.header = header;
     d_source = &source;
     for (const std::shared_ptr<chain_demapper>& demapper : codes)
@@ -28,49 +40,58 @@ void payload_reader::start(demodulator& source,
     d_section.start(source, codes[0]->definition().shape);
 }
 
-const received_packet* payload_reader::read(const history& samples, int64_t end)
+bool payload_reader::collect(const history& samples, int64_t end)
 {
+    if (!d_section.collect(
+            payload_section(d_packet.header), *d_codes[d_tried], samples, end))
+        return false;
+    d_packet.burst = d_source->report();
+    d_packet.preamble = d_source->preamble();
+    d_packet.end = d_source->position();
+    d_packet.has_echoes = d_source->has_echoes();
+    return true;
+}
+
+bool payload_reader::decode()
+{
+    if (d_is_settled)
+        return true;
     const section part = payload_section(d_packet.header);
-    for (; d_section.collect(part, *d_codes[d_tried], samples, end); ++d_tried) {
-        chain_demapper& demapper = *d_codes[d_tried];
-        d_packet.payload.resize(part.byte_count);
-        d_packet.crc_ok =
-            d_section.decode(part, demapper, d_packet.payload.data(), [this] {
-                const auto crc = payload_crc(d_packet.header, d_packet.payload.data());
-                return std::equal(crc.rbegin(), crc.rend(), d_packet.payload.rbegin());
-            });
-        d_packet.rounds = d_section.rounds();
-        if (d_packet.crc_ok)
-            return conclude(d_last_good = d_codes[d_tried]);
-        if (d_tried + 1 == d_codes.size()) {
-            ++d_tried;
-            return give_up();
-        }
-    }
-    return nullptr;
+    d_packet.payload.resize(part.byte_count);
+    d_packet.crc_ok =
+        d_section.decode(part, *d_codes[d_tried], d_packet.payload.data(), [this] {
+            const auto crc = payload_crc(d_packet.header, d_packet.payload.data());
+            return std::equal(crc.rbegin(), crc.rend(), d_packet.payload.rbegin());
+        });
+    d_packet.rounds = d_section.rounds();
+    d_packet.is_clean = d_section.corrected_less_than(clean_slots, part);
+    if (d_packet.crc_ok)
+        conclude(*d_codes[d_tried]);
+    else if (d_tried + 1 == d_codes.size())
+        conclude(*d_codes[std::min(d_last_good, d_tried)]);
+    else
+        ++d_tried;
+    return d_is_settled;
 }
 
 // Which of several codes failed is unknown. The likeliest is the one that last came
 // through.
-const received_packet* payload_reader::give_up()
+bool payload_reader::give_up()
 {
-    const auto tried = d_codes.begin() + static_cast<ptrdiff_t>(d_tried);
-    const auto last_good = std::find(d_codes.begin(), d_codes.end(), d_last_good);
-    if (d_tried == 0 || (last_good >= tried && last_good != d_codes.end()))
-        return nullptr;
-    return conclude(last_good < tried ? *last_good : *(tried - 1));
+    if (d_tried == 0 || (d_last_good >= d_tried && d_last_good < d_codes.size()))
+        return false;
+    conclude(*d_codes[std::min(d_last_good, d_tried - 1)]);
+    return true;
 }
 
-const received_packet*
-payload_reader::conclude(const std::shared_ptr<chain_demapper>& demapper)
+void payload_reader::conclude(chain_demapper& demapper)
 {
+    d_is_settled = true;
     d_packet.payload.resize(d_packet.header.length);
-    d_packet.burst = d_source->report();
-    d_packet.payload_code = &demapper->definition();
-    report(*demapper,
-           d_reporting ? payload_section(d_packet.header).codewords(demapper->groups())
+    d_packet.payload_code = &demapper.definition();
+    report(demapper,
+           d_reporting ? payload_section(d_packet.header).codewords(demapper.groups())
                        : 0);
-    return &d_packet;
 }
 
 void payload_reader::report(chain_demapper& demapper, int codewords)

@@ -21,6 +21,12 @@ struct received_packet {
     int rounds = 0; //!< of feedback
     bytes payload;
     burst_report burst;
+    sample_range preamble;
+    int64_t end = 0;         //!< the sample after its last slot
+    bool has_echoes = false; //!< as demodulator's
+    //! So few bits were wrong that no other burst can have overlapped it by half a
+    //! preamble.
+    bool is_clean = false;
     //! These two are empty unless they were asked for. The first has the paper's decision
     //! on each codeword, and the second the K coordinates of its statistic at unit
     //! length.
@@ -37,26 +43,40 @@ public:
     //! Whether packets come with their decisions and statistics.
     void set_reporting(bool reporting) { d_reporting = reporting; }
 
-    //! `source` is at the end of the header, and must outlast the reading. Each code is
-    //! tried as its length is reached, until one gives a right CRC.
-    void
-    start(demodulator& source, const packet_header& header, const demapper_list& codes);
-    //! Reads as far as it can with the samples before `end`. Gives the packet once it is
-    //! whole, which holds until the next start().
-    const received_packet* read(const history& samples, int64_t end);
-    //! No more of it will come. Gives the packet as failed, if any code's length was
-    //! reached.
-    const received_packet* give_up();
+    /*!
+     * \param source is at the end of the header, and must outlast the reading
+     * \param codes each is tried as its length is reached, until one gives a right CRC
+     * \param last_good the code that last came through, if any did
+     */
+    void start(demodulator& source,
+               const packet_header& header,
+               const demapper_list& codes,
+               const code* last_good);
+    //! Reads as far as it can with the samples before `end`. Returns whether they hold
+    //! the whole payload, in the code that is to be tried next.
+    bool collect(const history& samples, int64_t end);
+    //! Whether that is the only code, so that decode() settles the packet.
+    bool has_one_code() const { return d_codes.size() == 1; }
+
+    //! Tries the code whose payload is whole, unless it already has. It does not use the
+    //! source, so any thread may call it. Returns whether the packet is settled.
+    bool decode();
+    //! No more of it will come. Returns whether that settles it as a failed packet, which
+    //! needs some code's length to have been reached.
+    bool give_up();
+    //! Once settled. It holds until the next start().
+    const received_packet& packet() const { return d_packet; }
 
 private:
-    const received_packet* conclude(const std::shared_ptr<chain_demapper>& demapper);
+    void conclude(chain_demapper& demapper);
     void report(chain_demapper& demapper, int codewords);
 
     section_reader d_section;
     demodulator* d_source = nullptr;
     demapper_list d_codes;
     size_t d_tried = 0;
-    std::shared_ptr<chain_demapper> d_last_good;
+    size_t d_last_good = 0; // its place among the codes, or else their count
+    bool d_is_settled = false;
     bool d_reporting = false;
     streams d_unit_statistics;
     received_packet d_packet;

@@ -30,13 +30,19 @@ receiver::receiver(std::unique_ptr<synchroniser> waveform,
                   d_synchroniser->impulse_length()),
       d_codes(settings.codes, settings.follow, d_synchroniser->antennas()),
       d_header_reader(*d_synchroniser, shortest_design(settings), settings.max_rounds),
-      d_payload_reader(*d_synchroniser, settings.max_rounds),
+      d_payloads(*d_synchroniser, settings.max_rounds, settings.has_worker),
       d_settled(-d_synchroniser->tile_length()) // the stream may start within a preamble
 {
     d_synchroniser->restart(d_settled);
 }
 
-void receiver::push(const sample* const* in, int64_t offset, int count)
+void receiver::set_reporting(bool reporting)
+{
+    deliver_decoded(true);
+    d_payloads.set_reporting(reporting);
+}
+
+void receiver::push(const sample* const* in, int64_t offset, int count, bool more_follows)
 {
     int unread = 0; // the search works best on long runs
     for (int done = 0; done < count;) {
@@ -50,7 +56,7 @@ void receiver::push(const sample* const* in, int64_t offset, int count)
         unread += run.count;
         if (d_front_end.revision_is_due() || unread >= d_front_end.most_unread() ||
             done == count) {
-            advance();
+            advance(done < count || more_follows);
             unread = 0;
         }
         if (!d_front_end.revision_is_due())
@@ -58,6 +64,7 @@ void receiver::push(const sample* const* in, int64_t offset, int count)
         if (const std::optional<int64_t> changed_from = d_front_end.revise())
             go_back(*changed_from);
     }
+    deliver_decoded(!more_follows);
 }
 
 void receiver::mark_gap()
@@ -80,17 +87,20 @@ void receiver::interrupt_payload()
 {
     if (!d_in_payload)
         return;
-    if (const received_packet* const packet = d_payload_reader.give_up())
-        conclude_payload(*packet);
-    else
+    if (d_payloads.current().give_up()) {
+        leave_payload();
+        deliver(d_payloads.current().packet());
+    } else {
         d_tally.conclude(&packet_counts::interruptions,
                          *std::exchange(d_in_payload, nullptr));
+    }
 }
 
 void receiver::interrupt()
 {
     d_front_end.flush();
     advance();
+    deliver_decoded(true);
     interrupt_payload();
     if (d_in_header && d_header_is_counted)
         d_tally.conclude(&packet_counts::interruptions, *d_in_header);
@@ -102,6 +112,7 @@ void receiver::interrupt()
 //! Reads again from a sample on, as the front end has changed what follows it.
 void receiver::go_back(int64_t offset)
 {
+    deliver_decoded(true);
     // A change from the stream's first sample on also bears on a preamble before it.
     offset = offset > 0 ? std::max(offset, d_settled) : d_settled;
     if (const int64_t searched = d_synchroniser->searched(); offset >= searched) {
@@ -124,12 +135,40 @@ void receiver::go_back(int64_t offset)
     advance();
 }
 
-void receiver::advance()
+void receiver::advance(bool may_wait)
 {
     const history& samples = d_front_end.samples();
-    while ((d_in_header || start_next_header()) && d_header_reader.read(samples))
+    while (d_in_header || (!waits_for_payload(may_wait) && start_next_header())) {
+        if (!d_header_reader.read(samples))
+            break;
         conclude_header();
+    }
     read_payload(samples.end());
+}
+
+//! Decodes the payload ahead of the search if it is whole, and skips it if it is clean.
+//! Any other counts only once the search has had its turn. Returns whether the search
+//! should wait for the rest.
+bool receiver::waits_for_payload(bool may_wait)
+{
+    if (!d_in_payload || !d_may_skip)
+        return false;
+    const history& samples = d_front_end.samples();
+    payload_reader& reader = d_payloads.current();
+    if (!reader.collect(samples, samples.end()))
+        return may_wait &&
+               samples.end() - d_synchroniser->searched() < d_front_end.most_lag();
+    d_may_skip = false;
+    deliver_decoded(true);
+    if (reader.decode() && reader.packet().is_clean) {
+        leave_payload();
+        deliver(reader.packet());
+        const sample_range preamble = reader.packet().preamble;
+        const int64_t resume = d_payload_end - (preamble.end - preamble.first) / 2;
+        if (resume > d_synchroniser->searched())
+            d_synchroniser->restart(resume);
+    }
+    return false;
 }
 
 bool receiver::start_next_header()
@@ -168,7 +207,11 @@ void receiver::conclude_header()
         d_tally.detect();
     if (const demapper_list& codes = d_codes.find(*header, d_header_reader.shape());
         !codes.empty()) {
-        d_payload_reader.start(burst, *header, codes);
+        deliver_decoded(codes.size() > 1); // several need to know d_last_good
+        d_payloads.current().start(burst, *header, codes, d_last_good);
+        // Skipping saves more than a worker could, as long as payloads are clean.
+        d_may_skip =
+            d_synchroniser->search_is_costly() && codes.size() == 1 && d_last_was_clean;
         d_in_payload = &burst;
     } else {
         d_tally.conclude(&packet_counts::code_mismatches, burst);
@@ -178,21 +221,44 @@ void receiver::conclude_header()
 
 void receiver::read_payload(int64_t end)
 {
-    const received_packet* const packet =
-        d_in_payload ? d_payload_reader.read(d_front_end.samples(), end) : nullptr;
-    if (packet)
-        conclude_payload(*packet);
+    payload_reader& reader = d_payloads.current();
+    while (d_in_payload && reader.collect(d_front_end.samples(), end)) {
+        if (d_payloads.has_worker() && reader.has_one_code()) {
+            leave_payload();
+            d_payloads.hand_over();
+            if (d_payloads.is_full())
+                deliver(*d_payloads.take(true));
+        } else if (reader.decode()) {
+            leave_payload();
+            deliver(reader.packet());
+        }
+    }
 }
 
-void receiver::conclude_payload(const received_packet& packet)
+void receiver::leave_payload()
 {
-    const demodulator& burst = *std::exchange(d_in_payload, nullptr);
-    d_tally.conclude(
-        packet.crc_ok ? &packet_counts::packets_ok : &packet_counts::crc_failures, burst);
-    d_payload_end = burst.position();
-    if (packet.crc_ok)
-        d_settled = d_payload_end;
+    d_payload_end = std::exchange(d_in_payload, nullptr)->position();
+}
+
+void receiver::deliver(const received_packet& packet)
+{
+    d_tally.conclude(packet.crc_ok ? &packet_counts::packets_ok
+                                   : &packet_counts::crc_failures,
+                     packet.preamble,
+                     packet.has_echoes);
+    d_last_was_clean = packet.is_clean;
+    if (packet.crc_ok) {
+        d_settled = std::max(d_settled, packet.end);
+        d_last_good = packet.payload_code;
+    }
     d_handler(packet);
+}
+
+//! Delivers what the worker has finished, or waits for all that it has.
+void receiver::deliver_decoded(bool all)
+{
+    while (const received_packet* const packet = d_payloads.take(all))
+        deliver(*packet);
 }
 
 } // namespace gr::gpsk

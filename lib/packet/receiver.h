@@ -4,7 +4,7 @@
 #include "frontend/front_end.h"
 #include "packet/burst_tally.h"
 #include "packet/header_reader.h"
-#include "packet/payload_reader.h"
+#include "packet/payload_queue.h"
 #include <gnuradio/gpsk/packet_mode.h>
 
 #include <cstdint>
@@ -18,19 +18,21 @@ struct receiver_settings {
     std::vector<std::shared_ptr<const code>> codes;
     bool follow = false; //!< also read any built-in code that a header names
     int max_rounds = default_max_rounds; //!< see section_reader
+    bool has_worker = false; //!< decode payloads on a second thread, with the same result
 };
 
 /*!
  * Turns samples into packets, on any waveform.
  *
- * The search never stops, not even during a payload. So a burst that was cut off, or a
- * header that claims too much, costs no later packet: the next good header ends it.
+ * Payloads are searched too. So a burst that was cut off, or a header that claims too
+ * much, costs no later packet: the next good header ends it. But a clean payload can hide
+ * no preamble, so where the search is costly it waits a while to see if it may skip one.
  */
 class receiver
 {
 public:
     //! It is called for each packet that was demodulated to its end, good or not, once
-    //! counts() includes it.
+    //! counts() includes it: in order, and in the thread that pushes.
     using packet_handler = std::function<void(const received_packet&)>;
 
     receiver(std::unique_ptr<synchroniser> waveform,
@@ -38,10 +40,12 @@ public:
              packet_handler handler);
 
     //! Whether packets come with their decisions and statistics.
-    void set_reporting(bool reporting) { d_payload_reader.set_reporting(reporting); }
+    void set_reporting(bool reporting);
 
-    //! Takes in[antenna][offset] and on.
-    void push(const sample* const* in, int64_t offset, int count);
+    //! Takes in[antenna][offset] and on. With `more_follows` it may leave work to the
+    //! next call, which is faster.
+    void
+    push(const sample* const* in, int64_t offset, int count, bool more_follows = false);
     //! Samples were lost between those pushed and the next.
     void mark_gap();
     //! The stream has ended: reads what lacks only its tail.
@@ -52,11 +56,14 @@ public:
     uint64_t sightings() const { return d_sightings; }
 
 private:
-    void advance();
+    void advance(bool may_wait = false);
+    bool waits_for_payload(bool may_wait);
     bool start_next_header();
     void conclude_header();
     void read_payload(int64_t end);
-    void conclude_payload(const received_packet& packet);
+    void leave_payload();
+    void deliver(const received_packet& packet);
+    void deliver_decoded(bool all);
     void interrupt_payload();
     void interrupt();
     void go_back(int64_t offset);
@@ -66,7 +73,7 @@ private:
     front_end d_front_end;
     code_directory d_codes;
     header_reader d_header_reader;
-    payload_reader d_payload_reader;
+    payload_queue d_payloads;
     burst_tally d_tally;
     // The bursts whose header and whose payload are being read, or null.
     demodulator* d_in_header = nullptr;
@@ -74,6 +81,9 @@ private:
     // A preamble that is within a payload or not certain is likely false, so it counts
     // only with a good header.
     bool d_header_is_counted = false;
+    bool d_may_skip = false; // the payload that is being read
+    bool d_last_was_clean = true;
+    const code* d_last_good = nullptr;
     uint64_t d_sightings = 0;
     int64_t d_settled;                 // nothing before this sample is read again
     int64_t d_payload_end = d_settled; // of the last one that was read

@@ -51,9 +51,10 @@ bool section_reader::collect(const section& part,
         const int slots = std::min(d_source->most_slots(), total - d_chains.slots());
         if (d_source->end_of(slots) > end)
             return false;
+        d_end = d_source->end_of(slots);
         d_chains.append(d_source->read(samples, slots), slots);
     }
-    return true;
+    return d_end <= end;
 }
 
 bool section_reader::decode(const section& part,
@@ -62,7 +63,8 @@ bool section_reader::decode(const section& part,
                             const std::function<bool()>& is_right)
 {
     const task job{ part, demapper, data, is_right };
-    if (try_plain(job, d_chains))
+    d_was_plain = try_plain(job, d_chains);
+    if (d_was_plain)
         return true;
     if (const int disturbed = d_leveller.find_disturbed(d_chains); disturbed > 0) {
         const auto try_all = [&](received_chains& chains) {
@@ -74,6 +76,13 @@ bool section_reader::decode(const section& part,
                try_all(d_chains);
     }
     return try_feedback(job, d_chains);
+}
+
+bool section_reader::corrected_less_than(int slots, const section& part) const
+{
+    return d_was_plain && int64_t{
+        d_decoder.corrected_bits(part.byte_count, *part.fec)
+    } * d_chains.slots() < int64_t{ slots } * part.sent_bits();
 }
 
 bool section_reader::try_llrs(const task& job)

@@ -35,7 +35,7 @@ public:
     //! Starts at the demodulator's next slot, for codewords of this design.
     void start(demodulator& source, design shape);
     //! Reads as far as it can with the samples before `end`. Returns whether the whole
-    //! section is in.
+    //! section is in, and needed none from there on.
     bool collect(const section& part,
                  const chain_demapper& demapper,
                  const history& samples,
@@ -53,6 +53,9 @@ public:
 
     //! The rounds of feedback that the last decode() took.
     int rounds() const { return d_rounds; }
+    //! Whether it took the plain decoder alone, which corrected less than so many slots
+    //! of each chain carry.
+    bool corrected_less_than(int slots, const section& part) const;
     received_chains& chains() { return d_chains; }
 
 private:
@@ -75,6 +78,8 @@ private:
     int d_most_bytes;
     int d_max_rounds;
     int d_rounds = 0;
+    bool d_was_plain = false;
+    int64_t d_end = 0; // the sample after the last one that was read
     demodulator* d_source = nullptr;
     received_chains d_chains;
     chain_leveller d_leveller;

@@ -132,7 +132,11 @@ public:
         return receive(count, { { d_code } }, { first, first + count });
     }
 
-    outcome receive(int step, const receiver_settings& codes, sample_range part) const
+    //! With `in_a_hurry`, each push but the last says that more follows.
+    outcome receive(int step,
+                    const receiver_settings& codes,
+                    sample_range part,
+                    bool in_a_hurry = false) const
     {
         outcome result;
         receiver listener(
@@ -147,7 +151,8 @@ public:
         for (int64_t at = part.first; at < part.end; at += step)
             listener.push(d_received.data(),
                           at,
-                          static_cast<int>(std::min<int64_t>(step, part.end - at)));
+                          static_cast<int>(std::min<int64_t>(step, part.end - at)),
+                          in_a_hurry && at + step < part.end);
         result.counts = listener.counts();
         return result;
     }

@@ -61,6 +61,7 @@ public:
     int impulse_length() const override { return bare_guard; }
     int flush_length() const override { return 0; }
     void restart(int64_t) override {}
+    bool search_is_costly() const override { return false; }
     int64_t searched() const override { return 0; }
     std::optional<sample_range> find(const history&) override
     {

@@ -113,6 +113,9 @@ public:
     //! The silent samples that carry a burst's last slot through a demodulator.
     virtual int flush_length() const = 0;
 
+    //! Whether it pays to skip payloads. Then restart() must not move the places that
+    //! are searched, or skipping would show in the results.
+    virtual bool search_is_costly() const = 0;
     //! Forgets all it has seen, and goes on from this sample.
     virtual void restart(int64_t offset) = 0;
     //! No preamble will be found that starts before this sample.

@@ -198,6 +198,23 @@ class Rounds(unittest.TestCase):
         inbox = receive(receiver(max_rounds=100), through_channel(specified(modes)))
         self.assertEqual([m["rounds"] for m, _ in inbox.messages()], [0] * len(modes))
 
+    def test_a_worker_thread_gives_the_same_messages_in_the_same_order(self):
+        tx = sender("gray:8", "cc3/4")
+        sent = transmit(tx, payloads_of(*[256, 20] * 15)).streams()
+        noise = np.sqrt(SPS * tx.mean_power() / 10 ** (9.2 / 10))
+        heard, outputs = through_channel(sent, noise=noise), []
+        for worker in (False, True):
+            rx = receiver(worker_thread=worker)
+            inbox = receive(rx, heard, ports=("pdus", "decisions"))
+            reports = [
+                (meta["sequence"], meta["crc_ok"], meta["rounds"], list(decisions))
+                for meta, decisions in inbox.messages("decisions")
+            ]
+            outputs.append((inbox.payloads(), reports, counts_of(rx)))
+        self.assertEqual(outputs[0], outputs[1])
+        self.assertEqual([report[0] for report in reports], list(range(30)))
+        self.assertEqual({report[1] for report in reports}, {True, False})
+
     def test_max_rounds_bounds_them_and_more_save_more_packets(self):
         tx, count = sender("gray:8", "cc3/4"), 40
         sent = transmit(tx, payloads_of(*[256] * count)).streams()

@@ -31,7 +31,8 @@ namespace gr::gpsk {
  * With no code (null, or None) it follows each header, to any built-in code that format 2
  * can name or one of known_codes, which is how it gets your own layers. With a code, it
  * reads that and known_codes alone. A packet that fails its CRC gets up to max_rounds (0
- * to 100) of iterative decoding.
+ * to 100) of iterative decoding. With worker_thread, payloads are decoded on a second
+ * core, with the same output in the same order.
  *
  * Packets whose CRC is right leave on the port "pdus", with this metadata: "sequence",
  * "code", "fec", "rounds", "sample_offset" (of the burst's first sample, so negative if
@@ -67,7 +68,8 @@ public:
                      int max_rounds = default_max_rounds,
                      const std::vector<constellation::sptr>& known_codes = {},
                      const std::string& waveform = "single-carrier",
-                     double sample_rate = 0);
+                     double sample_rate = 0,
+                     bool worker_thread = false);
 
     //! Change the code, or with none follow each header. A packet that is arriving is
     //! lost, and the counters go on. Any thread may call it; it acts from the next

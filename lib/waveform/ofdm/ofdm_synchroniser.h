@@ -25,6 +25,7 @@ public:
     int impulse_length() const override { return d_shape.fft_size / 4; }
     int flush_length() const override { return 2 * d_shape.symbol_length(); }
 
+    bool search_is_costly() const override { return false; }
     void restart(int64_t offset) override { d_search.restart(offset); }
     int64_t searched() const override { return d_search.searched(); }
     std::optional<sample_range> find(const history& samples) override;

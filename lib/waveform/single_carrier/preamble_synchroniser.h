@@ -38,6 +38,7 @@ public:
     int impulse_length() const override;
     int flush_length() const override;
 
+    bool search_is_costly() const override { return d_searching; }
     void restart(int64_t offset) override { d_search.restart(offset); }
     int64_t searched() const override { return d_search.searched(); }
     std::optional<sample_range> find(const history& samples) override;

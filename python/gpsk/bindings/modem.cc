@@ -87,7 +87,8 @@ void bind_modem(py::module& m)
              "max_rounds"_a = default_max_rounds,
              "known_codes"_a = py::list(),
              "waveform"_a = "single-carrier",
-             "sample_rate"_a = 0.0)
+             "sample_rate"_a = 0.0,
+             "worker_thread"_a = false)
         .def(METHOD(packet_rx, set_code), "constellation"_a)
         .def(METHOD(packet_rx, set_known_codes), "known_codes"_a)
         .def(METHOD(packet_rx, counts))

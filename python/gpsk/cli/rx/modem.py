@@ -34,6 +34,7 @@ def make_modem(
     stored: Mapping[str, object],
     frequency: float | None,
     rate: float,
+    is_live: bool = False,
 ) -> Modem:
     """frequency and rate are the capture's, and set the default search for a carrier."""
     rate = capture_options.given_signal_rate(args, stored) or rate
@@ -56,6 +57,7 @@ def make_modem(
         args.max_rounds,
         known,
         waveform.name,
+        worker_thread=is_live,  # a radio does not wait
     )
     return Modem(block, code, waveform)
 

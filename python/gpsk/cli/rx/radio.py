@@ -22,7 +22,7 @@ from .recorder import Recorder
 def listen(args: argparse.Namespace) -> None:
     _check(args)
     antennas = args.rx or 1
-    modem = make_modem(args, antennas, {}, args.freq, args.rate)
+    modem = make_modem(args, antennas, {}, args.freq, args.rate, is_live=True)
     destination = Destination(args.out)
     with closing(Collector(destination.scratch_folder())) as collector:
         reception = Reception(args, modem, collector)
