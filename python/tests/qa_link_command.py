@@ -174,6 +174,23 @@ class LinkTest(CommandTest):
         self.assertGreaterEqual(replayed["packets_ok"], 20)
         self.assertEqual(replayed["packets_ok"], replayed["packets"])
 
+    def test_a_hangup_keeps_the_finished_rows(self):
+        command = "gpsk link --code v2:8 --radio sim --packets 20 --packet-size 16"
+        command += " --sweep-gain 0:0.01:9 --csv a.csv"
+        with subprocess.Popen(
+            command.split(),
+            cwd=self.folder,
+            stdout=subprocess.PIPE,
+            text=True,
+            preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),
+        ) as process:
+            next(line for line in process.stdout if line.startswith("v2:8"))
+            process.send_signal(signal.SIGHUP)
+            self.assertEqual(process.wait(60), 1)
+        with open(self.folder / "a.csv") as file:
+            first = next(csv.DictReader(file))
+        self.assertEqual((first["complete"], first["test_complete"]), ("True", "False"))
+
     def test_a_full_disk_costs_the_recording_but_not_the_results(self):
         def limit():
             resource.setrlimit(resource.RLIMIT_FSIZE, (8 << 20, 8 << 20))

@@ -36,7 +36,7 @@ def caught_signals() -> Iterator[list[int]]:
 def stop_event() -> Iterator[threading.Event]:
     """Ctrl-C or a kill sets an event, so that no count is left half made.
 
-    A second one is an ordinary interrupt.
+    A second one is an ordinary interrupt. Under nohup, a hangup stays ignored.
     """
     stop = threading.Event()
 
@@ -45,7 +45,8 @@ def stop_event() -> Iterator[threading.Event]:
             raise KeyboardInterrupt
         stop.set()
 
-    with _handling((signal.SIGINT, signal.SIGTERM), handle):
+    hangup = [] if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else [signal.SIGHUP]
+    with _handling((signal.SIGINT, signal.SIGTERM, *hangup), handle):
         yield stop
 
 
