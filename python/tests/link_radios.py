@@ -97,6 +97,12 @@ class LinkOnRadio:
         replayed = self.gpsk_json("link", "--replay", "a.sigmf-meta")
         self.assertEqual((replayed["packets"], replayed["packets_ok"]), (20, 18))
 
+    def test_a_sender_alone_fails_if_a_burst_was_late(self):
+        args = ("--code", "v2:8", "--packets", 5, "--role", "tx")
+        result = self.link(self.radio(late=2), *args, status=1)
+        self.assertEqual((result["packets"], result["complete"]), (5, True))
+        self.assertIn("did not leave the antennas", result["problem"])
+
     def test_ctrl_c_stops_the_transmitter_and_leaves_a_valid_recording(self):
         log = self.folder / "log"
         args = ("--code", "v2:8", "--rx", 2, "--packets", 10**6, "--record", "a")

@@ -3,7 +3,7 @@
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from ...radios import Radio, RadioSettings, split_name
 from ...radios.carrier import LEAST_SEARCH, carrier_search
@@ -175,3 +175,8 @@ def report_events(radio: Radio) -> dict[str, int]:
             label = name.replace("_", " ").removesuffix("s")
             note(f"{event.count:,} {label}(s): {event.explanation}")
     return {name: event.count for name, event in events.items()}
+
+
+def sent_whole(events: Mapping[str, int]) -> bool:
+    """Whether every burst left the antennas, by the counts of report_events()."""
+    return events["late_bursts"] == events["underflows"] == 0

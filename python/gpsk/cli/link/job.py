@@ -44,6 +44,10 @@ REMEDIES = Remedies(
     header_failures="change the gains, and check {waveform}",
     silence="check the cables, the gains, --freq, --rate, {waveform} and --max-cfo",
 )
+UNSENT = (
+    "some packets did not leave the antennas whole, so the receiver's error rates are "
+    "too high (repeat the test)"
+)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -119,6 +123,9 @@ def _on_radio(args: argparse.Namespace) -> Results:
             else:
                 session.transmit(radio)
         results.radio_events = radio_options.report_events(radio)
+    # An end that also listens has counted those packets as lost, which is a result.
+    if args.role == "tx" and not radio_options.sent_whole(results.radio_events):
+        results.problem = results.problem or UNSENT
     return results
 
 

@@ -109,8 +109,8 @@ def _transmit(
         finally:
             events = radio_options.report_events(radio)
     setup = {"radio": args.radio, "frequency": args.freq, "rate": radio.rate}
-    is_whole = events["late_bursts"] == events["underflows"] == 0
-    return {**setup, **events, "problem": None if is_whole else INCOMPLETE}
+    problem = None if radio_options.sent_whole(events) else INCOMPLETE
+    return {**setup, **events, "problem": problem}
 
 
 def _record(
