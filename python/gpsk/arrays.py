@@ -154,15 +154,54 @@ def propagate(
     rx_antennas: int,
     snr_db: float,
     sample_rate: float,
-    **channel: Any,
+    *,
+    profile: str = "flat",
+    delay_spread: float = 0.0,
+    doppler_hz: float = 0.0,
+    tx_correlation: float = 0.0,
+    rx_correlation: float = 0.0,
+    carrier_offset_hz: float = 0.0,
+    clock_ppm: float = 0.0,
+    phase_noise_hz: float = 0.0,
+    seed: int = 0,
+    k_factor: float = 0.0,
+    coherence_time: float = 0.0,
+    paths: ArrayLike = (),
+    taps: "ArrayLike | PathLike[str] | None" = None,
+    symbol_energy: float = 1.0,
 ) -> Samples:
-    """The mimo_channel, whose other arguments are keywords here.
+    """The mimo_channel: echoes, fading, offsets and noise.
 
     For packets, pass symbol_energy=gpsk.symbol_energy(code). What is delayed beyond the
     end is lost, so end with some zeros. A clock offset changes the length.
     """
+    reals: dict[str, Any] = dict(
+        snr_db=snr_db,
+        sample_rate=sample_rate,
+        delay_spread=delay_spread,
+        doppler_hz=doppler_hz,
+        tx_correlation=tx_correlation,
+        rx_correlation=rx_correlation,
+        carrier_offset_hz=carrier_offset_hz,
+        clock_ppm=clock_ppm,
+        phase_noise_hz=phase_noise_hz,
+        k_factor=k_factor,
+        coherence_time=coherence_time,
+        symbol_energy=symbol_energy,
+    )
+    check_kind(Real, **reals)
+    check_kind(str, profile=profile)
+    check_whole(rx_antennas=rx_antennas, seed=seed)
     sent = samples_of(samples, MOST_TX)
-    block = gpsk.mimo_channel(len(sent), rx_antennas, snr_db, sample_rate, **channel)
+    block = gpsk.mimo_channel(
+        len(sent),
+        rx_antennas,
+        profile=profile,
+        seed=seed,
+        paths=paths,
+        taps=taps,
+        **reals,
+    )
     return gpsk._propagate(block, sent)
 
 

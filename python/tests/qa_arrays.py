@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The functions of arrays give what the blocks give, and what the definitions say."""
 
+import inspect
+import re
 import sys
 import threading
 import time
@@ -151,6 +153,13 @@ class SameAsTheBlocks(unittest.TestCase):
             block = gpsk.mimo_channel(2, 3, 10, 1e6, **channel, **more)
             self.assert_same(heard, block, sent)
 
+    def test_propagate_has_every_argument_of_its_block(self):
+        signature = gpsk.mimo_channel.__init__.__doc__.splitlines()[0]
+        self.assertEqual(
+            list(inspect.signature(gpsk.propagate).parameters)[1:],
+            re.findall(r"(\w+): ", signature)[2:],  # after self and tx_antennas
+        )
+
     def test_packets(self):
         payloads = payloads_of(0, 1, 200)
         for waveform in WAVEFORMS:
@@ -292,6 +301,17 @@ class Input(unittest.TestCase):
             with self.subTest(words):
                 with self.assertRaisesRegex((ValueError, TypeError), words):
                     function(*arguments)
+
+    def test_a_wrong_keyword_of_propagate_is_named(self):
+        for words, keywords in [
+            ("unexpected keyword argument 'doppler'", dict(doppler=1)),
+            ("clock_ppm is '5'", dict(clock_ppm="5")),
+            ("profile is None", dict(profile=None)),
+            ("seed is -1", dict(seed=-1)),
+        ]:
+            with self.subTest(words):
+                with self.assertRaisesRegex((ValueError, TypeError), words):
+                    gpsk.propagate([1], 1, 0, 1e6, **keywords)
 
 
 class Threads(unittest.TestCase):
