@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._array_checks import MOST_RX, MOST_TX
 from ._npy import read_array
 
 HOW_TO_SAVE = "save one array of shape (tx, rx, taps) with numpy.save"
-MOST_SHAPE = 8, 64, 2**17 + 1
+MOST_SHAPE = MOST_TX, MOST_RX, 2**17 + 1
 
 
 def taps_array(given: Any) -> NDArray[np.complex64]:

@@ -14,7 +14,7 @@ from gnuradio import gr
 from .. import gpsk_python as gpsk
 from ..flowgraph import widen_buffers
 from .datatypes import Samples
-from .recording import CHUNK_BYTES, Recording
+from .recording import CHUNK_BYTES, Recording, chunk_samples
 from .writer import Writer
 
 _WORK_DONE = -1
@@ -105,7 +105,7 @@ class RecordingSink(gr.sync_block):  # type: ignore[misc]
             for port in range(len(inputs))
             for tag in self.get_tags_in_window(port, 0, count, _RX_TIME)
         }
-        step = CHUNK_BYTES // (8 * len(inputs))
+        step = chunk_samples(len(inputs))
         edges = sorted({*range(0, count, step), count, *gaps})
         for start, stop in zip(edges, edges[1:]):
             interleaved = gpsk._interleave([row[start:stop] for row in inputs])

@@ -66,9 +66,10 @@ class Recording:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    @property
-    def _chunk_samples(self) -> int:
-        return CHUNK_BYTES // (8 * self.channels)
+
+def chunk_samples(channels: int) -> int:
+    """The samples of each channel in CHUNK_BYTES of complex64."""
+    return CHUNK_BYTES // (8 * channels)
 
 
 def cut_sample_note(name: str, spare_bytes: int) -> str:

@@ -19,7 +19,7 @@ import numpy as np
 
 from .document import MAX_DOCUMENT_BYTES, parse_document
 from .metadata import Metadata, read_metadata
-from .recording import Chunk, Recording, cut_sample_note
+from .recording import Chunk, Recording, chunk_samples, cut_sample_note
 
 MAGIC = b"gpsk-stream-v1\r\n"
 RECORD = struct.Struct("<4sI")
@@ -104,7 +104,7 @@ class HeaderlessPipe(Recording):
     def poll(self) -> Iterator[Chunk | None]:
         stride = self._stride
         while self._left >= stride:
-            most = int(min(stride * self._chunk_samples, self._left))
+            most = int(min(stride * chunk_samples(self.channels), self._left))
             data = yield from self._pipe.gather(stride, most, stride)
             if len(data) < stride:
                 if data:
@@ -145,7 +145,7 @@ class Stream(Recording):
             elif kind != SAMPLES or length % stride:
                 raise ValueError(f"{self.name}: a record of the stream is damaged")
             while length:
-                most = min(length, stride * self._chunk_samples)
+                most = min(length, stride * chunk_samples(self.channels))
                 data = yield from self._pipe.gather(stride, most, stride)
                 if len(data) < stride:
                     break

@@ -11,7 +11,7 @@ import numpy as np
 from ._misfit import FormatCheck
 from .datatypes import Samples
 from .metadata import Capture, Metadata, check_channels
-from .recording import Chunk, Recording, cut_sample_note
+from .recording import Chunk, Recording, chunk_samples, cut_sample_note
 from .stores import Store
 
 
@@ -101,8 +101,8 @@ class StoredRecording(Recording):
             for start, stop, positions in self._shared_runs():
                 for file, position in zip(files, positions):
                     file.seek(position)
-                for time in range(start, stop, self._chunk_samples):
-                    count = min(stop - time, self._chunk_samples)
+                for time in range(start, stop, chunk_samples(self.channels)):
+                    count = min(stop - time, chunk_samples(self.channels))
                     parts = [t.read(file, count) for t, file in zip(self._tracks, files)]
                     samples = parts[0] if len(parts) == 1 else np.concatenate(parts)
                     yield Chunk(samples, expected not in (None, time))

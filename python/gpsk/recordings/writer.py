@@ -16,7 +16,7 @@ from ..files import Batch, atomic_output, check_output
 from .datatypes import Bytes, Samples, guess_datatype
 from .metadata import COLLECTION, DATA, META, check_channels, format_metadata
 from .reader import ARCHIVES
-from .recording import CHUNK_BYTES
+from .recording import chunk_samples
 from .sigmf import partner, sigmf_stem
 from .streams import END, GAP, MAGIC, METADATA, RECORD, SAMPLES
 
@@ -39,7 +39,7 @@ class Writer:
         if rows.ndim != 2 or len(rows) != self.channels:
             raise ValueError(f"samples must be [{self.channels}, n], not {rows.shape}")
         self._gap_is_due |= after_gap and self.total_samples > 0
-        step = CHUNK_BYTES // (8 * self.channels)
+        step = chunk_samples(self.channels)
         for start in range(0, rows.shape[1], step):
             if self._gap_is_due:
                 self._put_gap()

@@ -2,18 +2,19 @@
 """What tx, channel, rx and link share: the modem's options, and checks of their files."""
 
 import argparse
-import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from ...gpsk_python import fec_names
+from ..._array_checks import MOST_RX
+from ..._array_checks import MOST_TX as MOST_TX
+from ...gpsk_python import _default_max_rounds, fec_names
+from ...transfer.packets import MOST_PDU_BYTES
 from ...waveform import SINGLE_CARRIER, Waveform
 from .arguments import count, count_in, number_in
 
 DEFAULT_SPS = 4
-MOST_TX = 8
 FEC_METAVAR = "{" + ",".join(sorted(fec_names())) + "}"
 FEC_HELP = (
     "error correction, by its rate. For 1, 1.5, 2, 3, 4, 5 or 6 bits per slot, send "
@@ -25,7 +26,9 @@ WAVEFORM_HELP = (
     f"{SINGLE_CARRIER}, or for a wide band with echoes ofdm, ofdm:N or ofdm:N:PREFIX"
 )
 tx_antennas = count_in(0, MOST_TX)
-rx_antennas = count_in(1, 64)
+rx_antennas = count_in(1, MOST_RX)
+packet_size = count_in(1, MOST_PDU_BYTES)
+max_rounds = count_in(0, 100)
 
 
 def samples_per_symbol(text: str) -> int:
@@ -68,11 +71,16 @@ def add_waveform_arguments(add: Callable[..., object]) -> None:
     )
 
 
-def add_input_arguments(parser: argparse.ArgumentParser) -> None:
-    """The options that describe a recording which does not describe itself."""
+def add_format_arguments(parser: argparse.ArgumentParser) -> None:
+    """The options that describe bare samples."""
     add = parser.add_argument_group("for a recording without metadata").add_argument
     add("--format", metavar="F", help="the type of its samples: cf32, ci16, ci8, cu8...")
     add("--channels", metavar="N", type=rx_antennas, help="its interleaved antennas")
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    """The options that describe a recording which does not describe itself."""
+    add_format_arguments(parser)
     sender = parser.add_argument_group("the sender's waveform, unless a recording has it")
     add_waveform_arguments(sender.add_argument)
 
@@ -89,8 +97,8 @@ def add_receiver_arguments(add: Callable[..., object]) -> None:
     add(
         "--max-rounds",
         metavar="R",
-        type=count_in(0, 100),
-        default=16,
+        type=max_rounds,
+        default=_default_max_rounds,
         help="decoding rounds for a packet that fails, 0 to 100 (default: %(default)s)",
     )
 
@@ -100,7 +108,7 @@ def stored_number(settings: Mapping[str, object], key: str, remedy: str) -> floa
     value = settings.get(key)
     if value is None:
         return None
-    if isinstance(value, (int, float)) and 0 < value < 1e30 and math.isfinite(value):
+    if isinstance(value, (int, float)) and 0 < value < 1e30:
         return float(value)
     raise ValueError(f"the recording's {key} is {value!r:.40} (give {remedy})")
 

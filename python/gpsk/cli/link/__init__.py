@@ -32,9 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _add_end(parser.add_argument_group("this end").add_argument)
     radio_options.add_arguments(parser)
     _add_output(parser.add_argument_group("output").add_argument)
-    add = parser.add_argument_group("for a recording without metadata").add_argument
-    add("--format", metavar="F", help="the type of its samples: cf32, ci16, ci8, cu8...")
-    add("--channels", metavar="N", type=modem_options.rx_antennas, help="its antennas")
+    modem_options.add_format_arguments(parser)
     capture_options.add_arguments(parser)
 
 

@@ -15,7 +15,7 @@ MOST_CODES = 32  # the receiver holds the tables of each
 
 OPTIONS: dict[str, tuple[Callable[[str], Any], object]] = {  # with type and default
     "packets": (count_in(1, SEQUENCES), 1000),
-    "packet_size": (count_in(1, 8192), 256),
+    "packet_size": (modem_options.packet_size, 256),
     "fec": (modem_options.fec, "cc"),
     "tx": (modem_options.tx_antennas, 0),
 }

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from gnuradio import gr
 from tqdm import tqdm
 
+from ...link import meter
 from ...radios import Radio
 from ...transfer.assembly import Assembly, Collector
 from ...transfer.output import Destination, Saved
@@ -19,15 +20,7 @@ from ..common.errors import JobFailed
 from .modem import Modem
 from .recorder import Recorder
 
-COUNTERS = (
-    "packets_ok",
-    "detections",
-    "header_failures",
-    "code_mismatches",
-    "interruptions",
-    "crc_failures",
-    "echo_failures",
-)
+COUNTERS = ("packets_ok", *meter.COUNTERS)
 LISTED_RANGES = 20  # in the text; the JSON has them all
 LISTED_MODES = 8  # likewise
 

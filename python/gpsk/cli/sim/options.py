@@ -12,7 +12,6 @@ from ..common.arguments import (
     SPEC_HELP,
     add_curve_outputs,
     count,
-    count_in,
     jobs,
     number,
     number_in,
@@ -168,14 +167,14 @@ def _add_packets(add: Callable[..., object]) -> None:
         "--packet-size",
         dest="payload_bytes",
         metavar="B",
-        type=count_in(1, 8192),
+        type=modem_options.packet_size,
         help=f"payload bytes in each packet (default: {PacketLink.payload_bytes})",
     )
     modem_options.add_waveform_arguments(add)
     add(
         "--max-rounds",
         metavar="R",
-        type=count_in(0, 100),
+        type=modem_options.max_rounds,
         help=f"decoding rounds for a failed packet (default: {PacketLink.max_rounds})",
     )
     add(

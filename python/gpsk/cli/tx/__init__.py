@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--packet-size",
         metavar="B",
-        type=count_in(1, 8192),
+        type=modem_options.packet_size,
         default=1024,
         help="bytes of the file in each packet; at most 8161 fit (default: %(default)s)",
     )

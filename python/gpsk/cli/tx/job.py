@@ -11,6 +11,7 @@ from ... import gpsk_python
 from ...files import check_room
 from ...flowgraph import widen_buffers
 from ...radios import Radio, open_radio
+from ...radios.base import connect_ports
 from ...recordings import check_recording_output, create_recording, output_files
 from ...recordings._export import Export, plan_export
 from ...recordings.blocks import RecordingSink
@@ -137,8 +138,7 @@ def _record(
         writer.write(np.zeros((antennas, lead), np.complex64))
         graph, sink = gr.top_block(), RecordingSink(writer)
         widen_buffers(modem, antennas)
-        for antenna in range(antennas):
-            graph.connect((modem, antenna), (sink, antenna))
+        connect_ports(graph, modem, range(antennas), sink)
         _send(args, file, graph, modem)
         if sink.error:
             raise sink.error
