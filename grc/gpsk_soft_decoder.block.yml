@@ -111,7 +111,7 @@ documentation: |-
 
     Realign: finds the codewords and the frames from the signal, and follows a slip. Use \
     it behind a filter, a channel model or a Symbol Sync, which delay the stream. To get \
-    bytes out, set a Frame Length of at least twice the delay, in codewords.
+    bytes out, set a Frame Length of over twice the delay, in codewords.
 
     Follow Frame Tags: whether a "gpsk_frame" tag on any input marks a reference block. \
     Stock blocks misplace tags. With No, frames are counted from the first sample.

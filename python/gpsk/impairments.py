@@ -16,10 +16,8 @@ from .flowgraph import widen_buffers
 
 Port = tuple[gr.basic_block, int]
 
-# mimo_channel interpolates with a Kaiser-windowed sinc.
-HALF_SPAN = 16  # samples
-KAISER_BETA = 8.0  # about 80 dB
-ARMS = 64
+HALF_SPAN = 16  # samples to each side of mimo_channel's interpolating filter
+KAISER_BETA, ARMS = 8.0, 64  # these have no effect, and stay because they were released
 FLUSH_SAMPLES = 512  # more input than the filters hold back
 _BUFFER_SAMPLES = 1 << 16  # after each small block, whose thread would wake too often
 

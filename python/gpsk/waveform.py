@@ -19,7 +19,7 @@ class Waveform:
 
     @property
     def samples_per_symbol(self) -> int:
-        """Of "over the symbol rate" and "in symbols", which for OFDM mean samples."""
+        """For offsets over the symbol rate. OFDM's are over the sample rate: 1."""
         return 1 if self.is_ofdm else self.sps
 
     @property
@@ -43,7 +43,10 @@ class Waveform:
 
     @property
     def time_scale(self) -> int:
-        """The samples that stand for a symbol in the receiver's search for tones."""
+        """The samples that stand for a symbol in the receiver's search for tones.
+
+        A synchroniser's tile_length() is 128 of these, rounded up to a power of two.
+        """
         return int(self._sizes.fft_size) // 16 if self.is_ofdm else self.sps
 
     def fields(self) -> dict[str, object]:

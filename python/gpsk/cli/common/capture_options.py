@@ -79,10 +79,9 @@ def apply_rate_and_frequency(args: argparse.Namespace, recording: "Recording") -
             )
         recording.sample_rate = rate
     if args.freq is not None:
-        offset = "HZ"
-        if recording.frequency not in (None, args.freq):
-            offset = f"{args.freq - recording.frequency:.12g}"
-        if args.signal_offset is None or offset != "HZ":
+        shift = 0 if recording.frequency is None else args.freq - recording.frequency
+        if shift or args.signal_offset is None:
+            offset = f"{shift:.12g}" if shift else "HZ"
             note(
                 "--freq does not tune a recording (for a signal off its centre, give "
                 f"--signal-offset {offset})"
