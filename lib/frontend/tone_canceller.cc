@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frontend/tone_canceller.h"
 
+#include "frontend/sample_scan.h"
 #include "support/phasors.h"
 
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 #include <utility>
 
@@ -19,9 +21,11 @@ constexpr double drift_wander = 2e-11;
 //! A tone this close to zero, in variances of its estimate, has gone.
 constexpr double least_significance = 4;
 
-//! The log-likelihood ratio at which tones count as stopped. Steady ones reach it in
-//! fewer than one tile of e^12.
-constexpr double stop_evidence = 12;
+//! The log-likelihood ratio at which tones count as stopped.
+constexpr double stop_evidence = 18;
+//! PSK, unlike noise, can cancel a tone for a few symbols by chance. So no chunk's ratio
+//! counts for more than this, and a stop takes 17 symbols to show. A guard has over 20.
+constexpr float most_ratio = 3;
 
 std::complex<double> mean_product(const sample* a, const sample* b, int count)
 {
@@ -42,9 +46,12 @@ void subtract_wave(sample* samples,
 
 tone_canceller::tone_canceller(int tile_length, int oversampling)
     : d_tile_length(tile_length),
+      d_chunk_length(tile_length / chunks_per_tile),
       d_oversampling(oversampling),
+      d_stop_odds(
+          static_cast<float>(std::exp(stop_evidence * oversampling / d_chunk_length))),
       d_ones(tile_length, 1),
-      d_stopped(tiles_per_window * tile_length),
+      d_scratch(tiles_per_window * tile_length),
       d_trial{}
 {
     d_trial.wave = d_ones;
@@ -63,8 +70,8 @@ void tone_canceller::hold(sample constant)
     dc.frequency = dc.covariance = dc.drift_variance = 0;
     dc.amplitude = constant;
     dc.variance = amplitude_wander * std::norm(dc.amplitude);
-    dc.has_stopped = false;
     dc.wave = d_ones;
+    d_odds.fill(1);
 }
 
 void tone_canceller::clean(sample* samples, int at, int count) const
@@ -81,32 +88,70 @@ double tone_canceller::tile_variance(const sample* samples, int count) const
            d_tile_length;
 }
 
-//! Sets each tone's `error` and `has_stopped` from a tile, which began so many tiles
-//! before the one that `amplitude` is for. Tones that stop together pool their evidence.
-void tone_canceller::measure(const sample* cleaned, double variance, int tiles_ago)
+//! Sets d_ratios: each chunk's energy, over what it would be with a set of tones left in.
+//! The tile began so many tiles before the one that the amplitudes are for.
+void tone_canceller::compare(const sample* cleaned, int tiles_ago)
 {
-    double evidence = 0;
-    for (int i = 0; i < d_count; ++i) {
-        tone& t = d_tones[i];
-        t.error = mean_product(cleaned, t.wave.data(), d_tile_length);
-        const std::complex<double> present =
-            t.amplitude * phasor(-t.frequency * tiles_ago * d_tile_length) + t.error;
-        const double gain_from_release = std::norm(t.error) - std::norm(present);
-        t.has_stopped = gain_from_release > 0;
-        evidence += std::max(gain_from_release, 0.0);
+    by_chunk energies;
+    chunk_energies(cleaned, d_chunk_length, chunks_per_tile, energies.data());
+    std::copy_n(cleaned, d_tile_length, d_scratch.begin());
+    for (int step = 1; step < sets(); ++step) {
+        const int set = step ^ step >> 1; // in Gray's order, one tone changes at a time
+        const int i = floor_log2(step & -step);
+        const tone& t = d_tones[i];
+        subtract_wave(d_scratch.data(),
+                      t.wave.data(),
+                      ((set >> i & 1) != 0 ? -t.amplitude : t.amplitude) *
+                          phasor(-t.frequency * tiles_ago * d_tile_length),
+                      d_tile_length);
+        by_chunk& ratios = d_ratios[set];
+        chunk_energies(d_scratch.data(), d_chunk_length, chunks_per_tile, ratios.data());
+        for (int k = 0; k < chunks_per_tile; ++k)
+            ratios[k] = (energies[k] + FLT_MIN) / (ratios[k] + FLT_MIN);
     }
-    for (int i = 0; i < d_count; ++i)
-        d_tones[i].has_stopped &= evidence > stop_evidence * variance;
 }
 
-void tone_canceller::learn(tone& t, double variance) const
+// Page's CUSUM test. For a chunk of n symbols at an unknown level, the likelihood ratio
+// is its ratio of energies to the power n, so d_odds are the n-th roots of the odds. They
+// have a ceiling, so that a tone that has just started soon outweighs its absence.
+void tone_canceller::weigh(const sample* cleaned, int tiles_ago)
 {
+    compare(cleaned, tiles_ago);
+    const float ceiling = d_stop_odds * d_stop_odds;
+    for (int set = 1; set < sets(); ++set) {
+        float odds = d_odds[set];
+        for (const float ratio : d_ratios[set])
+            odds = std::min(std::max(odds * std::min(ratio, most_ratio), 1.0F), ceiling);
+        d_odds[set] = odds;
+    }
+}
+
+void tone_canceller::weigh_window(const sample* window)
+{
+    d_odds.fill(1);
+    for (int tile = 0; tile < tiles_per_window; ++tile)
+        weigh(window + tile * d_tile_length, tiles_per_window - tile);
+}
+
+//! The last tone takes this one's place, in the sets too.
+void tone_canceller::drop(int index)
+{
+    std::swap(d_tones[index], d_tones[--d_count]);
+    for (int set = 1; set < sets(); ++set)
+        if ((set >> index & 1) != 0)
+            d_odds[set] = d_odds[set - (1 << index) + sets()];
+}
+
+void tone_canceller::learn(tone& t, const sample* cleaned, double variance) const
+{
+    const std::complex<double> error =
+        mean_product(cleaned, t.wave.data(), d_tile_length);
     const double gain = t.variance / (t.variance + variance);
     const double drift_gain = t.covariance / (t.variance + variance);
-    const double turns = drift_gain * std::arg(1.0 + t.error / t.amplitude) / two_pi;
+    const double turns = drift_gain * std::arg(1.0 + error / t.amplitude) / two_pi;
     t.frequency += turns / d_tile_length;
     t.amplitude =
-        (t.amplitude + gain * t.error) * phasor(-turns / 2); // it was the centre's
+        (t.amplitude + gain * error) * phasor(-turns / 2); // it was the centre's
     t.drift_variance -= drift_gain * t.covariance;
     t.covariance *= 1 - gain;
     t.variance *= 1 - gain;
@@ -114,17 +159,18 @@ void tone_canceller::learn(tone& t, double variance) const
 
 void tone_canceller::end_tile(const sample* cleaned)
 {
-    const double variance =
-        d_count > 0 && cleaned ? tile_variance(cleaned, d_tile_length) : 0;
-    if (variance > 0)
-        measure(cleaned, variance, 0);
+    double variance = 0;
+    if (d_count > 0 && cleaned) {
+        weigh(cleaned, 0);
+        variance = has_stopped_tones() ? 0 : tile_variance(cleaned, d_tile_length);
+    }
     for (int i = d_count - 1; i >= 0; --i) {
         tone& t = d_tones[i];
-        if (variance > 0 && !t.has_stopped)
-            learn(t, variance);
+        if (variance > 0)
+            learn(t, cleaned, variance);
         const double power = std::norm(t.amplitude);
         if (!(power > least_significance * t.variance)) {
-            std::swap(t, d_tones[--d_count]);
+            drop(i);
             continue;
         }
         t.amplitude *= phasor(t.frequency * d_tile_length);
@@ -225,43 +271,74 @@ bool tone_canceller::acquire(tone_finder& finder, sample* window)
                   length);
     if (count == 0)
         return false;
-    const sample* const last_tile = window + length - d_tile_length;
-    measure(last_tile, tile_variance(last_tile, d_tile_length), 1);
+    weigh_window(window);
     return true;
 }
 
 bool tone_canceller::has_stopped_tones() const
 {
-    return std::any_of(d_tones.begin(), d_tones.begin() + d_count, [](const tone& t) {
-        return t.has_stopped;
+    return std::any_of(d_odds.begin() + 1, d_odds.begin() + sets(), [this](float odds) {
+        return odds > d_stop_odds;
     });
 }
 
-// They stopped at the place from which adding them back takes away the most energy.
-int tone_canceller::release(sample* window)
+//! The set of tones, and the chunk of the window from which on they are missing.
+std::pair<int, int> tone_canceller::likeliest_stop(const sample* window)
 {
-    const int length = static_cast<int>(d_stopped.size());
-    if (!has_stopped_tones())
-        return length;
-    std::fill(d_stopped.begin(), d_stopped.end(), 0);
+    std::pair best(sets() - 1, 0);
+    double most_evidence = -HUGE_VAL;
+    by_set<double> evidence{};
+    for (int tile = tiles_per_window - 1; tile >= 0; --tile) {
+        compare(window + tile * d_tile_length, tiles_per_window - tile);
+        for (int set = 1; set < sets(); ++set)
+            for (int k = chunks_per_tile - 1; k >= 0; --k) {
+                evidence[set] += std::log(std::clamp(d_ratios[set][k], FLT_MIN, FLT_MAX));
+                if (evidence[set] > most_evidence) {
+                    most_evidence = evidence[set];
+                    best = { set, tile * chunks_per_tile + k };
+                }
+            }
+    }
+    return best;
+}
+
+//! Drops a set of tones that stopped near the start of a chunk, and adds them back from
+//! the sample at which that takes away the most energy. Returns that place.
+int tone_canceller::restore(int set, int chunk, sample* window)
+{
+    const int length = static_cast<int>(d_scratch.size());
+    std::fill(d_scratch.begin(), d_scratch.end(), 0);
     for (int i = d_count - 1; i >= 0; --i)
-        if (tone& t = d_tones[i]; t.has_stopped) {
-            subtract({ t.frequency, -t.amplitude }, d_stopped.data(), length);
-            std::swap(t, d_tones[--d_count]);
+        if ((set >> i & 1) != 0) {
+            subtract({ d_tones[i].frequency, -d_tones[i].amplitude },
+                     d_scratch.data(),
+                     length);
+            drop(i);
         }
-    int place = length;
+    int place = (chunk + 1) * d_chunk_length;
     double saved = 0;
     double most_saved = 0;
-    for (int i = length - 1; i >= 0; --i) {
-        saved += double{ std::norm(window[i]) } - std::norm(window[i] + d_stopped[i]);
+    for (int i = place - 1; i >= std::max(chunk - 1, 0) * d_chunk_length; --i) {
+        saved += double{ std::norm(window[i]) } - std::norm(window[i] + d_scratch[i]);
         if (saved > most_saved) {
             most_saved = saved;
             place = i;
         }
     }
     for (int i = place; i < length; ++i)
-        window[i] += d_stopped[i];
+        window[i] += d_scratch[i];
     return place;
+}
+
+int tone_canceller::release(sample* window)
+{
+    int changed = tiles_per_window * d_tile_length;
+    while (has_stopped_tones()) {
+        const auto [set, chunk] = likeliest_stop(window);
+        changed = std::min(changed, restore(set, chunk, window));
+        weigh_window(window);
+    }
+    return changed;
 }
 
 } // namespace gr::gpsk

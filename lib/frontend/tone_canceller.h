@@ -6,6 +6,7 @@
 #include <array>
 #include <complex>
 #include <optional>
+#include <utility>
 
 namespace gr::gpsk {
 
@@ -19,8 +20,11 @@ constexpr int tiles_per_window = 4;
  * filter over its amplitude and frequency corrects the prediction after each tile. Its
  * gain falls while a packet is present, and an antenna without tones is left untouched.
  *
- * To subtract a tone that has stopped is to add one. So each tile is tested for that, and
- * release() then undoes the subtraction from the sample at which the tone stopped.
+ * To subtract a tone that has stopped is to add one, and a payload that repeats a
+ * codeword is tones that stop with it. So every set of the tones has a running test of
+ * whether the samples would be quieter with it left in. That compares short chunks, each
+ * at its own level, so the guard between two bursts shows tones that the bursts would
+ * hide. release() then undoes the subtraction from the sample at which they stopped.
  */
 class tone_canceller
 {
@@ -43,7 +47,7 @@ public:
     //! cleans that window of them. Returns whether there were any.
     bool acquire(tone_finder& finder, sample* window);
 
-    //! After end_tile() or acquire(): whether the last tile lacked a known tone.
+    //! After end_tile() or acquire(): whether any known tones have stopped.
     bool has_stopped_tones() const;
     //! Drops those tones, and mends the window that ended with that tile. Returns the
     //! first place in it that changed, or its length.
@@ -51,6 +55,12 @@ public:
 
 private:
     static constexpr int most_tones = 4;
+    static constexpr int chunks_per_tile = 32; // so that a guard holds several
+
+    //! A value for each set of tones. Bit i of its index stands for d_tones[i].
+    template <typename T>
+    using by_set = std::array<T, 1 << most_tones>;
+    using by_chunk = std::array<float, chunks_per_tile>;
 
     struct line {
         double frequency;
@@ -63,13 +73,17 @@ private:
         double variance;
         double covariance;
         double drift_variance;
-        volk::vector<sample> wave;  // the conjugate of a unit tone, over a tile
-        std::complex<double> error; // what the last tile had left of it
-        bool has_stopped;
+        volk::vector<sample> wave; // the conjugate of a unit tone, over a tile
     };
 
-    void measure(const sample* cleaned, double variance, int tiles_ago);
-    void learn(tone& t, double variance) const;
+    int sets() const { return 1 << d_count; }
+    void compare(const sample* cleaned, int tiles_ago);
+    void weigh(const sample* cleaned, int tiles_ago);
+    void weigh_window(const sample* window);
+    std::pair<int, int> likeliest_stop(const sample* window);
+    int restore(int set, int chunk, sample* window);
+    void drop(int index);
+    void learn(tone& t, const sample* cleaned, double variance) const;
     void draw_wave(tone& t) const;
     void subtract(const line& l, sample* window, int length);
     std::optional<line> extract(tone_finder& finder, sample* window);
@@ -78,12 +92,16 @@ private:
     double tile_variance(const sample* samples, int count) const;
 
     int d_tile_length;
+    int d_chunk_length;
     int d_oversampling;
+    float d_stop_odds;
     volk::vector<sample> d_ones;
-    volk::vector<sample> d_stopped; // the tones that stopped, over a window
+    volk::vector<sample> d_scratch; // a window
     tone d_trial;
     std::array<tone, most_tones> d_tones;
     int d_count = 0;
+    by_set<by_chunk> d_ratios{}; // see compare()
+    by_set<float> d_odds{};      // see weigh()
 };
 
 } // namespace gr::gpsk

@@ -116,5 +116,15 @@ TEST(fuzz_targets, keep_their_promises_for_random_headers_and_samples)
     }
 }
 
+TEST(fuzz_targets, lose_no_packet_after_long_runs_of_one_codeword)
+{
+    // These end in tones that are hard to tell from the packet that follows them.
+    for (const int seed : { 63, 66, 68, 70, 127, 168, 213, 288, 325 }) {
+        std::mt19937 random(seed);
+        const size_t length = 40 + random() % 260;
+        EXPECT_NO_THROW(fuzz::header(random_bytes(length, random))) << seed;
+    }
+}
+
 } // namespace
 } // namespace gr::gpsk

@@ -282,6 +282,39 @@ TEST(tone_canceller, leaves_only_the_noise_while_a_tone_lasts_and_after_it_stops
     }
 }
 
+TEST(tone_canceller, lets_go_in_a_guard_of_just_the_tones_that_a_burst_would_hide)
+{
+    constexpr int guard = 24 * 4;
+    std::mt19937 random(49);
+    tone_finder finder(window);
+    for (int stop = window; stop < 6 * tile; stop += 37) {
+        // DC lasts. Three tones stop, and after the guard comes a burst 20 dB above each.
+        streams wanted = oracle::noise(1, 8 * tile, 0.01, random);
+        const streams burst = oracle::noise(1, 8 * tile, 1, random);
+        std::vector<sample> x(8 * tile);
+        for (int i = 0; i < 8 * tile; ++i) {
+            wanted[0][i] += i < stop + guard ? 0 : burst[0][i];
+            x[i] = wanted[0][i] + 0.3F;
+            for (const double frequency : { 0.04, -0.04, 0.085 })
+                x[i] += i < stop ? 0.1F * sample(phasor(frequency * i)) : 0;
+        }
+        tone_canceller canceller(tile, 4);
+        for (int end = window; end <= 8 * tile; end += tile) {
+            if (end == window) {
+                canceller.acquire(finder, x.data());
+            } else {
+                canceller.clean(&x[end - tile], 0, tile);
+                canceller.end_tile(&x[end - tile]);
+            }
+            canceller.release(&x[end - window]);
+        }
+        double left = 0;
+        for (int i = stop + guard; i < stop + guard + tile; ++i)
+            left += std::norm(x[i] - wanted[0][i]);
+        EXPECT_LT(left / tile, 0.1 * 0.1 / 10) << stop; // a tenth of one tone's power
+    }
+}
+
 TEST(chain_feedback, measures_the_residual_carrier_offset)
 {
     constexpr int codewords = 300;
