@@ -194,34 +194,49 @@ HWY_INLINE void take_step(const_rows likelihoods,
     constexpr int bit = trellis::replaced_bit(phase);
     const ints lane_bit = Set(int_tag(), bit % lanes);
     const auto partners = IndicesFromVec(float_tag(), Xor(counting_from(0), lane_bit));
+    const auto other_of = [&](int j) HWY_ATTR {
+        return bit < lanes ? TableLookupLanes(w.at[j / lanes], partners)
+                           : w.at[(j ^ bit) / lanes];
+    };
+    // The outputs come first and the weights change in pairs, to spare registers.
+    if (before != nullptr) {
+        floats sums[4] = { splat(0), splat(0), splat(0), splat(0) };
+#pragma GCC unroll 64
+        for (int j = 0; j < states; j += lanes) {
+            const int x = trellis::output_at(j, phase);
+            sums[x] = MulAdd(load(before + j), w.at[j / lanes], sums[x]);
+            sums[3 - x] = MulAdd(load(before + j), other_of(j), sums[3 - x]);
+        }
+        lane_outputs<phase>::exchange(sums);
+        for (int x = 0; x < 4; ++x)
+            outputs[x * quartet] = sums[x];
+    }
     floats branches[4];
     lane_outputs<phase>::branch_likelihoods(likelihoods, scale, branches);
-    floats sums[4] = { splat(0), splat(0), splat(0), splat(0) };
-    floats vote = splat(0);
-    const weights from = w;
+    const auto next_of = [&](int j) HWY_ATTR {
+        const int x = trellis::output_at(j, phase);
+        return MulAdd(w.at[j / lanes],
+                      branches[x],
+                      MulAdd(other_of(j), branches[3 - x], splat(trellis::least_weight)));
+    };
 #pragma GCC unroll 64
     for (int j = 0; j < states; j += lanes) {
-        const int x = trellis::output_at(j, phase);
-        const floats own = from.at[j / lanes];
-        const floats other =
-            bit < lanes ? TableLookupLanes(own, partners) : from.at[(j ^ bit) / lanes];
-        w.at[j / lanes] =
-            MulAdd(own,
-                   branches[x],
-                   MulAdd(other, branches[3 - x], splat(trellis::least_weight)));
-        if (before == nullptr)
+        if ((j & bit) != 0)
             continue;
-        const floats forward = load(before + j);
-        sums[x] = MulAdd(forward, own, sums[x]);
-        sums[3 - x] = MulAdd(forward, other, sums[3 - x]);
-        vote = bit < lanes || (j & bit) != 0 ? MulAdd(forward, w.at[j / lanes], vote)
-                                             : NegMulAdd(forward, w.at[j / lanes], vote);
+        const floats next = next_of(j);
+        if constexpr (bit >= lanes)
+            w.at[(j + bit) / lanes] = next_of(j + bit);
+        w.at[j / lanes] = next;
     }
     if (before == nullptr)
         return;
-    lane_outputs<phase>::exchange(sums);
-    for (int x = 0; x < 4; ++x)
-        outputs[x * quartet] = sums[x];
+    floats votes[2] = { splat(0), splat(0) };
+#pragma GCC unroll 64
+    for (int j = 0; j < states; j += lanes) {
+        floats& half = votes[bit < lanes ? j / lanes % 2 : j / bit % 2];
+        half = MulAdd(load(before + j), w.at[j / lanes], half);
+    }
+    const floats vote = bit < lanes ? Add(votes[1], votes[0]) : Sub(votes[1], votes[0]);
     const auto is_one = Eq(And(counting_from(0), lane_bit), lane_bit);
     outputs[4 * quartet] = IfThenElse(RebindMask(float_tag(), is_one), vote, Neg(vote));
 }

@@ -108,9 +108,11 @@ void fec_decoder::decode_softly(const float* llrs,
     const int steps = mother_bits(byte_count) / 2;
     float* const pairs = d_pairs.data();
     std::fill_n(pairs, 2 * steps, 0);
+#pragma GCC unroll 4
     for (const int32_t bit : sources)
         pairs[bit] = *llrs++;
     d_bcjr.decode(pairs, steps, d_plain.data());
+#pragma GCC unroll 4
     for (const int32_t bit : sources)
         *extrinsic++ = pairs[bit];
     pack_bits(byte_count, data);

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <cstdint>
 #include <functional>
 #include <numeric>
 #include <utility>
@@ -73,12 +74,17 @@ void reference_smoother::refine(app_detector& detector, const float* priors, flo
     const auto for_each_bit = [&, layout = d_layout](auto copy) {
         const int width = layout.width();
         for (int column = 0; column < layout.columns(); ++column) {
+            const int first = layout.number(column, 0);
+            const auto steps = std::min<int64_t>(
+                layout.steps, divide_up(std::max(d_codewords - first, 0), layout.chains));
+            // A lone chain's bits follow each other, which makes one long loop of them.
+            const auto run = static_cast<int>(layout.chains == 1 ? steps * bits : bits);
             float* place = d_priors[0][0] + column;
-            for (int step = 0, i = layout.number(column, 0);
-                 step < layout.steps && i < d_codewords;
-                 ++step, i += layout.chains)
-                for (int bit = i * bits; bit < (i + 1) * bits; ++bit, place += width)
-                    copy(*place, bit);
+            for (int done = 0, bit = first * bits; done < steps * bits;
+                 done += run, bit += layout.chains * bits)
+#pragma GCC unroll 4
+                for (int i = 0; i < run; ++i, place += width)
+                    copy(*place, bit + i);
         }
     };
     for_each_bit([priors](float& place, int bit) { place = priors[bit]; });

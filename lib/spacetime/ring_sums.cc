@@ -56,8 +56,7 @@ struct group_weight {
 };
 
 //! Writes the group's part of `shares`: its bits' probabilities, or its mean.
-//! It takes `side_by_side` points at a time, which must divide their number.
-template <int axes, bool of_bits, int side_by_side = 1>
+template <int axes, bool of_bits>
 HWY_INLINE group_weight sum_group(const ring_sums::group& g,
                                   int bits,
                                   const floats* u,
@@ -71,21 +70,12 @@ HWY_INLINE group_weight sum_group(const ring_sums::group& g,
     std::fill_n(sums, axes, splat(0));
     const float* point = g.points.data();
 #pragma GCC unroll 4
-    for (int at = 0; at < lanes << bits; at += side_by_side * lanes) {
-        floats some[side_by_side];
-#pragma GCC unroll 4
-        for (int i = 0; i < side_by_side; ++i)
-            some[i] =
-                Max(Sub(load(weights + at + i * lanes), peak), splat(least_log_weight));
-        to_rough_exps(some);
-#pragma GCC unroll 4
-        for (int i = 0; i < side_by_side; ++i, point += axes) {
-            mass = Add(mass, some[i]);
-            if constexpr (of_bits)
-                store(some[i], weights + at + i * lanes);
-            for (int a = 0; a < axes && !of_bits; ++a)
-                sums[a] = MulAdd(splat(point[a]), some[i], sums[a]);
-        }
+    for (int at = 0; at < lanes << bits; at += lanes, point += axes) {
+        const floats weight = weight_of(Sub(load(weights + at), peak));
+        mass = Add(mass, weight);
+        store(weight, weights + at);
+        for (int a = 0; a < axes && !of_bits; ++a)
+            sums[a] = MulAdd(splat(point[a]), weight, sums[a]);
     }
     const floats per_mass = Div(splat(1), mass);
     for (int a = 0; a < axes && !of_bits; ++a)
@@ -107,15 +97,79 @@ HWY_INLINE group_weight sum_group(const ring_sums::group& g,
     return { peak, mass };
 }
 
-//! A short ring's weights stay in registers, if the compiler knows how many they are.
+//! The same for a ring of 8 or 16 points, four at a time and all in registers. Each step
+//! of a filter waits for this, so its latency counts.
 template <int bits, bool of_bits>
 HWY_INLINE group_weight sum_short_ring(const ring_sums::group& g,
                                        const floats* u,
                                        const_rows priors,
                                        floats* shares)
 {
-    HWY_ALIGN float weights[lanes << bits];
-    return sum_group<2, of_bits, 4>(g, bits, u, priors, weights, shares);
+    constexpr int quartets = 1 << (bits - 2);
+    const auto prior = [&](int bit) HWY_ATTR { return load(priors[g.last_row - bit]); };
+    const floats low[] = { splat(0), prior(0), prior(1), Add(prior(0), prior(1)) };
+    const floats high[] = {
+        splat(0), prior(2), prior(bits - 1), Add(prior(2), prior(bits - 1))
+    };
+    const float* const points = g.points.data();
+    floats weights[quartets][4];
+    floats peak = splat(-HUGE_VALF);
+#pragma GCC unroll 16
+    for (int i = 0; i < 1 << bits; ++i) {
+        const floats both = i < 4        ? low[i]
+                            : i % 4 == 0 ? high[i / 4]
+                                         : Add(high[i / 4], low[i % 4]);
+        weights[i / 4][i % 4] =
+            MulAdd(splat(points[2 * i + 1]),
+                   u[g.first_axis + 1],
+                   MulAdd(splat(points[2 * i]), u[g.first_axis], both));
+        peak = Max(peak, weights[i / 4][i % 4]);
+    }
+    floats masses[quartets];
+    floats sums[4] = {
+        splat(0), splat(0), splat(0), splat(0)
+    }; // by low bits, or axes twice
+#pragma GCC unroll 4
+    for (int q = 0; q < quartets; ++q) {
+        floats(&w)[4] = weights[q];
+#pragma GCC unroll 4
+        for (floats& each : w)
+            each = Max(Sub(each, peak), splat(least_log_weight));
+        to_rough_exps(w);
+        masses[q] = Add(Add(w[0], w[1]), Add(w[2], w[3]));
+#pragma GCC unroll 4
+        for (int i = 0; i < 4; ++i)
+            if constexpr (of_bits) {
+                sums[i] = Add(sums[i], w[i]);
+            } else {
+                const float* const point = points + 2 * (4 * q + i);
+                sums[i % 2] = MulAdd(splat(point[0]), w[i], sums[i % 2]);
+                sums[2 + i % 2] = MulAdd(splat(point[1]), w[i], sums[2 + i % 2]);
+            }
+    }
+    const floats lower = Add(masses[0], masses[1]);
+    const floats upper =
+        bits == 4 ? Add(masses[quartets - 2], masses[quartets - 1]) : splat(0);
+    const floats mass = Add(lower, upper);
+    const floats per_mass = Div(splat(1), mass);
+    const auto share = [&](int row, floats first, floats second) HWY_ATTR {
+        shares[row] = Mul(first, per_mass);
+        shares[row + 1] = Mul(second, per_mass);
+    };
+    if constexpr (!of_bits) {
+        share(g.first_axis, Add(sums[0], sums[1]), Add(sums[2], sums[3]));
+        return { peak, mass };
+    }
+    const int row = 2 * g.last_row;
+    share(row, Add(sums[0], sums[2]), Add(sums[1], sums[3]));
+    share(row - 2, Add(sums[0], sums[1]), Add(sums[2], sums[3]));
+    if constexpr (bits == 3) {
+        share(row - 4, masses[0], masses[1]);
+    } else {
+        share(row - 4, Add(masses[0], masses[2]), Add(masses[1], masses[3]));
+        share(row - 6, lower, upper);
+    }
+    return { peak, mass };
 }
 
 template <bool of_bits>

@@ -19,7 +19,7 @@ namespace gr::gpsk::HWY_NAMESPACE {
 
 constexpr int chunk_length = 4; // so short that the carrier hardly turns within it
 
-//! Each place's energy over a preamble's length. The sums only add, so that a loud burst
+//! Each place's energy over half a preamble. The sums only add, so that a loud burst
 //! leaves no rounding error in the quiet after it.
 HWY_INLINE void window_energies(const_rows y, int count, float* sums)
 {
@@ -27,9 +27,12 @@ HWY_INLINE void window_energies(const_rows y, int count, float* sums)
         const complexes v = load(y, 0, i);
         store(dot_add(v, v, splat(0)), sums + i);
     }
-    for (int span = 1; span < format::preamble_length; span *= 2)
-        for (int i = 0; i < count + format::preamble_length - 2 * span; i += lanes)
-            store(Add(load(sums + i), load(sums + i + span)), sums + i);
+    static_assert(format::preamble_length == 4 * 4 * 4 * 2);
+    for (int span = 1; span < format::preamble_length / 2; span *= 4)
+        for (int i = 0; i < count + format::preamble_length - 4 * span; i += lanes)
+            store(Add(Add(load(sums + i), load(sums + i + span)),
+                      Add(load(sums + i + 2 * span), load(sums + i + 3 * span))),
+                  sums + i);
 }
 
 // A chunk's signs are one of 8 patterns or its opposite, so each place's 8 sums serve all
@@ -147,7 +150,9 @@ void multiply_by_unexplained(
         if (place == 0) {
             constexpr int shared = format::preamble_length; // with the places before
             for (int r = 0; i > 0 && r < 2 * chunk_patterns; ++r)
-                std::copy_n(chunks[r] + most_places, shared, chunks[r]);
+#pragma GCC unroll 16
+                for (int at = 0; at < shared; at += lanes)
+                    store(load(chunks[r] + most_places + at), chunks[r] + at);
             const int end = std::min(most_places, count - i) + shared;
             for (int at = i > 0 ? shared : 0; at < end; at += lanes)
                 sum_chunks(y.from(0, i + at), chunks.from(0, at));
@@ -155,8 +160,10 @@ void multiply_by_unexplained(
         transform_sums sums[2] = { { splat(0), splat(0), splat(0) },
                                    { splat(0), splat(0), splat(0) } };
         add_segments<0>(chunks.from(0, place), pairs, sums);
-        const floats per_energy = Div(splat(1.0F / format::segment_length),
-                                      Add(load(energies + i), splat(FLT_MIN)));
+        const floats energy =
+            Add(load(energies + i), load(energies + i + format::preamble_length / 2));
+        const floats per_energy =
+            Div(splat(1.0F / format::segment_length), Add(energy, splat(FLT_MIN)));
 #pragma GCC unroll 4
         for (int bin = 0; bin < carrier_bin_count; ++bin) {
             const transform_sums& sum = sums[bin / 2];
