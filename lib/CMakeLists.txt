@@ -61,7 +61,9 @@ target_include_directories(gnuradio-gpsk PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(gnuradio-gpsk PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+    VERSION ${PROJECT_VERSION}
+    # A minor release adds arguments and virtual functions, which changes the ABI.
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 if(GPSK_SOAPY AND SoapySDR_FOUND)
     file(GLOB soapy_sources CONFIGURE_DEPENDS radio/soapy/*.cc)
     add_library(gpsk-soapy OBJECT ${soapy_sources})
