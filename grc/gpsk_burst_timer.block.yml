@@ -20,6 +20,11 @@ parameters:
     label: Lead (s)
     dtype: real
     default: '0.05'
+-   id: length_tag
+    label: Length Tag Key
+    dtype: string
+    default: packet_len
+    hide: ${ 'part' if length_tag == 'packet_len' else 'none' }
 
 inputs:
 -   domain: stream
@@ -38,19 +43,21 @@ asserts:
 - ${ 'Channels must be 1 or more.' and channels >= 1 }
 - ${ 'Sample Rate must be positive.' and sample_rate > 0 }
 - ${ 'Lead must be positive.' and lead > 0 }
+- ${ 'Length Tag Key must not be empty.' and length_tag != '' }
 
 templates:
     imports: from gnuradio import gpsk
     make: |-
-        gpsk.burst_timer(${channels}, ${sample_rate}, lead=${lead})
+        gpsk.burst_timer(${channels}, ${sample_rate}, lead=${lead}, length_tag=${length_tag})
         self.${id}_stop = gpsk.clock.follow_sink(self, self.${id}, "${sink}")
     callbacks:
     - set_sample_rate(${sample_rate})
 
 documentation: |-
     Gives each burst a "tx_time" tag, so that a USRP's channels start together. Put \
-    it between the GPSK Packet Transmitter and a USRP Sink whose TSB Tag Name is \
-    "packet_len".
+    it between the GPSK Packet Transmitter and a USRP Sink.
+
+    Length Tag Key: the transmitter's, which must also be the sink's TSB Tag Name.
 
     USRP Sink ID: the ID of that sink, whose clock this block reads.
 

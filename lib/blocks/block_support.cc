@@ -16,6 +16,13 @@ const pmt::pmt_t& frame_key()
     return key;
 }
 
+pmt::pmt_t length_key_of(const std::string& length_tag)
+{
+    if (length_tag.empty())
+        refuse("length_tag is empty: it must be a tag's key (try \"packet_len\")");
+    return pmt::intern(length_tag);
+}
+
 const std::shared_ptr<const code>& code_of(const constellation::sptr& constellation)
 {
     return present(constellation)->definition();

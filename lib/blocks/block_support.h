@@ -11,12 +11,16 @@
 #include <atomic>
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace gr::gpsk {
 
 //! The key of the tag that marks a reference block.
 const pmt::pmt_t& frame_key();
+
+//! The key of the tag that gives a burst's length. Refuses an empty name.
+pmt::pmt_t length_key_of(const std::string& length_tag);
 
 //! A constellation's definition. Refuses a null pointer.
 const std::shared_ptr<const code>& code_of(const constellation::sptr& constellation);

@@ -13,7 +13,9 @@
 #include <cstdint>
 #include <mutex>
 #include <stdexcept>
+#include <string>
 #include <thread>
+#include <utility>
 #include <vector>
 
 namespace gr::gpsk {
@@ -47,9 +49,10 @@ class burst_timer_impl : public burst_timer
     using guard = std::lock_guard<std::mutex>;
 
 public:
-    burst_timer_impl(int channels, double sample_rate, double lead)
+    burst_timer_impl(int channels, double sample_rate, double lead, pmt::pmt_t length_key)
         : gr::sync_block(
               "gpsk_burst_timer", ports<sample>(channels), ports<sample>(channels)),
+          d_length_key(std::move(length_key)),
           d_schedule(sample_rate, lead)
     {
         set_tag_propagation_policy(TPP_DONT);
@@ -198,7 +201,7 @@ private:
         d_synchronised = false;
     }
 
-    const pmt::pmt_t d_length_key = pmt::intern("packet_len");
+    const pmt::pmt_t d_length_key;
     tag_t d_time_tag;
     std::vector<tag_t> d_tags;
     std::vector<tag_t> d_own_times;
@@ -216,13 +219,17 @@ private:
 
 } // namespace
 
-burst_timer::sptr burst_timer::make(int channels, double sample_rate, double lead)
+burst_timer::sptr burst_timer::make(int channels,
+                                    double sample_rate,
+                                    double lead,
+                                    const std::string& length_tag)
 {
     if (channels < 1)
         refuse("channels is {}: it must be at least 1", channels);
     if (!(lead > 0))
         refuse("lead is {}: it must be positive", lead);
-    return gnuradio::make_block_sptr<burst_timer_impl>(channels, sample_rate, lead);
+    return gnuradio::make_block_sptr<burst_timer_impl>(
+        channels, sample_rate, lead, length_key_of(length_tag));
 }
 
 } // namespace gr::gpsk

@@ -318,8 +318,6 @@ packet_tx::sptr packet_tx::make(const constellation::sptr& constellation,
                                 bool idle_zeros,
                                 const std::string& length_tag)
 {
-    if (length_tag.empty())
-        refuse("length_tag is empty: it must be a tag's key (try \"packet_len\")");
     const std::shared_ptr<const gpsk::code>& c = code_of(constellation);
     return gnuradio::make_block_sptr<packet_tx_impl>(
         waveform_choice(waveform, sps)
@@ -328,7 +326,7 @@ packet_tx::sptr packet_tx::make(const constellation::sptr& constellation,
         fec,
         padding,
         idle_zeros,
-        pmt::intern(length_tag));
+        length_key_of(length_tag));
 }
 
 } // namespace gr::gpsk

@@ -27,10 +27,10 @@ def report(code, channel=0):
 
 
 class Timer(unittest.TestCase):
-    def start(self, timer, lengths, more_tags=()):
+    def start(self, timer, lengths, more_tags=(), key="packet_len"):
         starts = np.cumsum([0, *lengths])
         tags = [
-            tag(int(start), "packet_len", pmt.from_long(length))
+            tag(int(start), key, pmt.from_long(length))
             for start, length in zip(starts, lengths)
         ]
         tags.append(tag(0, "tx_time", pmt.PMT_T))  # no time, and to be replaced
@@ -108,6 +108,15 @@ class Timer(unittest.TestCase):
             self.assertEqual(self.times(port)[1:], [(5000, 0.25), (5000, 0.251)])
         self.assertAlmostEqual(timer.end_time(), 5000.25101, places=9)
 
+    def test_only_the_chosen_length_tag_starts_a_burst(self):
+        timer = gpsk.burst_timer(2, 1e6, lead=100, length_tag="burst")
+        other = tag(5, "packet_len", pmt.from_long(3))
+        graph = self.start(timer, [10, 20], [other], key="burst")
+        self.addCleanup(gpsk.follow_clock(timer, lambda: 0))
+        graph.wait()
+        timed = [t.offset for t in self.sinks[1].tags() if str(t.key) == "tx_time"]
+        self.assertEqual(timed, [0, 10])
+
     def test_no_burst_is_timed_by_a_slow_reading_of_the_clock(self):
         timer, readings = gpsk.burst_timer(2, 1e6), iter([0])
 
@@ -131,6 +140,7 @@ class Timer(unittest.TestCase):
 
     def test_bad_arguments_are_named(self):
         cases = {"channels": (0, 1), "sample_rate": (1, 0), "lead": (1, 1, np.nan)}
+        cases["length_tag"] = (1, 1, 1, "")
         for name, args in cases.items():
             with self.assertRaisesRegex(ValueError, name):
                 gpsk.burst_timer(*args)

@@ -5,6 +5,7 @@
 #include <gnuradio/gpsk/api.h>
 #include <gnuradio/sync_block.h>
 #include <memory>
+#include <string>
 
 namespace gr::gpsk {
 
@@ -13,11 +14,10 @@ namespace gr::gpsk {
  *
  * The streams of all `channels` pass unchanged, and sample_rate is the device's, in Hz.
  *
- * Beside each "packet_len" tag on input 0, every output gets
- * a "tx_time" tag. Queued bursts follow each other at most 0.1 ms apart. After a pause, a
- * burst is timed lead seconds ahead. One that has a "tx_time" on input 0 keeps it. None
- * is let through more than twice the lead ahead, so the radio's queue is short and
- * stopping is prompt.
+ * Beside each length_tag on input 0, every output gets a "tx_time" tag. Queued bursts
+ * follow each other at most 0.1 ms apart. After a pause, a burst is timed lead seconds
+ * ahead. One that has a "tx_time" on input 0 keeps it. None is let through more than
+ * twice the lead ahead, so the radio's queue is short and stopping is prompt.
  *
  * The block does not call the device, so its thread never needs Python's lock. It asks
  * through wants_time(): once every block has started, each second, and after a late
@@ -32,7 +32,10 @@ class GPSK_API burst_timer : virtual public gr::sync_block
 {
 public:
     using sptr = std::shared_ptr<burst_timer>;
-    static sptr make(int channels, double sample_rate, double lead = 0.05);
+    static sptr make(int channels,
+                     double sample_rate,
+                     double lead = 0.05,
+                     const std::string& length_tag = "packet_len");
 
     //! Whether the block would like a reading of the device's clock.
     virtual bool wants_time() const = 0;

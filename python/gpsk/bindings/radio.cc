@@ -10,7 +10,11 @@ namespace gr::gpsk {
 void bind_radio(py::module& m)
 {
     BLOCK(burst_timer)
-        .def(py::init(&burst_timer::make), "channels"_a, "sample_rate"_a, "lead"_a = 0.05)
+        .def(py::init(&burst_timer::make),
+             "channels"_a,
+             "sample_rate"_a,
+             "lead"_a = 0.05,
+             "length_tag"_a = "packet_len")
         .def(METHOD(burst_timer, wants_time))
         .def(METHOD(burst_timer, set_time), "seconds"_a)
         .def(METHOD(burst_timer, set_sample_rate), "sample_rate"_a)
