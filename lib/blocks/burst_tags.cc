@@ -22,16 +22,6 @@ bool stays_off_the_burst(const std::string& key)
            key.rfind("rx_", 0) == 0;
 }
 
-//! gr-uhd's sink ends its thread on any other form.
-pmt::pmt_t checked_tx_time(const pmt::pmt_t& value)
-{
-    const std::optional<device_time> time = time_in(value);
-    if (!time)
-        refuse("tx_time is {}: it must be (whole seconds, fraction) or seconds, from 0",
-               printable(pmt::write_string(value), 40));
-    return time_tuple(*time);
-}
-
 } // namespace
 
 burst_tags::burst_tags(pmt::pmt_t length_key) : d_length_key(std::move(length_key)) {}
@@ -52,8 +42,9 @@ void burst_tags::prepare(const pmt::pmt_t& metadata, int64_t length)
         const std::string name = pmt::symbol_to_string(key);
         if (pmt::eq(key, d_length_key) || stays_off_the_burst(name))
             return;
+        // gr-uhd's sink ends its thread on a time in any form but its tuple.
         add(key,
-            name == "tx_time" ? checked_tx_time(value) : value,
+            name == "tx_time" ? time_tuple(checked_tx_time(value)) : value,
             name == "tx_eob" ? length - 1 : 0);
     });
 }

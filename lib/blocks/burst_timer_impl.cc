@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
+#include "blocks/metadata.h"
 #include "radio/burst_schedule.h"
 #include "radio/usrp_report.h"
 #include "support/check.h"
@@ -12,6 +13,7 @@
 #include <cmath>
 #include <cstdint>
 #include <mutex>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <thread>
@@ -30,18 +32,6 @@ double host_time()
 {
     const auto elapsed = std::chrono::steady_clock::now().time_since_epoch();
     return std::chrono::duration<double>(elapsed).count();
-}
-
-//! Whether this is a time as gr-uhd writes one: whole seconds and their fraction.
-bool is_device_time(const pmt::pmt_t& value)
-{
-    if (!pmt::is_tuple(value) || pmt::length(value) != 2)
-        return false;
-    const pmt::pmt_t whole = pmt::tuple_ref(value, 0);
-    const pmt::pmt_t fraction = pmt::tuple_ref(value, 1);
-    return (pmt::is_uint64(whole) ||
-            (pmt::is_integer(whole) && pmt::to_long(whole) >= 0)) &&
-           pmt::is_real(fraction) && std::isfinite(pmt::to_double(fraction));
 }
 
 class burst_timer_impl : public burst_timer
@@ -157,16 +147,14 @@ private:
     bool begin_burst(uint64_t offset)
     {
         get_tags_in_range(d_own_times, 0, offset, offset + 1, d_time_tag.key);
-        if (d_own_times.empty() || !is_device_time(d_own_times.back().value)) {
-            const device_time start = d_schedule.begin(now());
-            d_time_tag.value = pmt::make_tuple(pmt::from_uint64(start.seconds),
-                                               pmt::from_double(start.fraction));
+        const std::optional<device_time> own =
+            d_own_times.empty() ? std::nullopt : time_in(d_own_times.back().value);
+        if (!own) {
+            d_time_tag.value = time_tuple(d_schedule.begin(now()));
             return true;
         }
-        d_time_tag.value = d_own_times.back().value;
-        const double start =
-            static_cast<double>(pmt::to_uint64(pmt::tuple_ref(d_time_tag.value, 0))) +
-            pmt::to_double(pmt::tuple_ref(d_time_tag.value, 1));
+        d_time_tag.value = time_tuple(*own);
+        const double start = static_cast<double>(own->seconds) + own->fraction;
         if (start > now() + 2 * d_schedule.lead())
             return false;
         d_schedule.begin_at(start);

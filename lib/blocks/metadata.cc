@@ -11,15 +11,6 @@
 namespace gr::gpsk {
 namespace {
 
-std::optional<double> number_in(const pmt::pmt_t& value)
-{
-    if (pmt::is_uint64(value))
-        return static_cast<double>(pmt::to_uint64(value));
-    if (pmt::is_integer(value) || pmt::is_real(value))
-        return pmt::to_double(value);
-    return std::nullopt;
-}
-
 std::optional<device_time> time_of_parts(const pmt::pmt_t& whole, const pmt::pmt_t& rest)
 {
     const std::optional<double> seconds = number_in(whole);
@@ -50,6 +41,15 @@ std::optional<std::string> symbol_in(const pmt::pmt_t& metadata, const pmt::pmt_
     return found;
 }
 
+std::optional<double> number_in(const pmt::pmt_t& value)
+{
+    if (pmt::is_uint64(value))
+        return static_cast<double>(pmt::to_uint64(value));
+    if (pmt::is_integer(value) || pmt::is_real(value))
+        return pmt::to_double(value);
+    return std::nullopt;
+}
+
 std::optional<device_time> time_in(const pmt::pmt_t& value)
 {
     if (pmt::is_tuple(value) && pmt::length(value) == 2)
@@ -57,6 +57,15 @@ std::optional<device_time> time_in(const pmt::pmt_t& value)
     if (pmt::is_pair(value))
         return time_of_parts(pmt::car(value), pmt::cdr(value));
     return time_of_parts(value, pmt::from_double(0));
+}
+
+device_time checked_tx_time(const pmt::pmt_t& value)
+{
+    const std::optional<device_time> time = time_in(value);
+    if (!time)
+        refuse("tx_time is {}: it must be (whole seconds, fraction) or seconds, from 0",
+               printable(pmt::write_string(value), 40));
+    return *time;
 }
 
 std::optional<device_time> time_after(const device_time& start, double seconds)

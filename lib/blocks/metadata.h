@@ -28,8 +28,14 @@ pmt::pmt_t with(const pmt::pmt_t& dict, const char* key, const pmt::pmt_t& value
 //! The symbol under a key, if the key is there. Refuses any other value.
 std::optional<std::string> symbol_in(const pmt::pmt_t& metadata, const pmt::pmt_t& key);
 
+//! The value of an integer or a real number.
+std::optional<double> number_in(const pmt::pmt_t& value);
+
 //! Reads a tuple or a pair of whole seconds and their fraction, or a number of seconds.
 std::optional<device_time> time_in(const pmt::pmt_t& value);
+
+//! The same for the value of a tx_time. Refuses one that is no time.
+device_time checked_tx_time(const pmt::pmt_t& value);
 
 //! A time some seconds later, or earlier, if a device's clock can show it.
 std::optional<device_time> time_after(const device_time& start, double seconds);

@@ -32,8 +32,7 @@ public:
         if (sample != d_sample)
             d_time = time_of(sample);
         d_sample = sample;
-        d_rate =
-            pmt::is_real(value) || pmt::is_integer(value) ? pmt::to_double(value) : 0;
+        d_rate = number_in(value).value_or(0);
     }
 
     std::optional<device_time> time_of(int64_t sample) const

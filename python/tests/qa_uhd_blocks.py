@@ -108,6 +108,13 @@ class Timer(unittest.TestCase):
             self.assertEqual(self.times(port)[1:], [(5000, 0.25), (5000, 0.251)])
         self.assertAlmostEqual(timer.end_time(), 5000.25101, places=9)
 
+    def test_a_time_in_plain_seconds_leaves_as_uhd_reads_it(self):
+        timer = gpsk.burst_timer(2, 1e6, lead=100)
+        graph = self.start(timer, [10, 10], [tag(10, "tx_time", pmt.from_double(150.5))])
+        self.addCleanup(gpsk.follow_clock(timer, lambda: 0))
+        graph.wait()
+        self.assertEqual(self.times()[1], (150, 0.5))
+
     def test_only_the_chosen_length_tag_starts_a_burst(self):
         timer = gpsk.burst_timer(2, 1e6, lead=100, length_tag="burst")
         other = tag(5, "packet_len", pmt.from_long(3))

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/metadata.h"
 #include "support/check.h"
 
 #include <pmt/pmt.h>
@@ -43,13 +44,13 @@ private:
     {
         const std::string key = shown(pmt::car(pair));
         const pmt::pmt_t value = pmt::cdr(pair);
-        const bool is_number = pmt::is_real(value) || pmt::is_integer(value);
+        const std::optional<double> number = number_in(value);
         if (key == "chan" && pmt::is_integer(value))
             input = pmt::to_long(value);
-        else if (key == "freq" && is_number)
-            frequency = pmt::to_double(value);
-        else if (key == "gain" && is_number)
-            gain = pmt::to_double(value);
+        else if (key == "freq" && number)
+            frequency = number;
+        else if (key == "gain" && number)
+            gain = number;
         else if (key == "antenna" && pmt::is_symbol(value))
             antenna = pmt::symbol_to_string(value);
         else

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
+#include "blocks/metadata.h"
 #include "blocks/soapy/command.h"
 #include "radio/soapy/burst_writer.h"
 #include "radio/soapy/driver_traits.h"
@@ -38,17 +39,6 @@ double checked_hertz(const char* name, double value)
     if (!(value > 0 && std::isfinite(value)))
         refuse("{} is {}: give one in Hz, above 0", name, value);
     return value;
-}
-
-//! A "tx_time" tag's value is whole seconds and a fraction, as in gr-uhd.
-std::chrono::nanoseconds time_of(const pmt::pmt_t& value)
-{
-    using namespace std::chrono;
-    if (!pmt::is_tuple(value) || pmt::length(value) != 2)
-        refuse("a tx_time tag is {}: it must be a tuple of whole seconds and a fraction",
-               pmt::write_string(value));
-    return seconds(pmt::to_uint64(pmt::tuple_ref(value, 0))) +
-           round<nanoseconds>(duration<double>(pmt::to_double(pmt::tuple_ref(value, 1))));
 }
 
 int64_t length_of(const pmt::pmt_t& value)
@@ -248,7 +238,7 @@ private:
             else if (is_length)
                 length = length_of(tag.value);
             else if (tag.offset == here && pmt::eq(tag.key, d_time_key))
-                time = time_of(tag.value);
+                time = nanoseconds_of(checked_tx_time(tag.value));
         }
         // After a refused write, the same tag comes again.
         if (length > 0 && std::exchange(d_begun_at, here) != here)

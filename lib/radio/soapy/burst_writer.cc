@@ -157,8 +157,7 @@ void burst_writer::time_burst(std::optional<nanoseconds> time)
     if (time) {
         d_schedule.begin_at(to_seconds(*time));
     } else {
-        const device_time start = d_schedule.begin(now);
-        time = std::chrono::seconds(start.seconds) + from_seconds(start.fraction);
+        time = nanoseconds_of(d_schedule.begin(now));
     }
     d_stream.start_at(*time, now);
 }

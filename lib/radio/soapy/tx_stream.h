@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "radio/burst_schedule.h"
 #include "radio/soapy/driver_traits.h"
 #include "support/numbers.h"
 
@@ -21,6 +22,11 @@ inline std::chrono::nanoseconds from_seconds(double seconds)
 {
     return std::chrono::round<std::chrono::nanoseconds>(
         std::chrono::duration<double>(seconds));
+}
+
+inline std::chrono::nanoseconds nanoseconds_of(const device_time& time)
+{
+    return std::chrono::seconds(time.seconds) + from_seconds(time.fraction);
 }
 
 inline double to_seconds(std::chrono::nanoseconds time)
