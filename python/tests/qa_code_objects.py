@@ -74,6 +74,16 @@ class Values(unittest.TestCase):
         layers = gpsk.constellation(LAYERS).layers()
         self.assertEqual(pickle.loads(pickle.dumps(layers)), layers)
 
+    def test_results_and_settings_can_be_pickled(self):
+        packets = gpsk.decode_packets("o:4", gpsk.encode_packets("o:4", [b"a", b"b"]))
+        (trials,) = gpsk.simulator("o:4", frame_len=10).run(3, 0, 100)
+        link = gpsk.packet_link(fec="cc3/4", seed=2**63, doppler=0.1, feedback=False)
+        for value in packets, trials, link, gpsk.describe_waveform("ofdm:128"):
+            copies = [pickle.loads(pickle.dumps(value, protocol)) for protocol in (0, 5)]
+            for other in *copies, copy.deepcopy(value):
+                self.assertEqual(repr(other), repr(value))
+        self.assertEqual(copy.copy(packets.counts).packets_ok, 2)
+
     def test_a_pickle_outlives_the_layer_file(self):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "mine.json")

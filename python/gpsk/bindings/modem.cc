@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
+#include "records.h"
 
 #include <cstdint>
 #include <gnuradio/gpsk/packet_rx.h>
@@ -28,11 +29,11 @@ void bind_modem(py::module& m)
           "decided"_a,
           doc::coded_bit_errors);
 
-    py::class_<waveform_info>(m, "waveform_info", doc::waveform_info)
-        .def_readonly("name", &waveform_info::name)
-        .def_readonly("fft_size", &waveform_info::fft_size)
-        .def_readonly("prefix", &waveform_info::prefix)
-        .def_readonly("subcarriers", &waveform_info::subcarriers);
+    bind_results(py::class_<waveform_info>(m, "waveform_info", doc::waveform_info),
+                 FIELD(waveform_info, name),
+                 FIELD(waveform_info, fft_size),
+                 FIELD(waveform_info, prefix),
+                 FIELD(waveform_info, subcarriers));
     m.def("describe_waveform", &describe_waveform, "waveform"_a, doc::describe_waveform);
 
     BLOCK(packet_tx)
@@ -67,15 +68,15 @@ void bind_modem(py::module& m)
         .def(METHOD(packet_tx, packets_sent))
         .def(METHOD(packet_tx, refused_messages));
 
-    py::class_<packet_counts>(m, "packet_counts", doc::packet_counts)
-        .def_readonly("detections", &packet_counts::detections)
-        .def_readonly("header_failures", &packet_counts::header_failures)
-        .def_readonly("code_mismatches", &packet_counts::code_mismatches)
-        .def_readonly("interruptions", &packet_counts::interruptions)
-        .def_readonly("crc_failures", &packet_counts::crc_failures)
-        .def_readonly("echo_failures", &packet_counts::echo_failures)
-        .def_readonly("swapped_iq", &packet_counts::swapped_iq)
-        .def_readonly("packets_ok", &packet_counts::packets_ok);
+    bind_results(py::class_<packet_counts>(m, "packet_counts", doc::packet_counts),
+                 FIELD(packet_counts, detections),
+                 FIELD(packet_counts, header_failures),
+                 FIELD(packet_counts, code_mismatches),
+                 FIELD(packet_counts, interruptions),
+                 FIELD(packet_counts, crc_failures),
+                 FIELD(packet_counts, echo_failures),
+                 FIELD(packet_counts, swapped_iq),
+                 FIELD(packet_counts, packets_ok));
 
     BLOCK(packet_rx)
         .def(py::init(&packet_rx::make),

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "records.h"
 
 #include <cstdint>
 #include <gnuradio/gpsk/benchmark.h>
@@ -90,30 +91,30 @@ packet_link link_of(const py::kwargs& fields)
 
 void bind_packet_simulation(py::module& m)
 {
-    py::class_<packet_link>(m, "packet_link", doc::packet_link)
-        .def(py::init(&link_of))
-        .def_readwrite("rx_antennas", &packet_link::rx_antennas)
-        .def_readwrite("tx_antennas", &packet_link::tx_antennas)
-        .def_readwrite("sps", &packet_link::sps)
-        .def_readwrite("fec", &packet_link::fec)
-        .def_readwrite("payload_bytes", &packet_link::payload_bytes)
-        .def_readwrite("k_factor", &packet_link::k_factor)
-        .def_readwrite("doppler", &packet_link::doppler)
-        .def_readwrite("carrier_offset", &packet_link::carrier_offset)
-        .def_readwrite("clock_ppm", &packet_link::clock_ppm)
-        .def_readwrite("delay_spread", &packet_link::delay_spread)
-        .def_readwrite("skew", &packet_link::skew)
-        .def_readwrite("rx_skew", &packet_link::rx_skew)
-        .def_readwrite("perfect_sync", &packet_link::perfect_sync)
-        .def_readwrite("feedback", &packet_link::feedback)
-        .def_readwrite("sample_rate", &packet_link::sample_rate)
-        .def_readwrite("profile", &packet_link::profile)
-        .def_readwrite("tx_correlation", &packet_link::tx_correlation)
-        .def_readwrite("rx_correlation", &packet_link::rx_correlation)
-        .def_readwrite("phase_noise", &packet_link::phase_noise)
-        .def_readwrite("waveform", &packet_link::waveform)
-        .def_readwrite("max_rounds", &packet_link::max_rounds)
-        .def_readwrite("seed", &packet_link::seed);
+    bind_settings(py::class_<packet_link>(m, "packet_link", doc::packet_link)
+                      .def(py::init(&link_of)),
+                  FIELD(packet_link, rx_antennas),
+                  FIELD(packet_link, tx_antennas),
+                  FIELD(packet_link, sps),
+                  FIELD(packet_link, fec),
+                  FIELD(packet_link, payload_bytes),
+                  FIELD(packet_link, k_factor),
+                  FIELD(packet_link, doppler),
+                  FIELD(packet_link, carrier_offset),
+                  FIELD(packet_link, clock_ppm),
+                  FIELD(packet_link, delay_spread),
+                  FIELD(packet_link, skew),
+                  FIELD(packet_link, rx_skew),
+                  FIELD(packet_link, perfect_sync),
+                  FIELD(packet_link, feedback),
+                  FIELD(packet_link, sample_rate),
+                  FIELD(packet_link, profile),
+                  FIELD(packet_link, tx_correlation),
+                  FIELD(packet_link, rx_correlation),
+                  FIELD(packet_link, phase_noise),
+                  FIELD(packet_link, waveform),
+                  FIELD(packet_link, max_rounds),
+                  FIELD(packet_link, seed));
     m.def("simulate_packets",
           &simulate_packets,
           "constellation"_a,
@@ -130,13 +131,13 @@ void bind_simulation(py::module& m)
 {
     bind_packet_simulation(m);
 
-    py::class_<sim_counts>(m, "sim_counts", doc::sim_counts)
-        .def_readonly("trials", &sim_counts::trials)
-        .def_readonly("errors", &sim_counts::errors)
-        .def_readonly("bits", &sim_counts::bits)
-        .def_readonly("bit_errors", &sim_counts::bit_errors)
-        .def_readonly("frames", &sim_counts::frames)
-        .def_readonly("frame_errors", &sim_counts::frame_errors);
+    bind_results(py::class_<sim_counts>(m, "sim_counts", doc::sim_counts),
+                 FIELD(sim_counts, trials),
+                 FIELD(sim_counts, errors),
+                 FIELD(sim_counts, bits),
+                 FIELD(sim_counts, bit_errors),
+                 FIELD(sim_counts, frames),
+                 FIELD(sim_counts, frame_errors));
 
     py::class_<simulator> simulator_class(m, "simulator", doc::simulator);
     simulator_class.def(METHOD(simulator, chunk_trials))
