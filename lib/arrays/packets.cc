@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays/arrays.h"
+#include "packet/either_way_receiver.h"
 #include "sim/packets/modem_settings.h"
 
 #include <cstdint>
@@ -73,21 +74,18 @@ reception decode_packets(const constellation::sptr& code,
                          const std::vector<constellation::sptr>& known_codes,
                          const std::string& waveform)
 {
-    receiver_settings settings{ {}, !code, max_rounds };
-    if (code) {
-        checked_tx_antennas(tx_antennas, code->block_length());
-        settings.codes.push_back(code->definition());
-    }
-    for (const constellation::sptr& known : known_codes)
-        settings.codes.push_back(present(known)->definition());
+    const receiver_settings settings =
+        receiver_settings_for(code, known_codes, tx_antennas, max_rounds);
     const modem_settings modem{
         checked_rx_antennas(in.antennas), tx_antennas, sps, max_carrier_offset, waveform
     };
     reception result;
-    receiver listener(modem.make_synchroniser(), settings, [&](const received_packet& p) {
-        if (p.crc_ok)
-            result.packets.push_back(copy_of(p));
-    });
+    either_way_receiver listener([&] { return modem.make_synchroniser(); },
+                                 settings,
+                                 [&](const received_packet& p) {
+                                     if (p.crc_ok)
+                                         result.packets.push_back(copy_of(p));
+                                 });
     const std::vector<const sample*> starts = in.from(0);
     for (int64_t at = 0; at < in.length; at += longest_piece)
         listener.push(starts.data(), at, piece_of(in.length - at));

@@ -302,13 +302,9 @@ packet_rx::sptr packet_rx::make(const constellation::sptr& constellation,
 {
     const auto maker = [=, choice = waveform_choice(waveform, sps)](
                            const code_choice& codes, receiver::packet_handler handler) {
-        receiver_settings settings{ {}, !codes.code, max_rounds, worker_thread };
-        if (codes.code) {
-            checked_tx_antennas(tx_antennas, codes.code->block_length());
-            settings.codes.push_back(code_of(codes.code));
-        }
-        for (const constellation::sptr& known : codes.known)
-            settings.codes.push_back(code_of(known));
+        receiver_settings settings =
+            receiver_settings_for(codes.code, codes.known, tx_antennas, max_rounds);
+        settings.has_worker = worker_thread;
         return std::make_unique<either_way_receiver>(
             [=] {
                 return choice.make_synchroniser(

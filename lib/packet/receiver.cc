@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet/receiver.h"
 
+#include "support/check.h"
+
 #include <algorithm>
 #include <optional>
 #include <utility>
@@ -18,6 +20,22 @@ design shortest_design(const receiver_settings& settings)
 }
 
 } // namespace
+
+receiver_settings
+receiver_settings_for(const constellation::sptr& code,
+                      const std::vector<constellation::sptr>& known_codes,
+                      int tx_antennas,
+                      int max_rounds)
+{
+    receiver_settings settings{ {}, !code, max_rounds };
+    if (code) {
+        checked_tx_antennas(tx_antennas, code->block_length());
+        settings.codes.push_back(code->definition());
+    }
+    for (const constellation::sptr& known : known_codes)
+        settings.codes.push_back(present(known)->definition());
+    return settings;
+}
 
 receiver::receiver(std::unique_ptr<synchroniser> waveform,
                    const receiver_settings& settings,

@@ -21,6 +21,13 @@ struct receiver_settings {
     bool has_worker = false; //!< decode payloads on a second thread, with the same result
 };
 
+//! From packet_rx's arguments of these names. With a null code it follows each header.
+receiver_settings
+receiver_settings_for(const constellation::sptr& code,
+                      const std::vector<constellation::sptr>& known_codes,
+                      int tx_antennas,
+                      int max_rounds);
+
 /*!
  * Turns samples into packets, on any waveform.
  *

@@ -202,6 +202,13 @@ class Packets(unittest.TestCase):
             assert_allclose([each.snr_db for each in packets], 25, atol=1.5)
             self.assertRegex(repr(packets[1]), "<Packet 0: 2000 bytes, gray:6, cc, ")
 
+    def test_swapped_i_and_q_is_undone(self):
+        payloads = payloads_of(30, 40)
+        sent = gpsk.encode_packets(CODE, payloads)
+        packets, counts = gpsk.decode_packets(CODE, sent.imag + 1j * sent.real)
+        self.assertEqual([each.payload for each in packets], payloads)
+        self.assertTrue(counts.swapped_iq)
+
     def test_a_lost_packet_is_counted(self):
         sent = gpsk.encode_packets(CODE, payloads_of(500, 500), fec="none")
         sent[:, 2000:3000] = noise(2, 1000) / 4
