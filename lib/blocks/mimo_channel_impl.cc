@@ -61,7 +61,7 @@ public:
     std::pair<int, int>
     pass(const sample* const* in, int count, sample* const* out, int room) override
     {
-        resampler::progress done{ std::min(count, room), std::min(count, room) };
+        progress done{ std::min(count, room), std::min(count, room) };
         if (d_clock)
             done = d_clock->run(in,
                                 0,

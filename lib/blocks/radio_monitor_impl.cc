@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
+#include "blocks/counter_port.h"
 #include "radio/usrp_report.h"
 #include "support/numbers.h"
 #include <gnuradio/gpsk/radio_monitor.h>
@@ -15,11 +16,10 @@ namespace {
 
 //! The count of whichever channel has reported the most, and the port that announces it.
 struct tally {
-    explicit tally(const char* name) : port(pmt::intern(name)) {}
+    tally(gr::basic_block& block, const char* name) : port(block, name) {}
 
-    pmt::pmt_t port;
+    counter_port port;
     std::map<uint64_t, uint64_t> by_channel;
-    std::atomic<uint64_t> count{ 0 };
 };
 
 class radio_monitor_impl : public radio_monitor
@@ -30,8 +30,6 @@ public:
                          io_signature::make(0, 1, sizeof(sample)),
                          ports<sample>(0))
     {
-        for (const tally* each : { &d_overflows, &d_underflows, &d_late })
-            message_port_register_out(each->port);
         message_port_register_in(d_port);
         set_msg_handler(d_port, [this](const pmt::pmt_t& message) { take(message); });
     }
@@ -46,7 +44,7 @@ public:
         return count;
     }
 
-    uint64_t overflows() const override { return d_overflows.count; }
+    uint64_t overflows() const override { return d_overflows.port.count(); }
     uint64_t underflows() override { return up_to_date(d_underflows); }
     uint64_t late_bursts() override { return up_to_date(d_late); }
     uint64_t samples() const override { return d_samples; }
@@ -57,7 +55,7 @@ private:
     {
         while (const pmt::pmt_t message = delete_head_nowait(d_port))
             take(message);
-        return which.count;
+        return which.port.count();
     }
 
     void take(const pmt::pmt_t& message)
@@ -72,19 +70,17 @@ private:
     void add(tally& which, uint64_t channel)
     {
         const std::lock_guard<std::mutex> lock(d_mutex);
-        if (++which.by_channel[channel] <= which.count)
-            return;
-        const auto count = static_cast<long>(++which.count);
-        message_port_pub(which.port, pmt::cons(which.port, pmt::from_long(count)));
+        if (++which.by_channel[channel] > which.port.count())
+            which.port.increment();
     }
 
     const pmt::pmt_t d_port = pmt::intern("async_msgs");
     const pmt::pmt_t d_time_key = pmt::intern("rx_time");
     std::vector<tag_t> d_tags;
     std::mutex d_mutex;
-    tally d_overflows{ "overflows" };
-    tally d_underflows{ "underflows" };
-    tally d_late{ "late_bursts" };
+    tally d_overflows{ *this, "overflows" };
+    tally d_underflows{ *this, "underflows" };
+    tally d_late{ *this, "late_bursts" };
     std::atomic<uint64_t> d_samples{ 0 };
 };
 

@@ -74,7 +74,7 @@ int resampler::produce(sample* const* out, int offset, int room)
     return count;
 }
 
-resampler::progress resampler::run(
+progress resampler::run(
     const sample* const* in, int64_t offset, int available, sample* const* out, int room)
 {
     progress done;

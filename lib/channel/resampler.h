@@ -2,6 +2,7 @@
 #pragma once
 
 #include "channel/delay_line.h"
+#include "support/progress.h"
 
 #include <algorithm>
 #include <cstdint>
@@ -20,10 +21,6 @@ public:
      */
     resampler(int antennas, double clock_offset, double delay = 0);
 
-    struct progress {
-        int consumed = 0;
-        int produced = 0;
-    };
     //! Reads from in[antenna][offset] and writes to out[antenna], as far as both allow.
     progress run(const sample* const* in,
                  int64_t offset,

@@ -2,18 +2,13 @@
 #pragma once
 
 #include "code/grouping.h"
+#include "support/progress.h"
 
 #include <array>
 #include <cstdint>
 #include <utility>
 
 namespace gr::gpsk {
-
-//! How far one call got through its input and its output.
-struct progress {
-    int consumed = 0;
-    int produced = 0;
-};
 
 //! Replaces an index that is out of range with 0, and counts it.
 class index_guard

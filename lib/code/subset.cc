@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/subset.h"
 
+#include "support/fixed_random.h"
 #include "support/numbers.h"
 #include "support/recent.h"
 
@@ -44,7 +45,7 @@ public:
         std::complex<double> z[max_coordinates];
         for (int index = 0; index < set.size(); ++index) {
             set.point(index, z);
-            points[index] = { {}, static_cast<uint32_t>(index) * 2654435769U, index };
+            points[index] = { {}, golden_hash(index), index };
             for (int axis = 0; axis < d_axes; ++axis)
                 points[index].place[axis] = on_grid(reinterpret_cast<double*>(z)[axis]);
         }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/interleaver.h"
 
+#include "support/fixed_random.h"
+
 #include <numeric>
 #include <utility>
 
@@ -20,11 +22,9 @@ int golden_step(int count)
 //! weak places of the labels, which a punctured code cannot afford.
 void shuffle(std::vector<int32_t>& values)
 {
-    uint32_t random = 1;
-    for (size_t i = values.size() - 1; i > 0; --i) {
-        random = random * 1664525 + 1013904223;
-        std::swap(values[i], values[uint64_t{ random } * (i + 1) >> 32]);
-    }
+    congruential_generator random;
+    for (size_t i = values.size() - 1; i > 0; --i)
+        std::swap(values[i], values[scaled_below(random.next(), i + 1)]);
 }
 
 } // namespace

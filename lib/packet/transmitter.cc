@@ -3,6 +3,7 @@
 
 #include "spacetime/received_chains.h"
 #include "support/check.h"
+#include "support/fixed_random.h"
 
 #include <cmath>
 #include <utility>
@@ -70,8 +71,8 @@ int transmitter::encode(const std::shared_ptr<const code>& c,
         encoder.reference(out, at);
         if (chains > 1) {
             // Were every reference I, they would all have their power in the same slots.
-            const uint32_t hash = static_cast<uint32_t>(chain + 1) * 2654435769U;
-            const auto first = static_cast<int32_t>(uint64_t{ hash } * c->size() >> 32);
+            const auto first = static_cast<int32_t>(
+                scaled_below(golden_hash(static_cast<uint32_t>(chain + 1)), c->size()));
             encoder.differential(&first, 1, out, at);
         }
         encoder.differential(d_chain.data(), steps, out, at + encoder.block_length());

@@ -3,6 +3,7 @@
 #include "sim/qam_trials.h"
 #include "sim/trials.h"
 #include "support/check.h"
+#include "support/fixed_random.h"
 
 #include <algorithm>
 #include <atomic>
@@ -80,7 +81,7 @@ private:
         const auto size = static_cast<uint32_t>(d_code.size);
         random_source(seed).words(count, words);
         for (int i = 0; i < count; ++i)
-            words[i] = static_cast<uint32_t>(uint64_t{ words[i] } * size >> 32);
+            words[i] = scaled_below(words[i], size);
     }
 
     sim_counts count_errors(int trials) const

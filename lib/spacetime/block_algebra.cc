@@ -84,14 +84,7 @@ void block_algebra::correlate(const sample* x, const sample* y, rows u)
 
 double block_algebra::alignment(int index, const_rows u)
 {
-    const double* const point = d_points[index];
-    double dot = 0;
-    double energy = 0;
-    for (int r = 0; r < 2 * coordinates_of(d_shape); ++r) {
-        dot += point[r] * *u[r];
-        energy += double{ *u[r] } * *u[r];
-    }
-    return dot / std::sqrt(energy);
+    return d_points.cosine_to(index, u);
 }
 
 void block_algebra::blend(sample* x, const sample* y, float memory) const
@@ -103,10 +96,8 @@ void block_algebra::blend(sample* x, const sample* y, float memory) const
 float block_algebra::squared_distance(const sample* x, const sample* y) const
 {
     float sum = 0;
-    for (int i = 0; i < d_antennas * d_block_length; ++i) {
-        const sample gap = x[i] - y[i];
-        sum += gap.real() * gap.real() + gap.imag() * gap.imag();
-    }
+    for (int i = 0; i < d_antennas * d_block_length; ++i)
+        sum += power_of(x[i] - y[i]);
     return sum;
 }
 

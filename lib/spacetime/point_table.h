@@ -2,7 +2,9 @@
 #pragma once
 
 #include "code/code.h"
+#include "support/planes.h"
 
+#include <cmath>
 #include <complex>
 #include <memory>
 #include <vector>
@@ -27,7 +29,21 @@ public:
         return reinterpret_cast<const double*>(d_computed);
     }
 
-    //! Those of every point in turn, or null if the code is too large.
+    //! The cosine between a point and the statistic in column 0 of u. It is NaN if that
+    //! is zero or not finite.
+    double cosine_to(int index, const_rows u)
+    {
+        const double* const point = (*this)[index];
+        double dot = 0;
+        double energy = 0;
+        for (int r = 0; r < 2 * d_coordinates; ++r) {
+            dot += point[r] * *u[r];
+            energy += double{ *u[r] } * *u[r];
+        }
+        return dot / std::sqrt(energy);
+    }
+
+    //! The coordinates of every point in turn, or null if the code is too large.
     const double* table()
     {
         if (!d_is_filled)

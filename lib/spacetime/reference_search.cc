@@ -63,14 +63,8 @@ void reference_search::mark::weigh_frame()
 
 double reference_search::distance_from_code(const_rows u, int i, int32_t nearest)
 {
-    const double* const point = d_points[nearest];
-    double dot = 0;
-    double energy = 0;
-    for (int r = 0; r < 2 * coordinates_of(d_shape); ++r) {
-        dot += point[r] * u[r][i];
-        energy += double{ u[r][i] } * u[r][i];
-    }
-    return std::isnormal(energy) ? 1 - dot / std::sqrt(energy) : 0;
+    const double cosine = d_points.cosine_to(nearest, u.from(0, i));
+    return std::isnan(cosine) ? 0 : 1 - cosine;
 }
 
 double reference_search::change_at(int place, const sample* const* in, int64_t offset)

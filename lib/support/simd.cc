@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cctype>
 #include <cstdint>
+#include <fmt/ranges.h>
 #include <gnuradio/gpsk/simd.h>
 #include <string>
 #include <vector>
@@ -67,15 +68,12 @@ std::string simd_target() { return name_of(HWY_DYNAMIC_DISPATCH(dispatched_targe
 
 void set_simd_target(const std::string& name)
 {
-    std::string choices;
-    for (const int64_t target : available()) {
+    for (const int64_t target : available())
         if (folded(name_of(target)) == folded(name)) {
             hwy::GetChosenTarget().Update(target);
             return;
         }
-        choices += (choices.empty() ? "" : ", ") + name_of(target);
-    }
-    refuse("SIMD target is {}: this CPU has {}", name, choices);
+    refuse("SIMD target is {}: this CPU has {}", name, fmt::join(simd_targets(), ", "));
 }
 
 } // namespace gr::gpsk

@@ -2,6 +2,7 @@
 #include "waveform/ofdm/shape.h"
 
 #include "support/check.h"
+#include "support/fixed_random.h"
 
 #include <cstdint>
 
@@ -14,11 +15,9 @@ ofdm_shape::ofdm_shape(int size, int prefix_length)
         refuse("the FFT's size is {}: it must be a power of two from 32 to 2048", size);
     in_range("the prefix", prefix, size / 32, size / 2);
     const sample quarter_turns[] = { { 1, 0 }, { 0, 1 }, { -1, 0 }, { 0, -1 } };
-    uint32_t random = 1;
-    for (int c = 0; c < subcarriers(); ++c) {
-        random = random * 1664525 + 1013904223;
-        phases.push_back(quarter_turns[random >> 30]);
-    }
+    congruential_generator random;
+    for (int c = 0; c < subcarriers(); ++c)
+        phases.push_back(quarter_turns[scaled_below(random.next(), 4)]);
 }
 
 } // namespace gr::gpsk
