@@ -18,6 +18,8 @@
 namespace gr::gpsk {
 namespace {
 
+constexpr int most_resampled = 4096; // samples in one call
+
 class mimo_channel_impl : public mimo_channel
 {
 public:
@@ -28,7 +30,7 @@ public:
           d_fader(std::move(channel)),
           d_sample_rate(sample_rate),
           d_clock_offset(clock_offset),
-          d_resampled(d_fader.settings().tx_antennas, 4096),
+          d_resampled(d_fader.settings().tx_antennas, most_resampled),
           d_snr_db(d_fader.settings().snr_db),
           d_symbol_energy(d_fader.settings().symbol_energy)
     {
@@ -116,8 +118,7 @@ public:
     }
 
 private:
-    //! The channel's time runs on when the scheduler's counts start again, in a second
-    //! run.
+    //! The channel's time runs on in a second run, where the scheduler's starts again.
     void move_tags(int count)
     {
         for (const tag_t& tag : d_reader.read(*this, count)) {

@@ -7,8 +7,7 @@
 
 namespace gr::gpsk {
 
-//! Paths in seconds, with their delays in samples. Refuses one that is too long for the
-//! rate.
+//! Turns the paths' delays from seconds into samples. Refuses one that is too long.
 std::vector<channel_path> paths_in_samples(std::vector<channel_path> paths,
                                            double sample_rate);
 

@@ -83,8 +83,7 @@ progress resampler::run(
             done.produced += produce(out, done.produced, room - done.produced);
             continue;
         }
-        // It takes no more than fills the room, so that it holds back as little as it
-        // can.
+        // Taking no more than fills the room holds back the least input.
         const int count =
             std::min({ available - done.consumed, longest_run, room - done.produced });
         d_line.append(in, offset + done.consumed, count);

@@ -5,8 +5,7 @@
 
 namespace gr::gpsk {
 
-//! The stored code of 2^bits points with 2 or 4 coordinates. Refuses one that has no
-//! table.
+//! The stored code of 2^bits points with 2 or 4 coordinates. Refuses any other size.
 factor dense_factor(int bits, int coordinates);
 
 } // namespace gr::gpsk

@@ -30,8 +30,7 @@ public:
     void add(int32_t sent, int32_t decoded);
     //! Clears the counts and keeps the place in the group.
     void reset();
-    //! The next sent index has this position in its stream, which sets its place in a
-    //! group.
+    //! Sets the next sent index's position in its stream, and so its place in a group.
     void move_to(int64_t position);
 
     const error_counts& counts() const { return d_counts; }

@@ -43,9 +43,8 @@ double mutual_information(const float* llrs, int count)
 
 // The thresholds are from the traces of packets at and below the edge of their range.
 // Some that came through began at half the rate, though none was still there after two
-// rounds, and some crept by a 60th of what they
-// lacked. A fall is no stall: it comes of LLRs that were too sure, and are being
-// corrected.
+// rounds, and some crept by a 60th of what they lacked. A fall is no stall: LLRs that
+// were too sure are being corrected.
 bool convergence_monitor::is_hopeless(double information)
 {
     const double lack = d_rate - information;

@@ -13,9 +13,9 @@ namespace gr::gpsk {
 namespace {
 
 /*!
- * The Viterbi decoder takes eight bits of each LLR, and they saturate, so
- * the LLRs that are in doubt must span its range. True LLRs have such a scale. If most
- * are large and some still wrong, the noise was underrated: then a cap keeps them soft.
+ * The Viterbi decoder takes eight bits of each LLR, and they saturate, so the LLRs that
+ * are in doubt must span its range. True LLRs have such a scale. If most are large and
+ * some still wrong, the noise was underrated: then a cap keeps them soft.
  */
 float viterbi_scale(const float* llrs, int count)
 {

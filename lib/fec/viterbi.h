@@ -7,8 +7,8 @@
 namespace gr::gpsk {
 
 /*!
- * The Viterbi decoder of the mother code. It stands in for gr-fec's, which took a third
- * of the OFDM receiver's time and keeps only six bits of each input.
+ * The Viterbi decoder of the mother code. gr-fec's would take a third of the OFDM
+ * receiver's time, and keeps only six bits of each input.
  *
  * The low bits of a path's metric name the state that the path had up to six steps ago.
  * So taking the greater metric also records the choice, and the way back takes six steps

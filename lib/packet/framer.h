@@ -36,8 +36,7 @@ private:
     grouping d_payload_groups;
 };
 
-//! Turns a packet's sections into codeword indices. Each result holds until the next
-//! call.
+//! Turns a packet's sections into codeword indices. They hold until the next call.
 class framer
 {
 public:
@@ -53,8 +52,7 @@ private:
     const std::vector<int32_t>&
     encode(fec_encoder& encoder, const section& part, const grouping& groups);
 
-    // Each keeps its last interleaver, which one for both would make anew for every
-    // section.
+    // Two encoders, so that each can keep its interleaver from packet to packet.
     fec_encoder d_header_encoder;
     fec_encoder d_payload_encoder;
     bytes d_section;

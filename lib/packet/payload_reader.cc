@@ -74,8 +74,7 @@ bool payload_reader::decode()
     return d_is_settled;
 }
 
-// Which of several codes failed is unknown. The likeliest is the one that last came
-// through.
+// Which of several codes failed is unknown. The last good one is the likeliest.
 bool payload_reader::give_up()
 {
     if (d_tried == 0 || (d_last_good >= d_tried && d_last_good < d_codes.size()))

@@ -27,9 +27,8 @@ struct received_packet {
     //! So few bits were wrong that no other burst can have overlapped it by half a
     //! preamble.
     bool is_clean = false;
-    //! These two are empty unless they were asked for. The first has the paper's decision
-    //! on each codeword, and the second the K coordinates of its statistic at unit
-    //! length.
+    //! Only if they were asked for: the paper's decision on each codeword, and the K
+    //! coordinates of its statistic at unit length.
     std::vector<int32_t> decisions;
     std::vector<sample> statistics;
 };

@@ -212,8 +212,7 @@ void receiver::conclude_header()
 {
     demodulator& burst = *std::exchange(d_in_header, nullptr);
     const std::optional<packet_header>& header = d_header_reader.header();
-    // Of the many readings of a foreign burst, one may pass the CRC with no known
-    // version.
+    // One of a foreign burst's many readings may pass the CRC, with no known version.
     if (!header || (!header->fec && !burst.is_certain())) {
         if (d_header_is_counted)
             d_tally.conclude(&packet_counts::header_failures, burst);

@@ -80,9 +80,10 @@ bool section_reader::decode(const section& part,
 
 bool section_reader::corrected_less_than(int slots, const section& part) const
 {
-    return d_was_plain && int64_t{
-        d_decoder.corrected_bits(part.byte_count, *part.fec)
-    } * d_chains.slots() < int64_t{ slots } * part.sent_bits();
+    if (!d_was_plain)
+        return false;
+    const int64_t corrected = d_decoder.corrected_bits(part.byte_count, *part.fec);
+    return corrected * d_chains.slots() < int64_t{ slots } * part.sent_bits();
 }
 
 bool section_reader::try_llrs(const task& job)

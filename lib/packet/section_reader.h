@@ -35,7 +35,7 @@ public:
     //! Starts at the demodulator's next slot, for codewords of this design.
     void start(demodulator& source, design shape);
     //! Reads as far as it can with the samples before `end`. Returns whether the whole
-    //! section is in, and needed none from there on.
+    //! section is in, and lies before `end`: an earlier call may have read further.
     bool collect(const section& part,
                  const chain_demapper& demapper,
                  const history& samples,
@@ -53,8 +53,8 @@ public:
 
     //! The rounds of feedback that the last decode() took.
     int rounds() const { return d_rounds; }
-    //! Whether it took the plain decoder alone, which corrected less than so many slots
-    //! of each chain carry.
+    //! Whether the plain decoder was enough for it, and corrected fewer bits than the
+    //! chains carry in so many slots.
     bool corrected_less_than(int slots, const section& part) const;
     received_chains& chains() { return d_chains; }
 

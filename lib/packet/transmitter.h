@@ -24,8 +24,7 @@ public:
     void check(const transmission_mode& mode) const;
     //! A sample's mean power within a burst, summed over the antennas.
     double mean_power(const transmission_mode& mode) const;
-    //! The same as the energy of a slot on one chain, which over the noise's variance is
-    //! Es/N0.
+    //! The energy of a slot on one chain. Over the noise's variance it is Es/N0.
     double symbol_energy(const transmission_mode& mode) const
     {
         return mean_power(mode) * d_modulator->samples_per_slot();

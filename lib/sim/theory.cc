@@ -20,8 +20,7 @@ double gain_at(double snr_db, bool coherent)
     return coherent ? rho / 4 : rho * rho / (4 * (1 + 2 * rho));
 }
 
-// The finite sum in the manual is a negative binomial's tail: an incomplete beta
-// function.
+// The manual's finite sum is a negative binomial's tail: an incomplete beta function.
 double exact_error(double g, int diversity)
 {
     using in_double =

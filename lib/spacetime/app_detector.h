@@ -15,9 +15,9 @@ namespace gr::gpsk {
  * of its bits, for a code with 2^b labels. It never visits every codeword of a large
  * code.
  *
- * Each method takes a codeword in each column. Re <z, u> must be the
- * log-likelihood of the point z. Row r of `priors` is for bit r of the label, from the
- * most significant on, and its values lie within most_llr of 0.
+ * Each method takes a codeword in each column. Re <z, u> must be the log-likelihood of
+ * the point z. Row r of `priors` is for bit r of the label, from the most significant on,
+ * and its values lie within most_llr of 0.
  */
 class app_detector
 {

@@ -65,8 +65,8 @@ bool common_phase::update_slope(const_rows sums, double gain, double noise)
 }
 
 // A match shows a slot's phase less that which the filters have taken up, and they take
-// up `gain` of each block's. What it shows beyond its own noise is believed, as by
-// Wiener.
+// up `gain` of each block's. `belief` is the Wiener gain: the share of the phases'
+// variance that is not noise.
 bool common_phase::update_phases(double gain, double noise)
 {
     const auto first = d_matches.begin() + d_block_length; // a reference has no match

@@ -94,6 +94,7 @@ int group_detector::finish(float scale, float* out)
     float margins[64];
     std::fill_n(margins, bits, HUGE_VALF);
     const uint64_t all = (uint64_t{ 1 } << bits) - 1;
+    // Any limit on what is near gives the same LLRs.
     const float near = metric / static_cast<float>(8 * d_held);
     if (const uint64_t open = all & ~try_rivals(best, all, near, margins))
         try_rivals(best, open, HUGE_VALF, margins);

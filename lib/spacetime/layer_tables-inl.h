@@ -41,8 +41,7 @@ HWY_INLINE int vectors_for(const layer_tables& tables)
     return lanes == 1 || vectors > 3 ? 0 : vectors;
 }
 
-//! The index of the nearest point in each lane's layer. The angles are as from
-//! write_angles().
+//! The index of the nearest point in each lane's layer, from write_angles()'s rows.
 template <int K, int vectors>
 HWY_INLINE ints index_in_layer(const layer_tables& tables, const_rows polar, ints column)
 {

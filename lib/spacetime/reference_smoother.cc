@@ -15,8 +15,8 @@ namespace gr::gpsk {
 namespace {
 
 // The channel's change in a block, over the noise. A filter remembers about one over its
-// root: 10 blocks at first, and at most 18, past which a fixed channel gains under 0.05
-// dB.
+// root: 10 blocks at first, and at most 18, past which a fixed channel gains under
+// 0.05 dB.
 constexpr float first_motion = 0.01F;
 constexpr float least_motion = 0.003F;
 

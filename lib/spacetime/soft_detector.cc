@@ -73,8 +73,7 @@ HWY_INLINE void offer_family(const soft_detector::layer_family& family,
         const int order = family.rings[k].order;
         const bool is_reversed = k == K - 1 && family.last_ring_is_reversed;
         for (int half = 1; half < order; half *= 2, ++bit) {
-            // The bit holds for runs of digits, and its first run of ones starts at
-            // `half`.
+            // The bit holds for runs of digits. Its first ones start at `half`.
             const auto run = static_cast<float>(std::min(2 * half, order / 2));
             const floats cycles = Mul(
                 Sub(place[k], splat(static_cast<float>(half) - 0.5F)), splat(0.5F / run));

@@ -57,8 +57,7 @@ private:
     planes d_llrs; // a row for each bit
 };
 
-//! What turns Re <z, u> into a log-likelihood, for unit gains and noise of variance
-//! 1/rho.
+//! What turns Re <z, u> into a log-likelihood, for unit gains at the SNR rho.
 inline double differential_llr_scale(double rho) { return 2 * rho * rho / (1 + 2 * rho); }
 
 } // namespace gr::gpsk

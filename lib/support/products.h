@@ -5,8 +5,7 @@
 
 namespace gr::gpsk {
 
-//! sum += a_(k * a_step) b_(k * b_step) for k < terms, where a subscript is a complex
-//! item.
+//! sum += a_(k * a_step) b_(k * b_step) for k < terms, where a_k is complex item k.
 void add_products(const_rows a,
                   int a_step,
                   const_rows b,

@@ -113,8 +113,8 @@ HWY_INLINE floats rough_exp(floats x)
 
 /*!
  * ln x to a float's precision, for a normal x > 0. Taking the bits of sqrt(1/2) from
- * those of x parts it into 2^e times an m near 1, and ln m is twice the artanh of (m - 1)
- * / (m + 1).
+ * those of x parts it into 2^e times an m near 1, and ln m is twice the artanh of
+ * (m - 1) / (m + 1).
  */
 HWY_INLINE floats quick_log(floats x)
 {

@@ -15,6 +15,11 @@
 #include <system_error>
 
 namespace gr::gpsk {
+namespace {
+
+constexpr int default_fft_size = 64; // as in IEEE 802.11a
+
+} // namespace
 
 waveform_choice::waveform_choice(const std::string& name, int sps)
     : d_sps(checked_sps(sps))
@@ -37,7 +42,7 @@ waveform_choice::waveform_choice(const std::string& name, int sps)
         }
         return value;
     };
-    const int size = number_or(64);
+    const int size = number_or(default_fft_size);
     const int prefix = number_or(size / 4);
     if (!is_valid || !rest.empty())
         refuse("waveform is \"{}\": it must be single-carrier, ofdm, ofdm:N or "
@@ -56,7 +61,9 @@ std::string waveform_choice::name() const
         return "single-carrier";
     if (d_ofdm->prefix != d_ofdm->fft_size / 4)
         return fmt::format("ofdm:{}:{}", d_ofdm->fft_size, d_ofdm->prefix);
-    return d_ofdm->fft_size == 64 ? "ofdm" : fmt::format("ofdm:{}", d_ofdm->fft_size);
+    return d_ofdm->fft_size == default_fft_size
+               ? "ofdm"
+               : fmt::format("ofdm:{}", d_ofdm->fft_size);
 }
 
 std::unique_ptr<modulator> waveform_choice::make_modulator(int tx_antennas) const

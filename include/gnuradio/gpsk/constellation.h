@@ -42,8 +42,7 @@ public:
      */
     static sptr make(const std::vector<layer>& layers, int block_length = 0);
 
-    //! The spec in its standard spelling, or for your own layers "custom-" and a
-    //! checksum.
+    //! The spec in its standard spelling, or "custom-" and a checksum of your layers.
     const std::string& name() const;
     //! A spec that gives this code again, with no file.
     const std::string& spec() const;

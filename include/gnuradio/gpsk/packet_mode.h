@@ -16,8 +16,8 @@ constexpr int default_max_rounds = 16;
 //! The choices of error correction for packets.
 GPSK_API std::vector<std::string> fec_names();
 
-//! A waveform's name in its standard spelling, and for OFDM its sizes; otherwise they are
-//! 0.
+//! A waveform's name in its standard spelling, and its sizes, which only OFDM has: the
+//! single carrier's are 0.
 struct waveform_info {
     std::string name;
     int fft_size = 0;

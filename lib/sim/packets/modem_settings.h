@@ -11,8 +11,7 @@
 
 namespace gr::gpsk {
 
-//! Both ends of a link, for simulations and tests. The meanings are
-//! packet_rx's.
+//! Both ends of a link, where there is no block. The meanings are packet_rx's.
 struct modem_settings {
     int rx_antennas = 1;
     int tx_antennas = 0;

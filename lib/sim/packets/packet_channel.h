@@ -9,8 +9,7 @@
 
 namespace gr::gpsk {
 
-//! Takes each burst through a fresh channel of a packet_link, and knows the truth about
-//! it.
+//! Takes each burst through a fresh channel of a packet_link, and tells the true offsets.
 class packet_channel
 {
 public:

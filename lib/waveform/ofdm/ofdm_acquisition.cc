@@ -20,6 +20,9 @@ constexpr double clipping_noise = 1e-4;
 //! A subcarrier's noise over the median at which it counts as a tone's. Seven degrees of
 //! freedom reach it by chance once in a million.
 constexpr double tone_ratio = 4;
+//! The search measures the carrier up to half a cycle in a symbol. Within this, its noise
+//! cannot take it for the next cycle.
+constexpr double sure_cycles = 0.4;
 
 } // namespace
 
@@ -27,8 +30,8 @@ ofdm_acquisition::ofdm_acquisition(int antennas,
                                    const ofdm_shape& shape,
                                    double max_carrier_offset)
     : d_shape(shape),
-      d_most_cycles(
-          static_cast<int>(std::ceil(max_carrier_offset * shape.symbol_length() - 0.4))),
+      d_most_cycles(static_cast<int>(
+          std::ceil(max_carrier_offset * shape.symbol_length() - sure_cycles))),
       d_pairs(shape.subcarriers() - ofdm_shape::bands),
       d_transform(shape),
       d_folded(antennas, shape.fft_size),
@@ -178,8 +181,7 @@ void ofdm_acquisition::align_repeats()
         for (int n = 0; n < d_repeats.antennas(); ++n)
             if (const antenna_levels& levels = d_lock.levels[n]; levels.noise > 0)
                 match += combining_weight(levels.snr()) * match_with_others(n, r);
-        // A repeat is compared with the other seven, whose mean lies an eighth further
-        // off.
+        // The mean of the other seven repeats lies a seventh further off.
         const double turns = std::arg(match) / two_pi * (repeats - 1) / repeats;
         moment += (r - middle) * turns;
         backs[r] = sample(phasor(-turns));

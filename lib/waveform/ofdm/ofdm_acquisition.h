@@ -20,8 +20,7 @@ struct ofdm_lock {
     double delay_spread = 0;  //!< rms, in samples
     bool has_echoes = false;  //!< beyond the prefix, and stronger than the noise
     std::vector<antenna_levels> levels;
-    //! For each antenna and subcarrier. It is the antenna's, unless a tone stands above
-    //! that.
+    //! For each antenna and subcarrier: the antenna's noise, or a tone's power above it.
     std::vector<double> noise;
     bool is_certain = false; //!< see demodulator
 

@@ -44,8 +44,7 @@ sample_range ofdm_demodulator::preamble() const
     return { d_lock.first_sample, d_lock.first_sample + d_shape.preamble_length() };
 }
 
-// The preamble has only one antenna on each subcarrier, so the powers come from the
-// slots.
+// The powers are the slots', as the preamble has only one antenna on each subcarrier.
 const burst_report& ofdm_demodulator::report()
 {
     const int count = d_shape.subcarriers();

@@ -8,9 +8,8 @@ namespace gr::gpsk {
 namespace {
 
 constexpr float clip_level = 0.99F;
-//! The clip level's power over an antenna's mean: 8.5 dB. Clipping a Gaussian signal
-//! there leaves an error 42 dB down, which costs dense:16 without error correction about
-//! 1 dB.
+//! The clip level's power over an antenna's mean: 8.5 dB. Clipping a Gaussian signal at a
+//! ratio r leaves the error exp(-r) - sqrt(pi r) erfc(sqrt r), which is 42 dB down.
 constexpr double peak_to_mean = 7;
 
 void clip(sample* samples, int count)

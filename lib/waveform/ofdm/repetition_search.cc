@@ -9,11 +9,17 @@
 #include <utility>
 
 namespace gr::gpsk {
+namespace {
+
+//! The chance that noise passes at one place.
+constexpr double false_repetitions = 1e-11;
+
+} // namespace
 
 // In noise each antenna's evidence is a unit exponential.
 repetition_search::repetition_search(int antennas, const ofdm_shape& shape)
     : d_symbol_length(shape.symbol_length()),
-      d_threshold(boost::math::gamma_q_inv(antennas, 1e-11)),
+      d_threshold(boost::math::gamma_q_inv(antennas, false_repetitions)),
       d_sums(antennas)
 {
 }
