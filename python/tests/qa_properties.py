@@ -13,6 +13,7 @@ import pmt
 from gnuradio import blocks, gpsk, gr
 
 from packets import Inbox, payloads_of, pdu, post, receive, through_channel, transmit
+from radios import wait_until
 from stress import hammer
 from support import (
     FRAME,
@@ -222,11 +223,30 @@ class StressTest(unittest.TestCase):
             hammer(self, tx, burst_length=[(9,)], codewords=[(b"other", 7)], **modes),
             hammer(self, timer, set_time=[(5.0,)], set_sample_rate=[(1e8,), (2e8,)]),
             hammer(self, monitor),
-            hammer(self, rx),
+            hammer(self, rx, set_code=[], set_known_codes=[]),  # each may lose a packet
         ):
             finish(graph)
         self.assertEqual(inbox.payloads(), sent)
         self.assertEqual((tx.packets_sent(), timer.bursts(), rx.packets_ok()), (100,) * 3)
+
+    def test_a_receiver_whose_codes_keep_changing_delivers_what_it_counts(self):
+        code, sent = gpsk.constellation("gray:6"), payloads_of(*range(60))
+        tx, rx = gpsk.packet_tx(code), gpsk.packet_rx(code, 2, worker_thread=True)
+        graph = gr.top_block()
+        connect_ports(graph, tx, rx, 2)
+        inbox = Inbox(graph, rx)
+        graph.start()
+        self.addCleanup(graph.wait)
+        self.addCleanup(graph.stop)
+        with hammer(self, rx, set_code=[(None,), (code,)], set_known_codes=[([code],)]):
+            for count, payload in enumerate(sent[:-1], 1):
+                post(tx, pdu(payload))
+                wait_until(lambda: tx.packets_sent() == count)
+        post(tx, pdu(sent[-1]))
+        wait_until(lambda: sent[-1] in inbox.payloads())
+        got = inbox.payloads()
+        self.assertEqual(got, [payload for payload in sent if payload in got])
+        self.assertEqual(rx.packets_ok(), len(got))
 
 
 if __name__ == "__main__":
