@@ -69,7 +69,7 @@ class Doctor(InstallTest):
     def test_each_missing_piece_has_its_own_remedy(self):
         self.install(self.local)
         package = self.package(self.local)
-        (library,) = self.local.glob("lib*/**/libgnuradio-gpsk.so.?")
+        (library,) = self.local.glob("lib*/**/libgnuradio-gpsk.so.?.?")
         library.unlink()
         self.assert_advises(self.doctor(self.local, 1)["module"], "problem", "ldconfig")
 

@@ -7,8 +7,6 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
-from ...radios import _hangs, split_name
-
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 # A radio's queue is at most three leads long, and late bursts can raise the lead 8 times.
 QUEUED_LEADS = 24
@@ -16,6 +14,9 @@ QUEUED_LEADS = 24
 
 def ending_driver_hangs(args: argparse.Namespace) -> AbstractContextManager[None]:
     """In a job with a real radio, a driver that hangs ends the command with status 1."""
+    # Not at the top: gpsk doctor needs this module when the package cannot be loaded.
+    from ...radios import _hangs, split_name
+
     name = getattr(args, "radio", None)
     if name is None or split_name(name)[0] == "sim":
         return nullcontext()
