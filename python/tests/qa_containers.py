@@ -4,6 +4,7 @@
 Where a library writes the format, it makes the files.
 """
 
+import contextlib
 import io
 import itertools
 import os
@@ -15,6 +16,7 @@ import unittest
 import warnings
 import zipfile
 import zlib
+from unittest import mock
 
 import h5py
 import numpy as np
@@ -86,9 +88,9 @@ def mat73(compression="gzip", **arrays):
     return b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + written(write)[128:]
 
 
-def sdriq(bits, dtype):
+def sdriq(bits, dtype, rows=ROW):
     header = struct.pack("<IQQII", 2400000, 5_800_000_000, 1700000000000, bits, 0)
-    return header + struct.pack("<I", zlib.crc32(header)) + integers(ROW, bits, dtype)
+    return header + struct.pack("<I", zlib.crc32(header)) + integers(rows, bits, dtype)
 
 
 def zipped(files, method=zipfile.ZIP_DEFLATED):
@@ -123,7 +125,12 @@ class ContainerTest(ReadingTest):
         """The name of a pipe that will give these bytes."""
         path = self.folder / f"pipe{len(self.files())}"
         os.mkfifo(path)
-        threading.Thread(target=path.write_bytes, args=[data], daemon=True).start()
+
+        def feed():
+            with contextlib.suppress(BrokenPipeError):  # the reader may refuse it
+                path.write_bytes(data)
+
+        threading.Thread(target=feed, daemon=True).start()
         return path.name
 
     def file_meta(self, tags=(), detached=False, rows=ROW, segment=15):
@@ -416,27 +423,49 @@ class EveryReader(ContainerTest):
             "sdriq": sdriq(24, "<i4"),
             "zip": zipped(sigmf_files()),
         }
+        self.save("d", self.file_meta(detached=True))
+        files["detached"] = (self.folder / "m.hdr").read_bytes()
         rng = random.Random(1)
         warnings.simplefilter("error")
         self.addCleanup(warnings.resetwarnings)
         for kind, whole in files.items():
-            refused = 0
+            refused, name = 0, "d.hdr" if kind == "detached" else "x"
             for trial in range(DAMAGE_TRIALS):
                 data = bytearray(whole)
                 at = rng.randrange(rng.choice([min(300, len(data)), len(data)]))
                 data[at:at + rng.choice([1, 4, 4, 8, len(data)])] = rng.choice(
                     [rng.randbytes(1), rng.randbytes(4), bytes(4), b"\xff" * 4]
                 )
-                self.save("x", data)
+                self.save(name, data)
                 with self.subTest(kind, trial=trial):
                     try:
-                        self.assertLess(self.read("x").size, 10_000)
+                        self.assertLess(self.read(name).size, 10_000)
                         self.recording.misfit()
                     except ValueError as error:
                         refused += 1
                         self.assertIn(str(self.folder), str(error))
                         self.assertTrue(str(error).isprintable())
             self.assertGreater(refused, 0, kind)
+
+    def test_each_limit_takes_its_last_value_and_names_the_next(self):
+        junk = chunk(b"JUNK", b"")
+        self.assert_holds(riff(998 * junk))  # with fmt and data, 1,000
+        self.assert_refuses(riff(999 * junk), "over 1,000 chunks")
+
+        long_header = riff(chunk(b"JUNK", bytes(1 << 20)))
+        self.assert_holds(long_header)
+        self.assert_fails("too long for a pipe", self.piped(long_header))
+
+        others = {f"v{n}": 1.0 for n in range(9999)}
+        self.assert_holds(mat(y=ROW, **others))
+        self.assert_refuses(mat(y=ROW, z=1.0, **others), "over 10,000 variables")
+        with mock.patch("gnuradio.gpsk.recordings._mat73.MAX_VARIABLES", 2):
+            self.assert_holds(mat73(y=ROW, a=1.0))
+            self.assert_refuses(mat73(y=ROW, a=1.0, b=1.0), "variables")
+
+        with mock.patch("gnuradio.gpsk.recordings._file_meta._MAX_SEGMENTS", 4):
+            self.assert_holds(self.file_meta(segment=15))
+            self.assert_refuses(self.file_meta(segment=11), "4 segments or more")
 
     def test_memory_does_not_grow_with_the_file(self):
         rows = np.zeros((2, 1 << 20), complex)  # 16 MiB as cf32
@@ -446,6 +475,8 @@ class EveryReader(ContainerTest):
             "mat": lambda: mat(y=rows),
             "deflated mat": lambda: mat(True, y=rows.T),
             "hdf5": lambda: mat73(None, y=rows),
+            "file meta": lambda: self.file_meta(rows=rows, segment=100_000),
+            "sdriq": lambda: sdriq(24, "<i4", rows.reshape(1, -1)),
             "zip": lambda: zipped(sigmf_files(rows=rows)),
         }.items():
             self.save("x", make())

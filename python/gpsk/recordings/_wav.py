@@ -53,9 +53,11 @@ class _Packed24(Datatype):
 
 def describe(source: Source) -> list[Metadata]:
     bodies: dict[bytes, bytes] = {}
-    for kind, start, length in _chunks(source, 12):
+    for count, (kind, start, length) in enumerate(_chunks(source, 12), 1):
         if kind == b"data":
             break
+        if count == _MAX_CHUNKS:
+            raise source.wrong(f"it has over {_MAX_CHUNKS:,} chunks (save it again)")
         if kind in (b"fmt ", b"ds64", b"auxi"):
             bodies[kind] = source.read(start, min(length, _MAX_CHUNK_BYTES))
     else:
