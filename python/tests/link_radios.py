@@ -31,6 +31,10 @@ class LinkOnRadio:
         self.addCleanup(process.kill)
         return process
 
+    def await_listening(self, process):
+        notes = iter(process.stderr.readline, "")
+        self.assertTrue(any("listening" in line for line in notes))
+
     def outcome(self, process, status=0):
         out, errors = process.communicate(timeout=120)
         self.assertEqual(process.returncode, status, errors)
@@ -41,7 +45,7 @@ class LinkOnRadio:
         air, log = self.folder / "air", self.folder / "log"
         device = self.radio(air=air, log=log, **listener)
         process = self.start(device, *args, "--role", "rx", "--rx", rx_antennas)
-        self.assertIn("listening", process.stderr.readline())
+        self.await_listening(process)
         sent = self.link(self.radio(air=air, **sender), *args, "--role", "tx")
         heard = self.outcome(process)
         self.assertEqual((sent["packets"], sent["packets_ok"]), (heard["packets"], None))

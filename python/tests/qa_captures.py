@@ -81,6 +81,14 @@ class Captures(CommandTest):
         ]:
             self.assert_refused(["rx", *args, "--out", "copy"], phrase)
 
+    def test_link_names_the_options_that_a_simulated_radio_has_no_use_for(self):
+        test = ["link", "--code", "v2:8", "--packets", 2, "--radio"]
+        more = ["--rx-gain", 0, "--tx-ports", "TX/RX", "--lo-offset", "1M", "--rx", 2]
+        self.assertIn(
+            "--radio sim has no use for --rx-gain, --tx-ports, --lo-offset\n",
+            self.gpsk(*test, "sim", *more).stderr,
+        )
+
     def test_tx_writes_a_playable_file_for_each_antenna_and_wav(self):
         self.send("sent")
         sent = self.load("sent.sigmf-data", 2)

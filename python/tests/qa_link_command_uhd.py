@@ -3,7 +3,7 @@
 
 import radios
 from command import CommandTest
-from link_radios import LinkOnRadio
+from link_radios import TEST, LinkOnRadio
 
 
 class UsrpLinkTest(LinkOnRadio, CommandTest):
@@ -31,6 +31,14 @@ class UsrpLinkTest(LinkOnRadio, CommandTest):
         args += ("--code", "o:4", "--role", "rx", "--wait", 0, "--packets", 1)
         self.assertIn("rate to 704k", self.gpsk("link", *args, status=1).stderr)
 
+    def test_each_end_names_the_options_that_only_the_other_heeds(self):
+        args = ("--radio", self.radio(), *TEST, "--code", "o:4", "--packets", 1)
+        args += ("--rx", 2, "--rx-gain", 0, "--tx-ports", "TX/RX", "--role")
+        sender = self.gpsk("link", *args, "tx")
+        self.assertIn("--role tx has no use for --rx, --rx-gain\n", sender.stderr)
+        listener = self.gpsk("link", *args, "rx", "--wait", 0, status=1)
+        self.assertIn("--role rx has no use for --tx-ports, --lead\n", listener.stderr)
+
     def test_a_listener_at_twice_the_rate_and_off_centre_records_what_it_counts(self):
         air, test = self.folder / "air", ("--code", "v2:8", "--packets", 5)
         tuning = ("--freq", "915.03M", "--signal-rate", "125k", "--signal-offset", "-30k")
@@ -38,7 +46,7 @@ class UsrpLinkTest(LinkOnRadio, CommandTest):
         listener = self.start(
             self.radio(air=air), *test, *tuning, "--role", "rx", "--record", "a"
         )
-        self.assertIn("listening", listener.stderr.readline())
+        self.await_listening(listener)
         self.link(self.radio(air=air), *test, "--role", "tx", "--sps", 4)
         for result in (self.outcome(listener), self.gpsk_json("link", "--replay", "a")):
             self.assert_good(result, 5)

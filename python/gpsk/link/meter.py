@@ -30,12 +30,14 @@ class Meter:
         rx_antennas: int,
         max_carrier_offset: float,
         max_rounds: int = 16,
+        worker_thread: bool = False,
     ) -> None:
         self.rx_antennas = rx_antennas
         self.rows = [Row(plan.codes[step.code], step.tx_gain) for step in plan.steps]
         self.passed = 0  # the packets of the whole test whose fate is known
         self._plan = plan
         self._max_offset, self._max_rounds = max_carrier_offset, max_rounds
+        self._worker_thread = worker_thread
         self._next_sequences = [0] * len(plan.codes)
         self._totals: Counter[str] = Counter()  # strays, and earlier flowgraphs' counts
         self._readings = LastReadings(plan.signal.time_scale)
@@ -101,6 +103,7 @@ class Meter:
             self._max_rounds,
             [self._plan.constellations[code] for code in codes],
             self._plan.waveform,
+            worker_thread=self._worker_thread,
         )
 
     def _count(self, reports: Iterable[Report]) -> None:

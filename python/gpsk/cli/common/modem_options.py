@@ -92,7 +92,7 @@ def add_receiver_arguments(add: Callable[..., object]) -> None:
         metavar="F",
         type=number_in(0, 2),
         help="carrier offsets to search, over the symbol rate, or OFDM's sample rate "
-        "(default: 0.05), which a radio widens to cover two crystals at --freq",
+        "(default: 0.05), widened to cover two crystals where the frequency is known",
     )
     add(
         "--max-rounds",

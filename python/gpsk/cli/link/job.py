@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING
 
 from ... import plots
 from ...files import check_output
+from ...gpsk_python import _default_max_rounds
 from ...link.meter import Meter
 from ...link.plan import Plan
 from ...link.results import Results
 from ...link.session import Session
-from ...radios import Radio, RadioError, open_radio
+from ...radios import Radio, RadioError, RadioSettings, open_radio, split_name
 from ...recordings import (
     Writer,
     check_recording_output,
@@ -44,6 +45,14 @@ REMEDIES = Remedies(
     header_failures="change the gains, and check {waveform}",
     silence="check the cables, the gains, --freq, --rate, {waveform} and --max-cfo",
 )
+_RECEIVING = "rx_gain", "rx_channels", "rx_ports"
+_SENDING = "tx_channels", "tx_ports", "lead"
+UNHEEDED = {  # by the role, or by a simulated radio
+    "both": (),
+    "tx": ("rx", *_RECEIVING, "max_cfo", "max_rounds"),
+    "rx": _SENDING,
+    "sim": (*_RECEIVING, *_SENDING, "lo_offset", "clock_source"),
+}
 UNSENT = (
     "some packets did not leave the antennas whole, so the receiver's error rates are "
     "too high (repeat the test)"
@@ -77,6 +86,8 @@ def _check_options(args: argparse.Namespace) -> None:
         raise ValueError("--signal-rate and --signal-offset need --replay or --role rx")
     if args.wait != WAIT_SECONDS and not only_listens:
         note("--wait has no effect without a radio in --role rx")
+    if args.replay is None:
+        _note_unheeded(args)
     if args.replay is not None:  # --tx-gain labels its rows
         unheeded = argparse.Namespace(**vars(args) | {"tx_gain": None})
         radio_options.refuse_without_radio(unheeded)
@@ -95,6 +106,20 @@ def _check_options(args: argparse.Namespace) -> None:
         raise ValueError(f"{twice[0]} is named for two outputs (choose another name)")
 
 
+def _note_unheeded(args: argparse.Namespace) -> None:
+    """These are no error, so that both ends and a rehearsal can share their options."""
+    is_sim = split_name(args.radio)[0] == "sim"
+    defaults = vars(RadioSettings()) | {"rx": 1, "max_rounds": _default_max_rounds}
+    given = [
+        "--" + name.replace("_", "-")
+        for name in UNHEEDED["sim" if is_sim else args.role]
+        if getattr(args, name) not in (None, defaults.get(name))
+    ]
+    if given:
+        cause = "--radio sim" if is_sim else f"--role {args.role}"
+        note(f"{cause} has no use for {', '.join(given)}")
+
+
 def _outputs(args: argparse.Namespace) -> list[Path]:
     paths = [path for path in (args.csv, args.plot) if path not in (None, STDOUT)]
     return paths + (output_files(args.record) if args.record else [])
@@ -105,7 +130,8 @@ def _on_radio(args: argparse.Namespace) -> Results:
     rx_antennas = 0 if args.role == "tx" else args.rx
     rate = args.signal_rate or args.rate
     max_cfo = radio_options.max_cfo(args, plan.signal, args.freq, rate)
-    meter = Meter(plan, rx_antennas, max_cfo, args.max_rounds)
+    is_live = split_name(args.radio)[0] != "sim"
+    meter = Meter(plan, rx_antennas, max_cfo, args.max_rounds, is_live)
     with _open(args, plan, rx_antennas) as radio, stop_event() as stop:
         radio_options.note_setup(radio)
         tuning = capture_options.chosen_tuning(args, radio.rate, plan.signal, {})
