@@ -11,14 +11,15 @@ namespace gr::gpsk {
 namespace {
 
 // A device must finish one burst before it takes the next one's time, or calls that late.
-// A USRP needs a few ticks of its master clock for that. The limit in samples keeps
-// bursts of 900 or more on the air for 90% of the time, whatever the rate.
+// A USRP needs a few ticks of its master clock for that. The limits in samples keep
+// bursts of 90 or more, and so every packet, on the air for 90% of the time at any rate.
 constexpr double longest_gap = 100e-6; // s
+constexpr int64_t least_gap_samples = 10;
 constexpr int64_t most_gap_samples = 100;
 // 10 ms of the default lead: a few of the host's time slices.
 constexpr double least_lead_share = 0.2;
-// Within the smallest buffer: a B210's USB frames hold 32,000 samples, and two channels
-// share them. An N310 holds 65,536 for each channel, and an X310 131,072.
+// Within the smallest buffer: a B210's USB frames hold 32,000 samples, or 16,000 of each
+// of two channels. An N310 holds 65,536 for each channel, and an X310 131,072.
 constexpr int64_t least_queued_samples = 10'000;
 // Three doublings. A host that is late even then is too slow for the rate.
 constexpr double most_lead_growth = 8;
@@ -49,7 +50,9 @@ device_time burst_schedule::begin(double now)
     shrink_lead(now);
     d_next = position_at(now + d_lead);
     if (d_end) {
-        const int64_t gap = std::min(samples_in(longest_gap), most_gap_samples);
+        const int64_t gap =
+            std::min(samples_in(longest_gap),
+                     std::clamp(d_length / 9, least_gap_samples, most_gap_samples));
         const position behind{ d_end->origin, d_end->samples + gap };
         const double ahead = time_of(behind) - now;
         d_is_queue = d_is_queue || ahead >= d_lead || d_length >= least_queued_samples;

@@ -62,7 +62,7 @@ TEST_F(burst_schedules, keep_a_full_queue_on_the_air_at_any_rate_lead_and_buffer
     for (const double buffer : { 16'000, 32'000, 65'536, 131'072 })
         for (const double rate : { 250e3, 2e6, 4e6, 30.72e6, 61.44e6, 200e6 })
             for (const double lead : { 0.005, 0.05, 1.0 })
-                for (const int64_t length : { 1000, 4000, 150'000 })
+                for (const int64_t length : { 100, 750, 1000, 4000, 150'000 })
                     EXPECT_GT(air_share({ rate, lead }, rate, buffer, length), 0.9)
                         << buffer << " " << rate << " " << lead << " " << length;
 }
@@ -113,7 +113,7 @@ TEST_F(burst_schedules, book_only_the_samples_that_were_sent)
     EXPECT_EQ(book(300), 1'050'000);
     schedule.extend(600);
     schedule.begin_at(9);
-    EXPECT_EQ(book(1), 1'051'000);
+    EXPECT_EQ(book(1), 1'050'910);
 }
 
 TEST_F(burst_schedules, double_the_lead_after_a_late_burst_up_to_eight_times)
