@@ -94,7 +94,7 @@ class Opening(DeviceTest):
             self.assertRegex(radio.notes[0], "edge of the band.*at most 7.5M")
 
     def test_a_full_queue_does_not_pause_a_b210_that_buffers_less_than_the_lead(self):
-        # Its buffer and the scheduler's hold 0.16 s, which is under a fifth of the lead.
+        # Its buffer and the scheduler's hold 0.1 s, which is under a fifth of the lead.
         modem, graph = gpsk.packet_tx(gpsk.constellation("v2:8")), gr.top_block()
         settings = replace(SETTINGS, lead=1)
         with open_radio(self.name(model="b210"), settings, 2, 0) as radio:

@@ -15,7 +15,7 @@ Device
                      and the reverse; time falls from 1000 s to 0 at the first
                      two-channel stream. A new rate or stream picks the master clock,
                      unless master_clock_rate= is given, and the DSP's shift wraps in it
-  buffer=65536       (UHD) samples between host and antenna; 32000 with model=b210
+  buffer=65536       (UHD) samples between host and antenna; model=b210 shares 32000
   model=rtlsdr       one RX channel, no TX, 24 to 1766 MHz
   model=lime, pluto  (SoapySDR) as SoapyLMS7 and SoapyPlutoSDR: see mocks/soapy.cc
   antenna=FILE       where those two and the stand-ins send, as cf32, in place of the air

@@ -36,9 +36,10 @@ using uhd::time_spec_t;
 using names = std::vector<std::string>;
 
 constexpr size_t samples_per_packet = 2040; // a B210's
-// Samples of a channel between host and antenna. A B210 has 16 USB frames of 8,176 bytes
-// (b200_impl.cpp). An N310's stream endpoint has 32,768 words of two samples, and an
-// X310's at least as many (their rfnoc_image_core.yml).
+// Samples between host and antenna. A B210's channels share 16 USB frames of 8,176 bytes
+// (b200_impl.cpp, b200_io_impl.cpp). Each channel of an N310 has its own: its stream
+// endpoint has 32,768 words of two samples, and an X310's at least as many (their
+// rfnoc_image_core.yml).
 constexpr double b210_buffer = 32'000;
 constexpr double rfnoc_buffer = 65'536;
 constexpr double fastest_master_clock = 61.44e6; // the AD9361's, shared by the channels
@@ -138,9 +139,10 @@ private:
 class tx_buffer
 {
 public:
-    explicit tx_buffer(radio& device)
+    tx_buffer(radio& device, size_t channels)
         : d_radio(device),
-          d_size(device.args.number("buffer", device.b210 ? b210_buffer : rfnoc_buffer))
+          d_size(device.args.number(
+              "buffer", device.b210 ? b210_buffer / double(channels) : rfnoc_buffer))
     {
     }
 
@@ -177,7 +179,8 @@ class tx_stream : public uhd::tx_streamer
 {
 public:
     tx_stream(std::shared_ptr<radio> device, std::vector<size_t> channels)
-        : d_buffer(*device), d_transmitter(std::move(device), std::move(channels))
+        : d_buffer(*device, channels.size()),
+          d_transmitter(std::move(device), std::move(channels))
     {
     }
 
