@@ -6,7 +6,6 @@ import radios
 radios.isolate("uhd", "soapy")  # before Companion's helpers make their temporary files
 
 import gc  # noqa: E402
-import re  # noqa: E402
 import unittest  # noqa: E402
 
 import companion  # noqa: E402
@@ -24,7 +23,6 @@ class Running(companion.Windows):
         device = radios.usrp(model="b210", log=self.folder / name, **options)
         top = self.open(f"usrp_{name}.grc", device=device, frequency=FREQUENCY)
         self.run_snippets(top)
-        self.addCleanup(top.refresh.stop)
         top.start()
         return top
 
@@ -32,19 +30,17 @@ class Running(companion.Windows):
         found = radios.events(self.folder / name, event, side=side)
         return {entry["channel"]: entry["value"] for entry in found}
 
-    def wait_for_text(self, label, pattern):
-        self.wait_until(lambda: re.search(pattern, label.text()))
+    def shown(self, top, *names):
+        return [int(getattr(top, f"_{name}_label").text()) for name in names]
 
     def test_the_transmitter_reaches_the_receiver_on_another_device(self):
         air = self.folder / "air"
         rx = self.start("receiver", air=air, cfo=-40e-6 * FREQUENCY)  # two crystals
         self.wait_until(lambda: rx.monitor.samples() > 0)
         tx = self.start("transmitter", air=air)
-        self.wait_for_text(
-            rx._received_label,
-            r"^\d{2,} good, 0 bad headers, 0 bad CRCs, 0 of unknown codes, 0 cut short",
-        )
-        self.wait_for_text(tx._sent_label, r"^\d{2,} packets, 0 underflows, 0 late")
+        self.wait_until(lambda: min(self.shown(rx, "good") + self.shown(tx, "sent")) > 9)
+        losses = self.shown(rx, "bad_headers", "bad_crcs", "other_codes", "cut_short")
+        self.assertEqual(losses + self.shown(tx, "underflows", "late_bursts"), [0] * 6)
         self.assertGreater(rx.spectrum.nitems_read(1), 0)
         bursts = radios.events(self.folder / "transmitter", "burst")
         self.assertEqual({(b["channels"], b["timed"]) for b in bursts}, {(2, True)})
@@ -58,8 +54,8 @@ class Running(companion.Windows):
 
     def test_the_loopback_shows_each_mishap_and_carries_on(self):
         top = self.start("loopback", overflow_burst=30, late=35, underflow=60)
-        self.wait_for_text(top._sent_label, "1 underflows, 1 late bursts")
-        self.wait_for_text(top._received_label, " 1 overflows")
+        mishaps = "underflows", "late_bursts", "overflows"
+        self.wait_until(lambda: self.shown(top, *mishaps) == [1, 1, 1])
         self.wait_until(lambda: top.receiver.packets_ok() >= 80)
         self.assertEqual(top.receiver.crc_failures(), 0)
         self.assertEqual(self.values("loopback", "gain", "tx"), {0: 0, 1: 0})
