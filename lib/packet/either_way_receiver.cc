@@ -54,13 +54,14 @@ void either_way_receiver::push(const sample* const* in,
                                bool more_follows)
 {
     const int64_t half = d_conjugates.length() / 2;
-    while (count > 0 && !is_straight()) { // it needs each piece's outcome at once
+    while (count > 0 && !is_straight()) {
         const auto piece =
             static_cast<int>(std::min<int64_t>(count, half - d_end % half));
         remember(in, offset, piece);
         if (d_straight)
             d_straight->push(in, offset, piece);
-        consult_mirror();
+        // Until one has won, each piece's outcome is needed at once.
+        consult_mirror(!d_straight && (count > piece || more_follows));
         offset += piece;
         count -= piece;
     }
@@ -112,7 +113,7 @@ void either_way_receiver::remember(const sample* const* in, int64_t offset, int 
     d_end += count;
 }
 
-void either_way_receiver::consult_mirror()
+void either_way_receiver::consult_mirror(bool more_follows)
 {
     if (is_straight()) {
         d_mirror.reset();
@@ -127,7 +128,7 @@ void either_way_receiver::consult_mirror()
     if (!d_mirror)
         return;
     if (!d_straight || d_end <= d_trial_end || is_within_burst(d_mirror->counts()))
-        feed_mirror();
+        feed_mirror(more_follows);
     if (d_mirror->counts().packets_ok > 0)
         d_straight.reset();
 }
@@ -145,7 +146,7 @@ void either_way_receiver::make_mirror()
     d_mirror->set_reporting(d_reporting);
 }
 
-void either_way_receiver::feed_mirror()
+void either_way_receiver::feed_mirror(bool more_follows)
 {
     const int64_t length = d_conjugates.length();
     if (const int64_t oldest = std::max(d_last_gap, d_end - length);
@@ -158,7 +159,7 @@ void either_way_receiver::feed_mirror()
         const int64_t place = d_mirror_end % length;
         const auto count =
             static_cast<int>(std::min(d_end - d_mirror_end, length - place));
-        d_mirror->push(d_conjugates.data(), place, count);
+        d_mirror->push(d_conjugates.data(), place, count, more_follows);
         d_mirror_end += count;
     }
 }

@@ -17,8 +17,8 @@ namespace gr::gpsk {
  * So until a packet is good, it keeps the latest samples, and from each sighting it gives
  * their conjugate to a second receiver, the mirror. It cannot wait for a failure: the
  * single carrier's header reads the same either way, so only a payload's end tells. The
- * first good packet decides for the rest of the stream. Silence costs a copy, and a
- * decided stream nothing.
+ * first good packet decides for the rest of the stream. Silence and a swapped stream cost
+ * a copy, and a straight one nothing.
  */
 class either_way_receiver
 {
@@ -42,9 +42,9 @@ public:
 private:
     bool mirror_leads() const;
     void remember(const sample* const* in, int64_t offset, int count);
-    void consult_mirror();
+    void consult_mirror(bool more_follows = false);
     void make_mirror();
-    void feed_mirror();
+    void feed_mirror(bool more_follows);
     bool is_straight() const { return d_straight && d_straight->counts().packets_ok > 0; }
 
     synchroniser_maker d_waveform;
