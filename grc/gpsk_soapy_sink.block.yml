@@ -64,6 +64,14 @@ inputs:
     domain: message
     optional: true
 
+outputs:
+-   id: underflows
+    domain: message
+    optional: true
+-   id: late_bursts
+    domain: message
+    optional: true
+
 asserts:
 - ${ 'Channels must be a list of different channel numbers, such as [0, 1].' and
     len(set(channels)) == len(channels) > 0 and min(channels) >= 0 }
@@ -98,6 +106,8 @@ documentation: |-
     times each burst where the driver has a usable clock, and flushes the last one out.
 
     cmd: a dictionary or a pair with freq, gain or antenna, as for the stock sinks.
+
+    underflows, late_bursts: the pair (name . count), when the driver reports one more.
 
     Device Arguments: SoapySDR's own, such as driver=lime.
 

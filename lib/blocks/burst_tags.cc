@@ -3,6 +3,7 @@
 
 #include "blocks/block_support.h"
 #include "blocks/metadata.h"
+#include "blocks/time_tags.h"
 #include "support/check.h"
 
 #include <cstdint>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
-#include "blocks/metadata.h"
+#include "blocks/time_tags.h"
 #include "radio/burst_schedule.h"
 #include "radio/usrp_report.h"
 #include "support/check.h"
@@ -150,6 +150,9 @@ private:
         const std::optional<device_time> own =
             d_own_times.empty() ? std::nullopt : time_in(d_own_times.back().value);
         if (!own) {
+            if (!d_own_times.empty() && !std::exchange(d_has_warned, true))
+                d_logger->warn("a burst's tx_time is no time, so it and any like it get "
+                               "the next free one (give seconds, from 0 to 9e9)");
             d_time_tag.value = time_tuple(d_schedule.begin(now()));
             return true;
         }
@@ -193,6 +196,7 @@ private:
     tag_t d_time_tag;
     std::vector<tag_t> d_tags;
     std::vector<tag_t> d_own_times;
+    bool d_has_warned = false;
     std::atomic<uint64_t> d_bursts{ 0 };
     std::atomic<bool> d_wants_time{ false };
 

@@ -3,6 +3,7 @@
 #include "blocks/counter_port.h"
 #include "blocks/metadata.h"
 #include "blocks/sample_clock.h"
+#include "blocks/time_tags.h"
 #include "packet/either_way_receiver.h"
 #include "support/check.h"
 #include "waveform/choice.h"

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blocks/metadata.h"
+#include "blocks/time_tags.h"
 
 #include <pmt/pmt.h>
 

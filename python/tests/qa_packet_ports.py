@@ -268,14 +268,14 @@ class Metadata(Running):
     def test_tx_time_goes_as_uhd_reads_it_or_the_pdu_is_skipped(self):
         pair = pmt.cons(pmt.from_uint64(5), pmt.from_double(0.25))
         good = [pair, *map(pmt.to_pmt, [(5, 0.25), (4, 1.25), 5.25])]
-        bad = map(pmt.to_pmt, ["now", -1.0, np.nan, 1e30, (5,), (5, "x")])
+        bad = map(pmt.to_pmt, ["now", -1.0, np.nan, 1e30, 1.8e12, (5,), (5, "x")])
         tx, empty = sender(), pmt.make_u8vector(0, 0)
         for value in *bad, *good:
             metadata = pmt.dict_add(pmt.make_dict(), pmt.intern("tx_time"), value)
             post(tx, pmt.cons(metadata, empty))
         with logged_lines() as lines:
             tags = transmit(tx, []).sinks[0].tags()
-        self.assertEqual(sum("tx_time is" in line for line in lines), 6)
+        self.assertEqual(sum("tx_time is" in line for line in lines), 7)
         times = [t.value for t in tags if str(t.key) == "tx_time"]
         self.assertEqual(list(map(pmt.to_python, times)), [(5, 0.25)] * 4)
         self.assertTrue(all(pmt.is_uint64(pmt.tuple_ref(time, 0)) for time in times))

@@ -10,6 +10,7 @@ import pmt
 import radios
 from command import CommandTest
 from gnuradio import blocks, gpsk, gr, soapy
+from gnuradio.gpsk.flowgraph import message_queue
 from gnuradio.gpsk.transfer.sender import post_packet
 from stress import hammer
 from support import Capture, finish
@@ -125,10 +126,16 @@ class Sink(CommandTest):
         self.assertAlmostEqual(self.bursts("time")[0], 7.75, delta=1 / RATE)
 
     def test_underflows_and_late_bursts_are_counted(self):
-        sink = self.open(underflow=[0, 2], late=4)
+        sink, inbox = self.open(underflow=[0, 2], late=4), message_queue()
+        store = pmt.intern("store")
+        for port in "underflows", "late_bursts":
+            sink.message_port_sub(pmt.intern(port), pmt.cons(inbox.alias_pmt(), store))
         send(sink, samples(2, 5000), length_tags([1000] * 5))
         self.assertEqual((sink.underflows(), sink.late_bursts()), (2, 1))
         self.assertEqual(sink.failure(), "")
+        messages = [inbox.delete_head_nowait(store) for _ in range(inbox.nmsgs(store))]
+        latest = dict(map(pmt.to_python, messages))
+        self.assertEqual(latest, {"underflows": 2, "late_bursts": 1})
 
     def test_a_stall_ends_the_flowgraph_with_its_reason(self):
         sink = self.open(options=dict(timeout=0.2), tx_stall=1500)

@@ -8,6 +8,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gpsk, gr
 from radios import wait_until
+from support import logged_lines
 
 PORT = pmt.intern("async_msgs")
 
@@ -62,7 +63,7 @@ class Timer(unittest.TestCase):
             samples = np.array([(s - epoch - 100 + f) * rate for s, f in pairs])
             self.assertGreaterEqual(samples[0], 0)
             gaps = np.diff(samples) - lengths[:-1]
-            np.testing.assert_allclose(gaps, 100, atol=1e-3)
+            np.testing.assert_allclose(gaps, [10, 100, 10, 100], atol=1e-3)
 
     def test_a_long_burst_is_followed_a_sample_later_and_then_the_queue_is_held(self):
         timer = gpsk.burst_timer(2, 3.0, lead=1000)  # bursts of 700 s
@@ -114,6 +115,14 @@ class Timer(unittest.TestCase):
         self.addCleanup(gpsk.follow_clock(timer, lambda: 0))
         graph.wait()
         self.assertEqual(self.times()[1], (150, 0.5))
+
+    def test_a_time_that_is_none_is_replaced_with_one_warning(self):
+        timer = gpsk.burst_timer(2, 1e6, lead=100)
+        self.addCleanup(gpsk.follow_clock(timer, lambda: 0))
+        with logged_lines() as lines:
+            self.start(timer, [10, 10], [tag(10, "tx_time", pmt.to_pmt(-1.0))]).wait()
+        self.assertEqual(sum("tx_time is no time" in line for line in lines), 1)
+        self.assertEqual([seconds for seconds, _ in self.times()], [100, 100])
 
     def test_only_the_chosen_length_tag_starts_a_burst(self):
         timer = gpsk.burst_timer(2, 1e6, lead=100, length_tag="burst")

@@ -16,8 +16,9 @@ namespace gr::gpsk {
  *
  * Beside each length_tag on input 0, every output gets a "tx_time" tag. Queued bursts
  * follow each other at most 0.1 ms apart. After a pause, a burst is timed lead seconds
- * ahead. One that has a "tx_time" on input 0 keeps it. None is let through more than
- * twice the lead ahead, so the radio's queue is short and stopping is prompt.
+ * ahead. One that has a "tx_time" on input 0 keeps it, or loses it with a warning if it
+ * is no time. None is let through more than twice the lead ahead, so the radio's queue is
+ * short and stopping is prompt.
  *
  * The block does not call the device, so its thread never needs Python's lock. It asks
  * through wants_time(): once every block has started, each second, and after a late

@@ -33,6 +33,7 @@ namespace gr::gpsk {
  *
  * The message port "cmd" takes a dictionary or a pair with the keys "freq", "gain" and
  * "antenna". "chan" gives the antenna to one input only. A bad command is logged.
+ * The ports "underflows" and "late_bursts" send (name . count) when those change.
  *
  * If the driver fails, or takes no samples for `timeout` seconds, the block logs why and
  * ends. When it stops, it ends an open burst and lets the device send what it holds. Any

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
-#include "blocks/metadata.h"
+#include "blocks/counter_port.h"
 #include "blocks/soapy/command.h"
+#include "blocks/time_tags.h"
 #include "radio/soapy/burst_writer.h"
 #include "radio/soapy/driver_traits.h"
 #include "radio/soapy/tx_device.h"
@@ -261,7 +262,10 @@ private:
     void guarded(const Action& action)
     {
         try {
-            return action();
+            action();
+            d_underflows.set(d_counts.underflows);
+            d_late_bursts.set(d_counts.late_bursts);
+            return;
         } catch (const std::exception& error) {
             fail_with(error.what());
         }
@@ -283,6 +287,8 @@ private:
     const bool d_is_timed;
     const bool d_is_full_duplex;
     writer_counts d_counts;
+    counter_port d_underflows{ *this, "underflows" };
+    counter_port d_late_bursts{ *this, "late_bursts" };
     mutable std::mutex d_turn;
     mutable std::mutex d_device_mutex; // for the device, the writer and these two flags
     bool d_is_running = false;
