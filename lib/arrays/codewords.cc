@@ -74,7 +74,7 @@ streams encode(const constellation& code,
 std::vector<int32_t>
 decode(const constellation& code, samples_view in, int frame_len, double memory)
 {
-    feedback_decoder decoder(code.definition(), checked_rx_antennas(in.antennas), memory);
+    feedback_decoder decoder(code.definition(), in.antennas, memory);
     const std::vector<const sample*> starts = in.from(0);
     const int64_t blocks = in.length / code.block_length();
     std::vector<int32_t> indices(blocks);
@@ -94,9 +94,7 @@ std::vector<int32_t> coherent_decode(const constellation& code,
                                      const sample* gains,
                                      int tx_antennas)
 {
-    coherent_correlator correlator(code.definition()->shape,
-                                   checked_rx_antennas(in.antennas),
-                                   checked_tx_antennas(tx_antennas, code.block_length()));
+    coherent_correlator correlator(code.definition()->shape, in.antennas, tx_antennas);
     detector nearest(*code.definition());
     const std::vector<const sample*> starts = in.from(0);
     std::vector<int32_t> indices(in.length / code.block_length());

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays/arrays.h"
 #include "packet/either_way_receiver.h"
-#include "sim/packets/modem_settings.h"
+#include "packet/transmitter.h"
+#include "support/check.h"
+#include "waveform/choice.h"
 
 #include <cstdint>
 #include <string>
@@ -38,8 +40,7 @@ streams encode_packets(const constellation& code,
     not_negative("gap", gap);
     in_range<int>("sequence", sequence, 0, format::sequence_modulus - 1);
     transmitter sender(
-        waveform_choice(waveform, sps)
-            .make_modulator(checked_tx_antennas(tx_antennas, code.block_length())));
+        waveform_choice(waveform, sps).make_modulator(tx_antennas, code.block_length()));
     const transmission_mode mode(code.definition(), fec_named(fec));
     int64_t length = 0;
     for (size_t i = 0; i < payloads.size(); ++i) {
@@ -76,16 +77,16 @@ reception decode_packets(const constellation::sptr& code,
 {
     const receiver_settings settings =
         receiver_settings_for(code, known_codes, tx_antennas, max_rounds);
-    const modem_settings modem{
-        checked_rx_antennas(in.antennas), tx_antennas, sps, max_carrier_offset, waveform
+    const auto make_synchroniser = [&, choice = waveform_choice(waveform, sps)] {
+        return choice.make_synchroniser(
+            checked_rx_antennas(in.antennas), tx_antennas, max_carrier_offset);
     };
     reception result;
-    either_way_receiver listener([&] { return modem.make_synchroniser(); },
-                                 settings,
-                                 [&](const received_packet& p) {
-                                     if (p.crc_ok)
-                                         result.packets.push_back(copy_of(p));
-                                 });
+    either_way_receiver listener(
+        make_synchroniser, settings, [&](const received_packet& p) {
+            if (p.crc_ok)
+                result.packets.push_back(copy_of(p));
+        });
     const std::vector<const sample*> starts = in.from(0);
     for (int64_t at = 0; at < in.length; at += longest_piece)
         listener.push(starts.data(), at, piece_of(in.length - at));

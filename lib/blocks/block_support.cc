@@ -23,11 +23,6 @@ pmt::pmt_t length_key_of(const std::string& length_tag)
     return pmt::intern(length_tag);
 }
 
-const std::shared_ptr<const code>& code_of(const constellation::sptr& constellation)
-{
-    return present(constellation)->definition();
-}
-
 bool input_is_done(const gr::block& block)
 {
     const auto& reader = block.detail()->input(0);

@@ -1,16 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "code/code.h"
+#include "code/code_of.h"
 #include "support/numbers.h"
 
 #include <gnuradio/block.h>
-#include <gnuradio/gpsk/constellation.h>
 #include <gnuradio/io_signature.h>
 
 #include <atomic>
 #include <cstdint>
-#include <memory>
 #include <string>
 #include <vector>
 
@@ -21,9 +19,6 @@ const pmt::pmt_t& frame_key();
 
 //! The key of the tag that gives a burst's length. Refuses an empty name.
 pmt::pmt_t length_key_of(const std::string& length_tag);
-
-//! A constellation's definition. Refuses a null pointer.
-const std::shared_ptr<const code>& code_of(const constellation::sptr& constellation);
 
 //! Exactly `count` ports of one item type.
 template <typename Item>

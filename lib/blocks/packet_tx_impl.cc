@@ -320,8 +320,7 @@ packet_tx::sptr packet_tx::make(const constellation::sptr& constellation,
 {
     const std::shared_ptr<const gpsk::code>& c = code_of(constellation);
     return gnuradio::make_block_sptr<packet_tx_impl>(
-        waveform_choice(waveform, sps)
-            .make_modulator(checked_tx_antennas(tx_antennas, c->block_length())),
+        waveform_choice(waveform, sps).make_modulator(tx_antennas, c->block_length()),
         constellation,
         fec,
         padding,

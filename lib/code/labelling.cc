@@ -61,7 +61,6 @@ labelling::labelling(const layer_set& set, std::vector<int> layer_order, last_ri
     for (const int l : layer_order) {
         d_by_index[l] = { set.first_index(l),
                           first_label,
-                          set.layer_size(l),
                           linked_bits_of(set.layers()[l]),
                           order == last_ring::reversed
                               ? floor_log2(set.layers()[l].back().order)

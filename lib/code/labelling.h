@@ -43,7 +43,6 @@ private:
     struct gray_layer {
         int first_index;
         int first_label;
-        int size;
         int linked_bits; // the bits whose next higher bit belongs to the same ring
         int reversed_bits;
     };

@@ -71,7 +71,7 @@ factor build(const family& f, int n)
     return { std::move(points), std::move(labels) };
 }
 
-code code_of(const std::string& name, factor points)
+code code_with(const std::string& name, factor points)
 {
     const bool long_points = points.points.coordinates() == coordinates_of(design::real8);
     return { name,
@@ -115,10 +115,11 @@ code read_family_term(scanner& text)
     const std::string spec = fmt::format("{}:{}", name, n);
     const int block_length = read_design(text);
     if (name == "gray")
-        return on_design(code_of(spec, gray_factor(n)), block_length);
+        return on_design(code_with(spec, gray_factor(n)), block_length);
     if (!f && block_length == block_length_of(design::real8))
-        return code_of(spec + "@8", dense_factor(n, 4));
-    return on_design(code_of(spec, f ? build(*f, n) : dense_factor(n, 2)), block_length);
+        return code_with(spec + "@8", dense_factor(n, 4));
+    return on_design(code_with(spec, f ? build(*f, n) : dense_factor(n, 2)),
+                     block_length);
 }
 
 code read_term(scanner& text, bool allow_files)

@@ -31,6 +31,8 @@ constexpr int output_at(int place, int phase)
 constexpr float top_weight = 1e15F;
 constexpr float least_weight = 1e-15F;
 
+constexpr int output_rows = 5; // see the workspace
+
 } // namespace gr::gpsk::trellis
 #endif
 
@@ -44,6 +46,7 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::gpsk::HWY_NAMESPACE {
 
 using trellis::memory;
+using trellis::output_rows;
 using trellis::states;
 
 //! A weight for each state. A recursion keeps them in registers, as each step waits for
@@ -177,8 +180,6 @@ HWY_INLINE void set_likelihoods(const float* llrs, int steps, rows likelihoods)
         }
     }
 }
-
-constexpr int output_rows = 5;
 
 /*!
  * Takes a step in either direction. Going back, and given the forward weights `before`
@@ -374,7 +375,7 @@ HWY_EXPORT(run_bcjr);
 
 bcjr_decoder::bcjr_decoder(int most_steps)
     : d_space{ planes(4, std::min(most_steps, trellis::window)),
-               planes(5, std::min(most_steps, trellis::window)),
+               planes(trellis::output_rows, std::min(most_steps, trellis::window)),
                volk::vector<float>(
                    (std::min(most_steps, trellis::window) + trellis::memory) *
                    trellis::states),

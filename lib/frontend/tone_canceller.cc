@@ -181,8 +181,9 @@ void tone_canceller::end_tile(const sample* cleaned)
     }
 }
 
-void tone_canceller::subtract(const line& l, sample* window, int length)
+void tone_canceller::subtract(const line& l, sample* window)
 {
+    const int length = window_length();
     d_trial.frequency = l.frequency;
     draw_wave(d_trial);
     for (int at = 0; at < length; at += d_tile_length)
@@ -199,7 +200,7 @@ std::optional<tone_canceller::line> tone_canceller::extract(tone_finder& finder,
     const std::optional<double> frequency = finder.strongest(window);
     if (!frequency)
         return std::nullopt;
-    const int length = finder.window_length();
+    const int length = window_length();
     d_trial.frequency = *frequency;
     draw_wave(d_trial);
     line found{ *frequency, 0 };
@@ -207,15 +208,15 @@ std::optional<tone_canceller::line> tone_canceller::extract(tone_finder& finder,
         found.amplitude += mean_product(window + at, d_trial.wave.data(), d_tile_length) *
                            phasor(*frequency * (length - at));
     found.amplitude *= static_cast<double>(d_tile_length) / length;
-    subtract(found, window, length);
+    subtract(found, window);
     return found;
 }
 
 void tone_canceller::adopt(double frequency,
                            std::complex<double> amplitude,
-                           double variance,
-                           int length)
+                           double variance)
 {
+    const int length = window_length();
     const auto end = d_tones.begin() + d_count;
     auto place = std::find_if(d_tones.begin(), end, [&](const tone& t) {
         return std::abs(std::remainder(t.frequency - frequency, 1)) * length < 2; // bins
@@ -247,7 +248,6 @@ void tone_canceller::adopt(double frequency,
 
 bool tone_canceller::acquire(tone_finder& finder, sample* window)
 {
-    const int length = finder.window_length();
     std::array<line, most_tones> found;
     size_t count = 0;
     while (count < found.size()) {
@@ -259,7 +259,7 @@ bool tone_canceller::acquire(tone_finder& finder, sample* window)
         constexpr size_t rounds = 3;
         for (size_t i = 0; count > 1 && i < rounds * count; ++i) {
             line& l = found[i % count];
-            subtract({ l.frequency, -l.amplitude }, window, length);
+            subtract({ l.frequency, -l.amplitude }, window);
             l = extract(finder, window).value_or(line{ l.frequency, 0 });
         }
     }
@@ -267,8 +267,7 @@ bool tone_canceller::acquire(tone_finder& finder, sample* window)
         if (found[i].amplitude != 0.0)
             adopt(found[i].frequency,
                   found[i].amplitude,
-                  tile_variance(window, length),
-                  length);
+                  tile_variance(window, window_length()));
     if (count == 0)
         return false;
     weigh_window(window);
@@ -306,13 +305,10 @@ std::pair<int, int> tone_canceller::likeliest_stop(const sample* window)
 //! the sample at which that takes away the most energy. Returns that place.
 int tone_canceller::restore(int set, int chunk, sample* window)
 {
-    const int length = static_cast<int>(d_scratch.size());
     std::fill(d_scratch.begin(), d_scratch.end(), 0);
     for (int i = d_count - 1; i >= 0; --i)
         if ((set >> i & 1) != 0) {
-            subtract({ d_tones[i].frequency, -d_tones[i].amplitude },
-                     d_scratch.data(),
-                     length);
+            subtract({ d_tones[i].frequency, -d_tones[i].amplitude }, d_scratch.data());
             drop(i);
         }
     int place = (chunk + 1) * d_chunk_length;
@@ -325,14 +321,14 @@ int tone_canceller::restore(int set, int chunk, sample* window)
             place = i;
         }
     }
-    for (int i = place; i < length; ++i)
+    for (int i = place; i < window_length(); ++i)
         window[i] += d_scratch[i];
     return place;
 }
 
 int tone_canceller::release(sample* window)
 {
-    int changed = tiles_per_window * d_tile_length;
+    int changed = window_length();
     while (has_stopped_tones()) {
         const auto [set, chunk] = likeliest_stop(window);
         changed = std::min(changed, restore(set, chunk, window));

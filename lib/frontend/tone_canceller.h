@@ -76,6 +76,7 @@ private:
         volk::vector<sample> wave; // the conjugate of a unit tone, over a tile
     };
 
+    int window_length() const { return tiles_per_window * d_tile_length; }
     int sets() const { return 1 << d_count; }
     void compare(const sample* cleaned, int tiles_ago);
     void weigh(const sample* cleaned, int tiles_ago);
@@ -85,10 +86,9 @@ private:
     void drop(int index);
     void learn(tone& t, const sample* cleaned, double variance) const;
     void draw_wave(tone& t) const;
-    void subtract(const line& l, sample* window, int length);
+    void subtract(const line& l, sample* window);
     std::optional<line> extract(tone_finder& finder, sample* window);
-    void
-    adopt(double frequency, std::complex<double> amplitude, double variance, int length);
+    void adopt(double frequency, std::complex<double> amplitude, double variance);
     double tile_variance(const sample* samples, int count) const;
 
     int d_tile_length;

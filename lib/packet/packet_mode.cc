@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "code/code_of.h"
 #include "code/error_counter.h"
 #include "packet/transmitter.h"
 #include "support/check.h"
@@ -24,8 +25,7 @@ std::vector<std::string> fec_names()
 
 double packet_rate(const constellation::sptr& constellation, const std::string& fec)
 {
-    return transmission_mode(present(constellation)->definition(), fec_named(fec))
-        .bits_per_slot();
+    return transmission_mode(code_of(constellation), fec_named(fec)).bits_per_slot();
 }
 
 double symbol_energy(const constellation::sptr& constellation,
@@ -33,10 +33,9 @@ double symbol_energy(const constellation::sptr& constellation,
                      int sps,
                      const std::string& waveform)
 {
-    const std::shared_ptr<const code>& c = present(constellation)->definition();
+    const std::shared_ptr<const code>& c = code_of(constellation);
     const transmitter sender(
-        waveform_choice(waveform, sps)
-            .make_modulator(checked_tx_antennas(tx_antennas, c->block_length())));
+        waveform_choice(waveform, sps).make_modulator(tx_antennas, c->block_length()));
     return sender.symbol_energy({ c, fec_named("none") });
 }
 
@@ -53,7 +52,7 @@ std::pair<int64_t, int64_t> coded_bit_errors(const constellation::sptr& constell
                                              const std::vector<int32_t>& sent,
                                              const std::vector<int32_t>& decided)
 {
-    const transmission_mode mode(present(constellation)->definition(), fec_named(fec));
+    const transmission_mode mode(code_of(constellation), fec_named(fec));
     if (sent.size() != decided.size())
         refuse("sent has {} indices and decided has {}: they must match",
                sent.size(),

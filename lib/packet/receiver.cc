@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet/receiver.h"
 
+#include "code/code_of.h"
 #include "support/check.h"
 
 #include <algorithm>
@@ -33,7 +34,7 @@ receiver_settings_for(const constellation::sptr& code,
         settings.codes.push_back(code->definition());
     }
     for (const constellation::sptr& known : known_codes)
-        settings.codes.push_back(present(known)->definition());
+        settings.codes.push_back(code_of(known));
     return settings;
 }
 

@@ -2,6 +2,7 @@
 #include "sim/detection_load.h"
 
 #include "channel/fader.h"
+#include "code/code_of.h"
 #include "support/check.h"
 #include <gnuradio/gpsk/benchmark.h>
 
@@ -51,7 +52,7 @@ double detection_rate(const constellation::sptr& constellation,
                       double seconds)
 {
     in_range("seconds", seconds, 1e-6, 60.0);
-    detection_load load(*present(constellation)->definition(), rx_antennas, exhaustive);
+    detection_load load(*code_of(constellation), rx_antennas, exhaustive);
     const double start = thread_seconds();
     for (int64_t done = 0;;) {
         for (const int64_t goal = done + 1 + done / 4; done < goal;

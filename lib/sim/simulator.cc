@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/fader.h"
+#include "code/code_of.h"
 #include "sim/qam_trials.h"
 #include "sim/trials.h"
 #include "support/check.h"
@@ -133,7 +134,7 @@ int usable_cores()
 
 simulator::simulator(const constellation::sptr& code, const sim_settings& settings)
     : simulator(
-          [c = present(code)->definition(), settings](double snr_db) {
+          [c = code_of(code), settings](double snr_db) {
               return make_unitary_link(
                   layered_codec(c, settings.tx_antennas), settings, snr_db);
           },

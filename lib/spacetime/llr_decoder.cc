@@ -25,8 +25,7 @@ llr_decoder::llr_decoder(const std::shared_ptr<const code>& c,
                          int rx_antennas,
                          double snr_db,
                          const std::string& scaling)
-    : d_correlator(c->shape, checked_rx_antennas(rx_antennas)),
-      d_scaling(scaling_named(scaling))
+    : d_correlator(c->shape, rx_antennas), d_scaling(scaling_named(scaling))
 {
     set_snr_db(snr_db);
     if (is_power_of_two(c->size()))

@@ -23,11 +23,11 @@ HWY_INLINE floats weight_of(floats log_weight)
 //! Writes each point's log-likelihood and prior, and returns the greatest.
 template <int axes>
 HWY_INLINE floats group_metrics(const ring_sums::group& g,
-                                int bits,
                                 const floats* u,
                                 const_rows priors,
                                 float* metrics)
 {
+    const int bits = g.bits;
     store(splat(0), metrics);
     for (int bit = 0, half = lanes; bit < bits; ++bit, half *= 2) {
         const floats prior = load(priors[g.last_row - bit]);
@@ -58,13 +58,13 @@ struct group_weight {
 //! Writes the group's part of `shares`: its bits' probabilities, or its mean.
 template <int axes, bool of_bits>
 HWY_INLINE group_weight sum_group(const ring_sums::group& g,
-                                  int bits,
                                   const floats* u,
                                   const_rows priors,
                                   float* weights,
                                   floats* shares)
 {
-    const floats peak = group_metrics<axes>(g, bits, u, priors, weights);
+    const int bits = g.bits;
+    const floats peak = group_metrics<axes>(g, u, priors, weights);
     floats mass = splat(0);
     floats sums[axes];
     std::fill_n(sums, axes, splat(0));
@@ -73,7 +73,8 @@ HWY_INLINE group_weight sum_group(const ring_sums::group& g,
     for (int at = 0; at < lanes << bits; at += lanes, point += axes) {
         const floats weight = weight_of(Sub(load(weights + at), peak));
         mass = Add(mass, weight);
-        store(weight, weights + at);
+        if constexpr (of_bits)
+            store(weight, weights + at);
         for (int a = 0; a < axes && !of_bits; ++a)
             sums[a] = MulAdd(splat(point[a]), weight, sums[a]);
     }
@@ -180,12 +181,12 @@ HWY_INLINE group_weight sum_any_group(const ring_sums::group& g,
                                       floats* shares)
 {
     if (g.axes == 4)
-        return sum_group<4, of_bits>(g, g.bits, u, priors, weights, shares);
+        return sum_group<4, of_bits>(g, u, priors, weights, shares);
     if (g.axes == 8)
-        return sum_group<8, of_bits>(g, g.bits, u, priors, weights, shares);
+        return sum_group<8, of_bits>(g, u, priors, weights, shares);
     return g.bits == 4   ? sum_short_ring<4, of_bits>(g, u, priors, shares)
            : g.bits == 3 ? sum_short_ring<3, of_bits>(g, u, priors, shares)
-                         : sum_group<2, of_bits>(g, g.bits, u, priors, weights, shares);
+                         : sum_group<2, of_bits>(g, u, priors, weights, shares);
 }
 
 template <bool of_bits>

@@ -66,8 +66,10 @@ std::string waveform_choice::name() const
                : fmt::format("ofdm:{}", d_ofdm->fft_size);
 }
 
-std::unique_ptr<modulator> waveform_choice::make_modulator(int tx_antennas) const
+std::unique_ptr<modulator> waveform_choice::make_modulator(int tx_antennas,
+                                                           int block_length) const
 {
+    tx_antennas = checked_tx_antennas(tx_antennas, block_length);
     if (d_ofdm)
         return std::make_unique<ofdm_modulator>(tx_antennas, *d_ofdm);
     return std::make_unique<pulse_shaper>(tx_antennas, d_sps);

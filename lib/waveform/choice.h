@@ -23,7 +23,8 @@ public:
     //! The samples in the unit of time that offsets refer to: a symbol, or OFDM's sample.
     int samples_per_symbol() const { return d_ofdm ? 1 : d_sps; }
 
-    std::unique_ptr<modulator> make_modulator(int tx_antennas) const;
+    //! For a code of this block length; 0 antennas means all of its own.
+    std::unique_ptr<modulator> make_modulator(int tx_antennas, int block_length) const;
     //! The arguments are packet_rx's.
     std::unique_ptr<synchroniser>
     make_synchroniser(int rx_antennas, int tx_antennas, double max_carrier_offset) const;

@@ -3,7 +3,6 @@
 
 #include "packet/receiver.h"
 #include "packet/transmitter.h"
-#include "support/check.h"
 #include "waveform/choice.h"
 
 #include <memory>
@@ -23,8 +22,7 @@ struct modem_settings {
 
     transmitter make_transmitter(const code& c) const
     {
-        return transmitter(
-            choice().make_modulator(checked_tx_antennas(tx_antennas, c.block_length())));
+        return transmitter(choice().make_modulator(tx_antennas, c.block_length()));
     }
 
     std::unique_ptr<synchroniser> make_synchroniser() const

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/fader.h"
+#include "code/code_of.h"
 #include "sim/packets/modem_settings.h"
 #include "sim/packets/packet_channel.h"
 #include "support/check.h"
@@ -19,7 +20,7 @@ packet_counts simulate_packets(const constellation::sptr& constellation,
                                double snr_db,
                                int packets)
 {
-    const std::shared_ptr<const code>& c = present(constellation)->definition();
+    const std::shared_ptr<const code>& c = code_of(constellation);
     const modem_settings modem{
         link.rx_antennas, link.tx_antennas, link.sps, link.carrier_offset, link.waveform
     };
