@@ -2,14 +2,8 @@
 
 include(${PROJECT_SOURCE_DIR}/cmake/unity.cmake)
 
-option(GPSK_SANITIZE "Build lib/ with ASan and UBSan (see docs/testing.md)" OFF)
-option(GPSK_FUZZ "The same, and link lib/fuzz with libFuzzer; needs Clang" OFF)
 set(disabled_targets HWY_SSSE3) # it lacks rounding
 if(GPSK_SANITIZE OR GPSK_FUZZ)
-    set(sanitizers -fsanitize=address,undefined,float-cast-overflow)
-    add_compile_options(${sanitizers} -fno-sanitize-recover=all -g1)
-    add_compile_definitions(_GLIBCXX_ASSERTIONS)
-    add_link_options(${sanitizers})
     # All targets share one source, and each is slow to compile with sanitizers.
     set(disabled_targets "(${disabled_targets}|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL)")
 endif()

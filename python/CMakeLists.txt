@@ -25,12 +25,14 @@ compile_by_folder(gpsk_python)
 set_target_properties(gpsk_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
 
 # The type stubs are read from the module, so they cannot fall behind it.
-set(stub_writer ${PROJECT_SOURCE_DIR}/cmake/stubs.py)
-set_target_properties(gpsk_python PROPERTIES LINK_DEPENDS ${stub_writer})
-add_custom_command(
-    TARGET gpsk_python POST_BUILD
-    COMMAND ${PYTHON_EXECUTABLE} ${stub_writer} $<TARGET_FILE:gpsk_python>
-    BYPRODUCTS ${package}/gpsk_python.pyi)
+if(NOT GPSK_SANITIZE) # which loads only with ASan preloaded
+    set(stub_writer ${PROJECT_SOURCE_DIR}/cmake/stubs.py)
+    set_target_properties(gpsk_python PROPERTIES LINK_DEPENDS ${stub_writer})
+    add_custom_command(
+        TARGET gpsk_python POST_BUILD
+        COMMAND ${PYTHON_EXECUTABLE} ${stub_writer} $<TARGET_FILE:gpsk_python>
+        BYPRODUCTS ${package}/gpsk_python.pyi)
+endif()
 
 # GNU Radio's test wrappers are not used: they turn VOLK's SIMD kernels off.
 if(GPSK_TESTS)
