@@ -2,6 +2,7 @@
 #include "spacetime/list_sums.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <utility>
@@ -34,15 +35,35 @@ inline int leaves_for(const point_tree& tree)
 HWY_INLINE float least_of(floats v) { return GetLane(MinOfLanes(float_tag(), v)); }
 
 //! Stores the wanted lanes of both, and then anything up to a vector's end. Returns how
-//! many. AMD's processors take far longer over a CompressStore.
+//! many. AMD's processors take far longer over a CompressStore, and below AVX-512,
+//! Highway 1.0's Compress copies its whole table at each call.
 HWY_INLINE int store_wanted(hn::Mask<float_tag> wanted,
                             floats values,
                             ints numbers,
                             float* to_values,
                             int32_t* to_numbers)
 {
+#if HWY_MAX_BYTES > 32
     store(Compress(values, wanted), to_values);
     StoreU(Compress(numbers, RebindMask(int_tag(), wanted)), int_tag(), to_numbers);
+#else
+    static constexpr auto orders = [] {
+        std::array<std::array<uint8_t, lanes>, 1 << lanes> table{};
+        for (int mask = 0; mask < 1 << lanes; ++mask)
+            for (int lane = 0, count = 0; lane < lanes; ++lane)
+                if ((mask >> lane & 1) != 0)
+                    table[mask][count++] = lane;
+        return table;
+    }();
+    uint8_t mask[8];
+    StoreMaskBits(float_tag(), wanted, mask);
+    const ints order = PromoteTo(
+        int_tag(), LoadU(hn::Rebind<uint8_t, int_tag>(), orders[mask[0]].data()));
+    store(TableLookupLanes(values, IndicesFromVec(float_tag(), order)), to_values);
+    StoreU(TableLookupLanes(numbers, IndicesFromVec(int_tag(), order)),
+           int_tag(),
+           to_numbers);
+#endif
     return static_cast<int>(CountTrue(float_tag(), wanted));
 }
 
