@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measure the packet tables of docs/choosing-a-code.md, and print them as Markdown.
 
-Usage: coded_links.py rates [TX_ANTENNAS...] | families | cost
+Usage: coded_links.py rates [TX_ANTENNAS...] | families | cost [SPEC...]
 """
 
 import math
+import statistics
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -55,11 +56,9 @@ class Link:
         rough = snr_for_packets(code, 0.1, start_db, 0.5, 5, **options)
         return float(snr_for_packets(code, 0.1, round(rough, 1), 0.2, 40, **options))
 
-    def rough_snr(self) -> float:
-        """The same within about half a dB, from any start."""
-        code, options = gpsk.constellation(self.spec), self.options() | FIXED
-        start_db = round(3.5 * gpsk.packet_rate(code, self.fec))
-        return float(snr_for_packets(code, 0.1, start_db, 1, 5, **options))
+    def rough_snr(self) -> int:
+        """A start for fixed_snr()."""
+        return round(3.5 * gpsk.packet_rate(gpsk.constellation(self.spec), self.fec))
 
     def rayleigh_snr(self, fixed_db: float) -> float:
         code, start_db = gpsk.constellation(self.spec), round(fixed_db) + 3
@@ -114,41 +113,36 @@ def families() -> None:
         print_row(f"`{spec}`", *cells)
 
 
-def seconds_per_packet(link: Link, snr_db: float) -> float:
-    """Of packet_rx alone, as the least of three runs."""
-    count = 12
-    samples = flowgraphs.packets(count, 256, snr_db, link.spec, link.fec)
-    times = []
-    for _ in range(3):
-        bench = flowgraphs.Bench(2 * samples.shape[1])
-        flowgraphs.packet_rx(samples, bench, link.spec)
-        start = time.process_time()
-        bench.graph.run()
-        times.append((time.process_time() - start) / (2 * count))
-    return min(times)
+def seconds_for(link: Link, samples: flowgraphs.Samples) -> float:
+    bench = flowgraphs.Bench(2 * samples.shape[1])
+    flowgraphs.packet_rx(samples, bench, link.spec)
+    start = time.process_time()
+    bench.graph.run()
+    return time.process_time() - start
 
 
-def cost() -> None:
+def cost_ratio(ours: tuple[Link, float], theirs: tuple[Link, float]) -> float:
+    """Of packet_rx's times, each link at its SNR, as the median of runs in turn."""
+    first, second = (
+        (link, flowgraphs.packets(100, 256, snr_db, link.spec, link.fec))
+        for link, snr_db in (ours, theirs)
+    )
+    return statistics.median(seconds_for(*first) / seconds_for(*second) for _ in range(5))
+
+
+def cost(*specs: str) -> None:
     """A packet's time over that of gray's of its size, each by its own threshold."""
     gr.logging().set_default_level(gr.log_levels.warn)
-    for spec, rival in [
-        ("dense:8", "gray:8"),
-        ("v1:44", "gray:11"),
-        ("v3:10", "gray:12"),
-        ("dense:16", "gray:16"),
-        ("v4:4", "gray:13"),
-        ("dense:16@8", "gray:16"),
-    ]:
+    gpsk.set_simd_target("avx2")
+    for spec in specs or ("v1:44", "v3:10", "dense:16", "v4:4", "dense:16@8"):
+        rival = f"gray:{gpsk.constellation(spec).size().bit_length() - 1}"
         cells = []
         for fec in "cc1/2", "cc3/4":
             links = [Link(each, fec, 0) for each in (spec, rival)]
-            edges = [link.rough_snr() for link in links]
+            edges = [(link, link.fixed_snr(link.rough_snr())) for link in links]
             for margin_db in 10, 0, -3:
-                ours, theirs = (
-                    seconds_per_packet(link, edge + margin_db)
-                    for link, edge in zip(links, edges)
-                )
-                cells.append(f"{ours / theirs:.1f}")
+                ratio = cost_ratio(*((link, edge + margin_db) for link, edge in edges))
+                cells.append(f"{ratio:.1f}")
         print_row(f"`{spec}`", f"`{rival}`", *cells)
 
 
@@ -158,7 +152,7 @@ if __name__ == "__main__":
             rates(*antennas)
         case ["families"]:
             families()
-        case ["cost"]:
-            cost()
+        case ["cost", *codes]:
+            cost(*codes)
         case _:
             sys.exit(__doc__)

@@ -6,9 +6,18 @@ namespace gr::gpsk {
 detector::detector(const code& c) : d_last_factor_size(c.factors.back().points.size())
 {
     for (const factor& f : c.factors)
-        d_searches.push_back(latitude_search::suits(f.points)
-                                 ? search(latitude_search(f.points))
-                                 : search(layer_search(f.points)));
+        add_search(f.points);
+}
+
+detector::detector(const layer_set& points) : d_last_factor_size(points.size())
+{
+    add_search(points);
+}
+
+void detector::add_search(const layer_set& points)
+{
+    d_searches.push_back(latitude_search::suits(points) ? search(latitude_search(points))
+                                                        : search(layer_search(points)));
 }
 
 void detector::decide(const_rows u, int count, int32_t* indices)

@@ -18,12 +18,15 @@ class detector
 {
 public:
     explicit detector(const code& c);
+    explicit detector(const layer_set& points);
 
     //! Up to batch_size statistics.
     void decide(const_rows u, int count, int32_t* indices);
 
 private:
     using search = std::variant<layer_search, latitude_search>;
+
+    void add_search(const layer_set& points);
 
     std::vector<search> d_searches;
     int d_last_factor_size;

@@ -23,49 +23,26 @@ constexpr int fan = point_tree::fan;
 constexpr float list_depth = 10;
 constexpr int most_leaves = 64;
 
+//! The length of a list that reaches `window`, a squared distance, past the best point.
 //! Rate 1/2 leaves the root of a code's points in doubt, and the leaves hold eight times
-//! that. An 8x8 code's leaves cost more, so it gets from 16 to 32, which costs the
-//! largest some of the gain of iterating.
-inline int leaves_for(const point_tree& tree)
+//! that. Half as many give a 2x2 code as good a mean.
+//!
+//! An 8x8 code's leaves cost more, so it gets at most 32, which costs the largest some of
+//! the gain of iterating. Its balls overlap too much to thin the list as the noise falls,
+//! so it gets one leaf for every four points that the window is likely to hold.
+inline int leaves_for(const point_tree& tree, float window, bool of_bits)
 {
-    return tree.axes == 4 ? std::min(1 << (tree.bits - 1) / 2, most_leaves)
-                          : std::clamp(4 * tree.bits - 32, 16, 32);
+    if (tree.axes == 4)
+        return std::clamp(1 << ((tree.bits - 1) / 2 - (of_bits ? 0 : 1)),
+                          16,
+                          most_leaves / (of_bits ? 1 : 2));
+    const float likely = 0.4F * window * window * window * std::sqrt(window) *
+                         static_cast<float>(1 << tree.bits);
+    return std::clamp(
+        static_cast<int>(likely / 4), 4, std::clamp(4 * tree.bits - 32, 16, 32));
 }
 
 HWY_INLINE float least_of(floats v) { return GetLane(MinOfLanes(float_tag(), v)); }
-
-//! Stores the wanted lanes of both, and then anything up to a vector's end. Returns how
-//! many. AMD's processors take far longer over a CompressStore, and below AVX-512,
-//! Highway 1.0's Compress copies its whole table at each call.
-HWY_INLINE int store_wanted(hn::Mask<float_tag> wanted,
-                            floats values,
-                            ints numbers,
-                            float* to_values,
-                            int32_t* to_numbers)
-{
-#if HWY_MAX_BYTES > 32
-    store(Compress(values, wanted), to_values);
-    StoreU(Compress(numbers, RebindMask(int_tag(), wanted)), int_tag(), to_numbers);
-#else
-    static constexpr auto orders = [] {
-        std::array<std::array<uint8_t, lanes>, 1 << lanes> table{};
-        for (int mask = 0; mask < 1 << lanes; ++mask)
-            for (int lane = 0, count = 0; lane < lanes; ++lane)
-                if ((mask >> lane & 1) != 0)
-                    table[mask][count++] = lane;
-        return table;
-    }();
-    uint8_t mask[8];
-    StoreMaskBits(float_tag(), wanted, mask);
-    const ints order = PromoteTo(
-        int_tag(), LoadU(hn::Rebind<uint8_t, int_tag>(), orders[mask[0]].data()));
-    store(TableLookupLanes(values, IndicesFromVec(float_tag(), order)), to_values);
-    StoreU(TableLookupLanes(numbers, IndicesFromVec(int_tag(), order)),
-           int_tag(),
-           to_numbers);
-#endif
-    return static_cast<int>(CountTrue(float_tag(), wanted));
-}
 
 //! The leaves near one statistic.
 template <int axes>
@@ -73,31 +50,29 @@ class leaf_search
 {
 public:
     //! A point's log-likelihood is -`sharpness` times its squared distance from `target`,
-    //! a unit vector.
-    HWY_INLINE leaf_search(const point_tree& tree, const float* target, float sharpness)
+    //! a unit vector. The list always has `best_leaf`.
+    HWY_INLINE leaf_search(const point_tree& tree,
+                           const float* target,
+                           float sharpness,
+                           int best_leaf,
+                           bool of_bits)
         : d_tree(tree)
     {
         for (int a = 0; a < axes; ++a)
             d_pull[a] = splat(-2 * target[a]);
         const float window =
             std::min(list_depth / sharpness, 4.0F); // the diameter, squared
-        // In eight dimensions the balls overlap so much that a point's own leaf may not
-        // be among those with the nearest centres. That tells once the noise is low.
-        const bool needs_care = axes == 8 && window < 0.2F;
-        float nearest = first_guess();
+        const int wanted = leaves_for(tree, window, of_bits);
+        const float nearest = std::max(nearest_in(best_leaf), 0.0F);
         d_reach = nearest + window;
-        d_ids[0] = 0;
-        for (int level = 0; level < static_cast<int>(tree.levels.size()); ++level) {
-            if (level > 0)
-                keep_nearest(needs_care ? most_leaves : leaves_for(tree));
-            open_nodes(level);
-        }
-        if (needs_care) {
-            for (int i = 0; i < count; ++i)
-                nearest = std::min(nearest, d_centres[i] = nearest_in(d_ids[i]));
-            keep_within(d_reach = nearest + window);
-        }
-        keep_nearest(leaves_for(tree));
+        const int last = static_cast<int>(tree.levels.size()) - 1;
+        for (int level = 0; level <= last; ++level)
+            descend(level,
+                    level == last ? wanted
+                    : axes == 4   ? wanted / 2
+                                  : wanted * 3 / 4);
+        if (std::find(d_ids, d_ids + count, best_leaf) == d_ids + count)
+            d_ids[count++] = best_leaf;
         depth = std::clamp((d_reach - nearest) * sharpness, 1.0F, list_depth);
     }
 
@@ -124,25 +99,6 @@ private:
         return Abs(add_pull(balls, Add(load(balls + axes * fan), splat(1))));
     }
 
-    //! The squared distance to the best point in the leaf that the nearest balls lead to.
-    HWY_INLINE float first_guess() const
-    {
-        int node = 0;
-        for (int level = 0; level < static_cast<int>(d_tree.levels.size()); ++level) {
-            ints best =
-                Set(int_tag(), INT32_MAX); // a distance, whose low bits name its ball
-            for (int lane = 0; lane < fan; lane += lanes) {
-                const ints rank =
-                    BitCast(int_tag(), centre_distances(d_tree.node(level, node) + lane));
-                best =
-                    Min(best, Or(And(rank, Set(int_tag(), -fan)), counting_from(lane)));
-            }
-            node = node * fan + GetLane(MinOfLanes(int_tag(), best)) % fan;
-        }
-        // With room for rounding, so that this leaf's own balls are within reach.
-        return nearest_in(node) * 1.001F + 1e-5F;
-    }
-
     HWY_INLINE float nearest_in(int leaf) const
     {
         floats best = splat(HUGE_VALF);
@@ -151,71 +107,87 @@ private:
         return least_of(best);
     }
 
-    //! Replaces the nodes with those of their children that are within reach.
-    HWY_INLINE void open_nodes(int level)
+    //! Replaces the nodes with at most so many of their children that are within reach.
+    HWY_INLINE void descend(int level, int wanted)
     {
         int32_t parents[most_leaves];
-        const int parent_count = std::exchange(count, 0);
-        std::copy_n(d_ids, parent_count, parents);
+        std::copy_n(d_ids, most_leaves, parents);
+        const int children = count * fan;
         const floats reach = splat(std::sqrt(d_reach));
-        for (int i = 0; i < parent_count; ++i)
+        floats nearest = splat(HUGE_VALF);
+        floats farthest = splat(0);
+        for (int i = 0; i < count; ++i)
             for (int lane = 0; lane < fan; lane += lanes) {
                 const float* const balls = d_tree.node(level, parents[i]) + lane;
                 const floats distance = centre_distances(balls);
                 const floats limit = Add(reach, load(balls + (axes + 1) * fan));
-                append(Le(distance, Mul(limit, limit)),
-                       distance,
-                       counting_from(parents[i] * fan + lane));
+                const auto is_near = Le(distance, Mul(limit, limit));
+                nearest = Min(nearest, distance);
+                farthest = Max(farthest, IfThenElseZero(is_near, distance));
+                store(IfThenElse(is_near, distance, splat(HUGE_VALF)),
+                      d_centres + i * fan + lane);
+            }
+        floats radius = MaxOfLanes(float_tag(), farthest);
+        if (count_within(radius, children) > wanted) {
+            radius =
+                radius_for(wanted, MinOfLanes(float_tag(), nearest), radius, children);
+            d_reach = std::min(d_reach, std::max(GetLane(radius), d_reach / 2));
+        }
+        count = 0;
+        for (int first = 0; first < children; first += 64)
+            for (uint64_t bits =
+                     bits_within(radius, first, std::min(64, children - first));
+                 bits != 0 && count < wanted; // which ties could pass
+                 bits &= bits - 1) {
+                const int child =
+                    first + static_cast<int>(hwy::Num0BitsBelowLS1Bit_Nonzero64(bits));
+                d_ids[count++] = parents[child / fan] * fan + child % fan;
             }
     }
 
-    HWY_INLINE void append(hn::Mask<float_tag> wanted, floats distance, ints id)
+    HWY_INLINE int count_within(floats radius, int children) const
     {
-        count += store_wanted(wanted, distance, id, d_centres + count, d_ids + count);
+        int inside = 0;
+        for (int i = 0; i < children; i += fan)
+            for (int lane = 0; lane < fan; lane += lanes)
+                inside += CountTrue(float_tag(), Le(load(d_centres + i + lane), radius));
+        return inside;
     }
 
-    HWY_INLINE void keep_within(float radius)
+    //! A bit for each of up to 64 children. Highway's Compress takes several times as
+    //! long.
+    HWY_INLINE uint64_t bits_within(floats radius, int first, int children) const
     {
-        store(splat(HUGE_VALF), d_centres + count);
-        for (int i = 0, total = std::exchange(count, 0); i < total; i += lanes) {
-            const floats distance = load(d_centres + i);
-            append(Le(distance, splat(radius)), distance, LoadU(int_tag(), d_ids + i));
+        uint64_t bits = 0;
+        for (int i = 0; i < children; i += lanes) {
+            uint8_t bytes[8] = {};
+            StoreMaskBits(float_tag(), Le(load(d_centres + first + i), radius), bytes);
+            bits |= static_cast<uint64_t>(bytes[0] | bytes[1] << 8) << i;
         }
+        return bits;
     }
 
-    //! Bisects for the distance within which at most so many balls have their centre.
-    HWY_INLINE void keep_nearest(int wanted)
+    //! Bisects for the distance within which so many children have their centre.
+    HWY_INLINE floats radius_for(int wanted,
+                                 floats radius,
+                                 floats too_far,
+                                 int children) const
     {
-        if (count <= wanted)
-            return;
-        store(splat(d_centres[0]), d_centres + count);
-        floats least = splat(HUGE_VALF);
-        floats most = splat(0);
-        for (int i = 0; i < count; i += lanes) {
-            least = Min(least, load(d_centres + i));
-            most = Max(most, load(d_centres + i));
+        floats step = Sub(too_far, radius);
+        for (int round = 0; round < 6; ++round) {
+            step = Mul(step, splat(0.5F));
+            const bool fits = count_within(Add(radius, step), children) <= wanted;
+            radius = MulAdd(step, splat(static_cast<float>(fits)), radius);
         }
-        store(splat(HUGE_VALF), d_centres + count);
-        floats limit = MinOfLanes(float_tag(), least);
-        floats step = Mul(Sub(MaxOfLanes(float_tag(), most), limit), splat(0.5F));
-        for (int round = 0; round < 6; ++round, step = Mul(step, splat(0.5F))) {
-            const floats wider = Add(limit, step);
-            int inside = 0;
-            for (int i = 0; i < count; i += lanes)
-                inside += CountTrue(float_tag(), Le(load(d_centres + i), wider));
-            limit = MulAdd(step, splat(static_cast<float>(inside <= wanted)), limit);
-        }
-        const float radius = GetLane(limit);
-        keep_within(radius);
-        count = std::min(count, wanted);
-        d_reach = std::min(d_reach, std::max(radius, d_reach / 2));
+        return radius;
     }
 
     const point_tree& d_tree;
     floats d_pull[axes]; // -2 times the target
     float d_reach;       // a squared distance
-    HWY_ALIGN int32_t d_ids[(most_leaves + 1) * fan];
-    HWY_ALIGN float d_centres[(most_leaves + 1) * fan];
+    int32_t d_ids[most_leaves + 1] = {};
+    HWY_ALIGN float
+        d_centres[most_leaves * fan]; // squared distances, infinite out of reach
 };
 
 HWY_INLINE auto has_bit(ints labels, int bit)
@@ -246,7 +218,9 @@ public:
     {
         floats sum = splat(0);
 #pragma GCC unroll 8
-        for (int digit = 0; digit < d_digits; ++digit) {
+        for (int digit = 0; digit < most_digits; ++digit) {
+            if (digit == d_digits)
+                break;
             const ints value = And(labels, Set(int_tag(), radix - 1));
             sum =
                 Add(sum,
@@ -275,40 +249,58 @@ struct point_list {
 
     floats best;
     int size;
-    HWY_ALIGN float metrics[most_leaves * fan];
-    HWY_ALIGN int32_t labels[most_leaves * fan];
+    HWY_ALIGN float metrics[(most_leaves + 1) * fan];
+    HWY_ALIGN int32_t labels[(most_leaves + 1) * fan];
 };
 
-//! Adds up the weights of the points that differ from the best one in each bit. The rest
-//! hold the best, so they can be had by subtraction with no loss of precision.
+/*!
+ * Adds up the weights of the points that differ from the best one in each bit. The rest
+ * hold the best, so they can be had by subtraction with no loss of precision.
+ *
+ * A lone bit in a float's exponent reads as a power of two, and no bit as 0, so a mask
+ * and a multiply-add do for each. The weights are scaled up to keep those products
+ * normal.
+ */
 HWY_INLINE void sum_bits(point_list& list, int bits, rows out)
 {
+    constexpr int exponent_place = 23;
+    constexpr float headroom = 0x1p64F;
     float* const weights = list.metrics;
     floats mass = splat(0);
     ints leader = Zero(int_tag());
     for (int at = 0; at < list.size; at += lanes) {
         const auto leads = RebindMask(int_tag(), Eq(load(list.metrics + at), list.best));
         leader = Max(leader, IfThenElseZero(leads, LoadU(int_tag(), list.labels + at)));
-        store(list.weights_at(at), weights + at);
-        mass = Add(mass, load(weights + at));
+        const floats weight = list.weights_at(at);
+        store(Mul(weight, splat(headroom)), weights + at);
+        mass = Add(mass, weight);
     }
     leader = MaxOfLanes(int_tag(), leader);
     const float total = sum_of(mass);
-    constexpr int together = 4;
+    constexpr int together = 6;
+    const auto bit_of = [](int k) HWY_ATTR {
+        return BitCast(float_tag(), Set(int_tag(), 1 << (exponent_place + k)));
+    };
     for (int first = 0; first < bits; first += together) {
-        floats sums[together] = { splat(0), splat(0), splat(0), splat(0) };
+        floats sums[together];
+        std::fill_n(sums, together, splat(0));
         for (int at = 0; at < list.size; at += lanes) {
             const ints differences = Xor(LoadU(int_tag(), list.labels + at), leader);
-#pragma GCC unroll 4
+            const floats placed =
+                BitCast(float_tag(), ShiftLeftSame(differences, exponent_place - first));
+#pragma GCC unroll 6
             for (int k = 0; k < together; ++k)
-                sums[k] = Add(
-                    sums[k],
-                    IfThenElseZero(has_bit(differences, first + k), load(weights + at)));
+                sums[k] = MulAdd(And(placed, bit_of(k)), load(weights + at), sums[k]);
         }
-        for (int bit = first; bit < std::min(first + together, bits); ++bit) {
+#pragma GCC unroll 6
+        for (int k = 0; k < together; ++k) {
+            const int bit = first + k;
+            if (bit == bits)
+                break;
             const int row = 2 * (bits - 1 - bit) + (GetLane(leader) >> bit & 1);
-            *out[row ^ 1] = sum_of(sums[bit - first]);
-            *out[row] = total - *out[row ^ 1];
+            const float others = sum_of(sums[k]) * (1 / (GetLane(bit_of(k)) * headroom));
+            *out[row ^ 1] = others;
+            *out[row] = total - others;
         }
     }
 }
@@ -318,6 +310,7 @@ template <int axes>
 void sum_list(const point_tree& tree,
               float scale,
               bool of_bits,
+              int best_leaf,
               const_rows u,
               const_rows priors,
               rows out)
@@ -335,7 +328,7 @@ void sum_list(const point_tree& tree,
     for (int a = 0; a < axes; ++a)
         target[a] = *u[a] / length;
     const float sharpness = scale * length / 2;
-    const leaf_search<axes> near(tree, target, sharpness);
+    const leaf_search<axes> near(tree, target, sharpness, best_leaf, of_bits);
     const label_priors prior(priors, tree.bits);
 
     point_list list;
@@ -354,7 +347,7 @@ void sum_list(const point_tree& tree,
 
     if (of_bits) {
         sum_bits(list, tree.bits, out);
-        *out[2 * tree.bits] = list.size > 0 ? near.depth : 0;
+        *out[2 * tree.bits] = near.depth;
         return;
     }
     floats mass = splat(0);
@@ -369,7 +362,7 @@ void sum_list(const point_tree& tree,
                 sums[a] = MulAdd(
                     load(tree.leaf(near.leaf(i)) + a * fan + lane), weight, sums[a]);
         }
-    const float per_mass = list.size > 0 ? scale / sum_of(mass) : 0;
+    const float per_mass = scale / sum_of(mass);
     for (int a = 0; a < axes; ++a)
         *out[a] = sum_of(sums[a]) * per_mass;
 }
@@ -377,6 +370,7 @@ void sum_list(const point_tree& tree,
 void sum_lists(const point_tree& tree,
                float scale,
                bool of_bits,
+               const int32_t* best,
                const const_rows& u,
                const const_rows& priors,
                int count,
@@ -386,6 +380,7 @@ void sum_lists(const point_tree& tree,
         (tree.axes == 4 ? sum_list<4> : sum_list<8>)(tree,
                                                      scale,
                                                      of_bits,
+                                                     tree.leaf_of_index[best[i]],
                                                      u.from(0, i),
                                                      priors.from(0, i),
                                                      out.from(0, i));
@@ -400,18 +395,26 @@ namespace gr::gpsk {
 HWY_EXPORT(sum_lists);
 
 list_sums::list_sums(const factor& f, double scale)
-    : d_tree(f), d_scale(static_cast<float>(scale))
+    : d_tree(f), d_detector(f.points), d_scale(static_cast<float>(scale))
 {
 }
 
-void list_sums::mean(const_rows u, const_rows priors, int count, rows out) const
+void list_sums::sum(bool of_bits, const_rows u, const_rows priors, int count, rows out)
 {
-    HWY_DYNAMIC_DISPATCH(sum_lists)(d_tree, d_scale, false, u, priors, count, out);
-}
-
-void list_sums::bit_sums(const_rows u, const_rows priors, int count, rows out) const
-{
-    HWY_DYNAMIC_DISPATCH(sum_lists)(d_tree, d_scale, true, u, priors, count, out);
+    int32_t best[batch_size];
+    for (int first = 0; first < count; first += batch_size) {
+        const int run = std::min(batch_size, count - first);
+        d_detector.decide(u.from(0, first), run, best);
+        HWY_DYNAMIC_DISPATCH(sum_lists)
+        (d_tree,
+         d_scale,
+         of_bits,
+         best,
+         u.from(0, first),
+         priors.from(0, first),
+         run,
+         out.from(0, first));
+    }
 }
 
 } // namespace gr::gpsk

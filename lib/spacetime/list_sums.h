@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "spacetime/detector.h"
 #include "spacetime/point_tree.h"
 #include "spacetime/posterior.h"
 
@@ -18,12 +19,21 @@ public:
     list_sums(const factor& f, double scale);
 
     //! The posterior mean of each real coordinate.
-    void mean(const_rows u, const_rows priors, int count, rows out) const;
+    void mean(const_rows u, const_rows priors, int count, rows out)
+    {
+        sum(false, u, priors, count, out);
+    }
     //! See bit_sum_rows().
-    void bit_sums(const_rows u, const_rows priors, int count, rows out) const;
+    void bit_sums(const_rows u, const_rows priors, int count, rows out)
+    {
+        sum(true, u, priors, count, out);
+    }
 
 private:
+    void sum(bool of_bits, const_rows u, const_rows priors, int count, rows out);
+
     point_tree d_tree;
+    detector d_detector; // whose decision starts each list
     float d_scale;
 };
 

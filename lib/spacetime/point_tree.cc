@@ -91,11 +91,16 @@ point_tree::point_tree(const factor& f)
 
     coordinates.resize(static_cast<size_t>(size) * axes);
     labels.resize(size);
+    std::vector<uint16_t> leaf_of_label(size);
     for (int i = 0; i < size; ++i) {
         labels[i] = points[i].label;
+        leaf_of_label[labels[i]] = i / fan;
         for (int axis = 0; axis < axes; ++axis)
             coordinates[(i / fan * axes + axis) * fan + i % fan] = points[i].place[axis];
     }
+    leaf_of_index.resize(f.points.size());
+    for (int index = 0; index < f.points.size(); ++index)
+        leaf_of_index[index] = leaf_of_label[f.labels.label(index)];
     for (int held = fan; held < size; held *= fan) {
         const int balls = size / held;
         // A root with fewer children has the rest out of every search's reach.

@@ -33,7 +33,8 @@ struct point_tree {
     // by a megabyte for each code that a header names.
     std::vector<std::vector<float>> levels; // from the root down
     std::vector<float> coordinates;
-    std::vector<int32_t> labels; // `fan` for each leaf
+    std::vector<int32_t> labels;         // `fan` for each leaf
+    std::vector<uint16_t> leaf_of_index; // or of a near point, for one without a label
 };
 
 } // namespace gr::gpsk
