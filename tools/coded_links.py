@@ -113,18 +113,18 @@ def families() -> None:
         print_row(f"`{spec}`", *cells)
 
 
-def seconds_for(link: Link, samples: flowgraphs.Samples) -> float:
-    bench = flowgraphs.Bench(2 * samples.shape[1])
+def seconds_for(link: Link, samples: flowgraphs.Samples, repeats: int) -> float:
+    bench = flowgraphs.Bench(repeats * samples.shape[1])
     flowgraphs.packet_rx(samples, bench, link.spec)
     start = time.process_time()
     bench.graph.run()
     return time.process_time() - start
 
 
-def cost_ratio(ours: tuple[Link, float], theirs: tuple[Link, float]) -> float:
+def cost_ratio(ours: tuple[Link, float], theirs: tuple[Link, float], repeats: int) -> float:
     """Of packet_rx's times, each link at its SNR, as the median of runs in turn."""
     first, second = (
-        (link, flowgraphs.packets(100, 256, snr_db, link.spec, link.fec))
+        (link, flowgraphs.packets(100, 256, snr_db, link.spec, link.fec), repeats)
         for link, snr_db in (ours, theirs)
     )
     return statistics.median(seconds_for(*first) / seconds_for(*second) for _ in range(5))
@@ -140,9 +140,9 @@ def cost(*specs: str) -> None:
         for fec in "cc1/2", "cc3/4":
             links = [Link(each, fec, 0) for each in (spec, rival)]
             edges = [(link, link.fixed_snr(link.rough_snr())) for link in links]
-            for margin_db in 10, 0, -3:
-                ratio = cost_ratio(*((link, edge + margin_db) for link, edge in edges))
-                cells.append(f"{ratio:.1f}")
+            for margin_db, repeats in (10, 20), (0, 1), (-3, 1):
+                ours, theirs = ((link, edge + margin_db) for link, edge in edges)
+                cells.append(f"{cost_ratio(ours, theirs, repeats):.1f}")
         print_row(f"`{spec}`", f"`{rival}`", *cells)
 
 

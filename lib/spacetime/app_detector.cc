@@ -44,47 +44,70 @@ bool app_detector::suits(const code& c)
     });
 }
 
+int app_detector::lists_for(const code& c)
+{
+    return static_cast<int>(
+        std::count_if(c.factors.begin(), c.factors.end(), [](const factor& f) {
+            return !ring_sums::suits(f);
+        }));
+}
+
 app_detector::app_detector(const code& c)
     : d_bits(floor_log2(c.label_count())), d_sums(bit_sum_rows(d_bits), batch_size)
 {
+    int bit = 0;
+    int axis = 0;
     for (const factor& f : c.factors) {
         const int bits = floor_log2(f.labels.count());
-        const int axes = 2 * f.points.coordinates();
         if (ring_sums::suits(f))
-            d_parts.push_back({ bits, axes, ring_sums(f, c.factor_scale()) });
+            d_parts.push_back({ bit, bits, axis, ring_sums(f, c.factor_scale()) });
         else
-            d_parts.push_back({ bits, axes, list_sums(f, c.factor_scale()) });
+            d_parts.push_back({ bit, bits, axis, list_sums(f, c.factor_scale()) });
+        bit += bits;
+        axis += 2 * f.points.coordinates();
     }
 }
 
-void app_detector::mean(const_rows u, const_rows priors, int count, rows out)
+template <typename Visit>
+void app_detector::for_each_batch(int count, shortlist* lists, Visit visit)
 {
-    for (part& p : d_parts) {
-        std::visit([&](auto& sums) { sums.mean(u, priors, count, out); }, p.sums);
-        u = u.from(p.axes);
-        priors = priors.from(p.bits);
-        out = out.from(p.axes);
-    }
-}
-
-void app_detector::extrinsic(const_rows u, const_rows priors, int count, rows out)
-{
-    for (part& p : d_parts) {
+    for (part& p : d_parts)
         for (int first = 0; first < count; first += batch_size) {
             const int run = std::min(batch_size, count - first);
-            const const_rows own = priors.from(0, first);
-            std::visit(
-                [&](auto& sums) {
-                    sums.bit_sums(u.from(0, first), own, run, rows_of(d_sums));
-                },
-                p.sums);
-            HWY_DYNAMIC_DISPATCH(extrinsic_llrs)
-            (rows_of(d_sums), own, p.bits, run, out.from(0, first));
+            if (auto* const rings = std::get_if<ring_sums>(&p.sums)) {
+                visit(p, first, run, *rings);
+                continue;
+            }
+            visit(p, first, run, std::get<list_sums>(p.sums), lists);
+            if (lists != nullptr)
+                lists += run;
         }
-        u = u.from(p.axes);
-        priors = priors.from(p.bits);
-        out = out.from(p.bits);
-    }
+}
+
+void app_detector::mean(
+    const_rows u, const_rows priors, int count, rows out, shortlist* lists)
+{
+    for_each_batch(
+        count, lists, [&](const part& p, int first, int run, auto& sums, auto... own) {
+            sums.mean(u.from(p.first_axis, first),
+                      priors.from(p.first_bit, first),
+                      run,
+                      out.from(p.first_axis, first),
+                      own...);
+        });
+}
+
+void app_detector::extrinsic(
+    const_rows u, const_rows priors, int count, rows out, shortlist* lists)
+{
+    for_each_batch(
+        count, lists, [&](const part& p, int first, int run, auto& sums, auto... own) {
+            const const_rows before = priors.from(p.first_bit, first);
+            sums.bit_sums(
+                u.from(p.first_axis, first), before, run, rows_of(d_sums), own...);
+            HWY_DYNAMIC_DISPATCH(extrinsic_llrs)
+            (rows_of(d_sums), before, p.bits, run, out.from(p.first_bit, first));
+        });
 }
 
 } // namespace gr::gpsk

@@ -18,178 +18,6 @@ namespace gr::gpsk::HWY_NAMESPACE {
 
 constexpr int fan = point_tree::fan;
 
-//! The log-likelihood below the best to which the list reaches. Noise puts the point that
-//! was sent further out once in 6,000 codewords of a 2x2 code.
-constexpr float list_depth = 10;
-constexpr int most_leaves = 64;
-
-//! The length of a list that reaches `window`, a squared distance, past the best point.
-//! Rate 1/2 leaves the root of a code's points in doubt, and the leaves hold eight times
-//! that. Half as many give a 2x2 code as good a mean.
-//!
-//! An 8x8 code's leaves cost more, so it gets at most 32, which costs the largest some of
-//! the gain of iterating. Its balls overlap too much to thin the list as the noise falls,
-//! so it gets one leaf for every four points that the window is likely to hold.
-inline int leaves_for(const point_tree& tree, float window, bool of_bits)
-{
-    if (tree.axes == 4)
-        return std::clamp(1 << ((tree.bits - 1) / 2 - (of_bits ? 0 : 1)),
-                          16,
-                          most_leaves / (of_bits ? 1 : 2));
-    const float likely = 0.4F * window * window * window * std::sqrt(window) *
-                         static_cast<float>(1 << tree.bits);
-    return std::clamp(
-        static_cast<int>(likely / 4), 4, std::clamp(4 * tree.bits - 32, 16, 32));
-}
-
-HWY_INLINE float least_of(floats v) { return GetLane(MinOfLanes(float_tag(), v)); }
-
-//! The leaves near one statistic.
-template <int axes>
-class leaf_search
-{
-public:
-    //! A point's log-likelihood is -`sharpness` times its squared distance from `target`,
-    //! a unit vector. The list always has `best_leaf`.
-    HWY_INLINE leaf_search(const point_tree& tree,
-                           const float* target,
-                           float sharpness,
-                           int best_leaf,
-                           bool of_bits)
-        : d_tree(tree)
-    {
-        for (int a = 0; a < axes; ++a)
-            d_pull[a] = splat(-2 * target[a]);
-        const float window =
-            std::min(list_depth / sharpness, 4.0F); // the diameter, squared
-        const int wanted = leaves_for(tree, window, of_bits);
-        const float nearest = std::max(nearest_in(best_leaf), 0.0F);
-        d_reach = nearest + window;
-        const int last = static_cast<int>(tree.levels.size()) - 1;
-        for (int level = 0; level <= last; ++level)
-            descend(level,
-                    level == last ? wanted
-                    : axes == 4   ? wanted / 2
-                                  : wanted * 3 / 4);
-        if (std::find(d_ids, d_ids + count, best_leaf) == d_ids + count)
-            d_ids[count++] = best_leaf;
-        depth = std::clamp((d_reach - nearest) * sharpness, 1.0F, list_depth);
-    }
-
-    HWY_INLINE floats distances(int leaf, int lane) const
-    {
-        return add_pull(d_tree.leaf(leaf) + lane, splat(2));
-    }
-    int leaf(int i) const { return d_ids[i]; }
-
-    int count = 1;
-    float depth; // of log-likelihood, to which the list is whole
-
-private:
-    //! With the sum of both squared lengths, it gives the squared distances to `places`.
-    HWY_INLINE floats add_pull(const float* places, floats sum) const
-    {
-#pragma GCC unroll 8
-        for (int a = 0; a < axes; ++a)
-            sum = MulAdd(load(places + a * fan), d_pull[a], sum);
-        return sum;
-    }
-    HWY_INLINE floats centre_distances(const float* balls) const
-    {
-        return Abs(add_pull(balls, Add(load(balls + axes * fan), splat(1))));
-    }
-
-    HWY_INLINE float nearest_in(int leaf) const
-    {
-        floats best = splat(HUGE_VALF);
-        for (int lane = 0; lane < fan; lane += lanes)
-            best = Min(best, distances(leaf, lane));
-        return least_of(best);
-    }
-
-    //! Replaces the nodes with at most so many of their children that are within reach.
-    HWY_INLINE void descend(int level, int wanted)
-    {
-        int32_t parents[most_leaves];
-        std::copy_n(d_ids, most_leaves, parents);
-        const int children = count * fan;
-        const floats reach = splat(std::sqrt(d_reach));
-        floats nearest = splat(HUGE_VALF);
-        floats farthest = splat(0);
-        for (int i = 0; i < count; ++i)
-            for (int lane = 0; lane < fan; lane += lanes) {
-                const float* const balls = d_tree.node(level, parents[i]) + lane;
-                const floats distance = centre_distances(balls);
-                const floats limit = Add(reach, load(balls + (axes + 1) * fan));
-                const auto is_near = Le(distance, Mul(limit, limit));
-                nearest = Min(nearest, distance);
-                farthest = Max(farthest, IfThenElseZero(is_near, distance));
-                store(IfThenElse(is_near, distance, splat(HUGE_VALF)),
-                      d_centres + i * fan + lane);
-            }
-        floats radius = MaxOfLanes(float_tag(), farthest);
-        if (count_within(radius, children) > wanted) {
-            radius =
-                radius_for(wanted, MinOfLanes(float_tag(), nearest), radius, children);
-            d_reach = std::min(d_reach, std::max(GetLane(radius), d_reach / 2));
-        }
-        count = 0;
-        for (int first = 0; first < children; first += 64)
-            for (uint64_t bits =
-                     bits_within(radius, first, std::min(64, children - first));
-                 bits != 0 && count < wanted; // which ties could pass
-                 bits &= bits - 1) {
-                const int child =
-                    first + static_cast<int>(hwy::Num0BitsBelowLS1Bit_Nonzero64(bits));
-                d_ids[count++] = parents[child / fan] * fan + child % fan;
-            }
-    }
-
-    HWY_INLINE int count_within(floats radius, int children) const
-    {
-        int inside = 0;
-        for (int i = 0; i < children; i += fan)
-            for (int lane = 0; lane < fan; lane += lanes)
-                inside += CountTrue(float_tag(), Le(load(d_centres + i + lane), radius));
-        return inside;
-    }
-
-    //! A bit for each of up to 64 children. Highway's Compress takes several times as
-    //! long.
-    HWY_INLINE uint64_t bits_within(floats radius, int first, int children) const
-    {
-        uint64_t bits = 0;
-        for (int i = 0; i < children; i += lanes) {
-            uint8_t bytes[8] = {};
-            StoreMaskBits(float_tag(), Le(load(d_centres + first + i), radius), bytes);
-            bits |= static_cast<uint64_t>(bytes[0] | bytes[1] << 8) << i;
-        }
-        return bits;
-    }
-
-    //! Bisects for the distance within which so many children have their centre.
-    HWY_INLINE floats radius_for(int wanted,
-                                 floats radius,
-                                 floats too_far,
-                                 int children) const
-    {
-        floats step = Sub(too_far, radius);
-        for (int round = 0; round < 6; ++round) {
-            step = Mul(step, splat(0.5F));
-            const bool fits = count_within(Add(radius, step), children) <= wanted;
-            radius = MulAdd(step, splat(static_cast<float>(fits)), radius);
-        }
-        return radius;
-    }
-
-    const point_tree& d_tree;
-    floats d_pull[axes]; // -2 times the target
-    float d_reach;       // a squared distance
-    int32_t d_ids[most_leaves + 1] = {};
-    HWY_ALIGN float
-        d_centres[most_leaves * fan]; // squared distances, infinite out of reach
-};
-
 HWY_INLINE auto has_bit(ints labels, int bit)
 {
     return RebindMask(float_tag(), TestBit(labels, Set(int_tag(), 1 << bit)));
@@ -249,8 +77,8 @@ struct point_list {
 
     floats best;
     int size;
-    HWY_ALIGN float metrics[(most_leaves + 1) * fan];
-    HWY_ALIGN int32_t labels[(most_leaves + 1) * fan];
+    HWY_ALIGN float metrics[shortlist::most_leaves * fan];
+    HWY_ALIGN int32_t labels[shortlist::most_leaves * fan];
 };
 
 /*!
@@ -310,39 +138,42 @@ template <int axes>
 void sum_list(const point_tree& tree,
               float scale,
               bool of_bits,
-              int best_leaf,
+              const shortlist& near,
               const_rows u,
               const_rows priors,
               rows out)
 {
-    float target[axes];
+    floats pull[axes];
     float energy = 0;
-    for (int a = 0; a < axes; ++a)
+    for (int a = 0; a < axes; ++a) {
+        pull[a] = splat(scale * *u[a]);
         energy += *u[a] * *u[a];
-    if (!std::isnormal(energy)) { // it says nothing, and vouches for nothing
+    }
+    const int count = near.count;
+    if (count == 0 ||
+        !std::isnormal(energy)) { // it says nothing, and vouches for nothing
         for (int r = 0; r < (of_bits ? bit_sum_rows(tree.bits) : axes); ++r)
             *out[r] = 0;
         return;
     }
-    const float length = std::sqrt(energy);
-    for (int a = 0; a < axes; ++a)
-        target[a] = *u[a] / length;
-    const float sharpness = scale * length / 2;
-    const leaf_search<axes> near(tree, target, sharpness, best_leaf, of_bits);
     const label_priors prior(priors, tree.bits);
-
     point_list list;
-    list.size = near.count * fan;
+    list.size = count * fan;
     floats best = splat(-HUGE_VALF);
-    for (int i = 0; i < near.count; ++i)
+    for (int i = 0; i < count; ++i) {
+        const float* const points = tree.leaf(near.leaves[i]);
+        const int32_t* const names = &tree.labels[near.leaves[i] * fan];
         for (int lane = 0; lane < fan; lane += lanes) {
-            const ints labels = LoadU(int_tag(), &tree.labels[near.leaf(i) * fan + lane]);
-            const floats metric = MulAdd(
-                near.distances(near.leaf(i), lane), splat(-sharpness), prior.of(labels));
+            const ints labels = LoadU(int_tag(), names + lane);
+            floats metric = prior.of(labels);
+#pragma GCC unroll 8
+            for (int a = 0; a < axes; ++a)
+                metric = MulAdd(load(points + a * fan + lane), pull[a], metric);
             StoreU(labels, int_tag(), list.labels + i * fan + lane);
             store(metric, list.metrics + i * fan + lane);
             best = Max(best, metric);
         }
+    }
     list.best = MaxOfLanes(float_tag(), best);
 
     if (of_bits) {
@@ -353,14 +184,14 @@ void sum_list(const point_tree& tree,
     floats mass = splat(0);
     floats sums[axes];
     std::fill_n(sums, axes, splat(0));
-    for (int i = 0; i < near.count; ++i)
+    for (int i = 0; i < count; ++i)
         for (int lane = 0; lane < fan; lane += lanes) {
             const floats weight = list.weights_at(i * fan + lane);
             mass = Add(mass, weight);
 #pragma GCC unroll 8
             for (int a = 0; a < axes; ++a)
                 sums[a] = MulAdd(
-                    load(tree.leaf(near.leaf(i)) + a * fan + lane), weight, sums[a]);
+                    load(tree.leaf(near.leaves[i]) + a * fan + lane), weight, sums[a]);
         }
     const float per_mass = scale / sum_of(mass);
     for (int a = 0; a < axes; ++a)
@@ -370,7 +201,7 @@ void sum_list(const point_tree& tree,
 void sum_lists(const point_tree& tree,
                float scale,
                bool of_bits,
-               const int32_t* best,
+               const shortlist* lists,
                const const_rows& u,
                const const_rows& priors,
                int count,
@@ -380,7 +211,7 @@ void sum_lists(const point_tree& tree,
         (tree.axes == 4 ? sum_list<4> : sum_list<8>)(tree,
                                                      scale,
                                                      of_bits,
-                                                     tree.leaf_of_index[best[i]],
+                                                     lists[i],
                                                      u.from(0, i),
                                                      priors.from(0, i),
                                                      out.from(0, i));
@@ -395,26 +226,34 @@ namespace gr::gpsk {
 HWY_EXPORT(sum_lists);
 
 list_sums::list_sums(const factor& f, double scale)
-    : d_tree(f), d_detector(f.points), d_scale(static_cast<float>(scale))
+    : d_search(f), d_scale(static_cast<float>(scale)), d_lists(batch_size)
 {
 }
 
-void list_sums::sum(bool of_bits, const_rows u, const_rows priors, int count, rows out)
+void list_sums::mean(
+    const_rows u, const_rows priors, int count, rows out, shortlist* lists)
 {
-    int32_t best[batch_size];
-    for (int first = 0; first < count; first += batch_size) {
-        const int run = std::min(batch_size, count - first);
-        d_detector.decide(u.from(0, first), run, best);
-        HWY_DYNAMIC_DISPATCH(sum_lists)
-        (d_tree,
-         d_scale,
-         of_bits,
-         best,
-         u.from(0, first),
-         priors.from(0, first),
-         run,
-         out.from(0, first));
-    }
+    const bool is_known =
+        lists != nullptr &&
+        std::all_of(lists, lists + count, [](const shortlist& l) { return l.count > 0; });
+    const shortlist* const near = is_known ? lists : find(u, count, lists);
+    HWY_DYNAMIC_DISPATCH(sum_lists)
+    (d_search.tree(), d_scale, false, near, u, priors, count, out);
+}
+
+void list_sums::bit_sums(
+    const_rows u, const_rows priors, int count, rows out, shortlist* lists)
+{
+    const shortlist* const near = find(u, count, lists);
+    HWY_DYNAMIC_DISPATCH(sum_lists)
+    (d_search.tree(), d_scale, true, near, u, priors, count, out);
+}
+
+const shortlist* list_sums::find(const_rows u, int count, shortlist* lists)
+{
+    shortlist* const found = lists != nullptr ? lists : d_lists.data();
+    d_search.find(u, d_scale, count, found);
+    return found;
 }
 
 } // namespace gr::gpsk

@@ -1,16 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "spacetime/detector.h"
-#include "spacetime/point_tree.h"
+#include "spacetime/leaf_search.h"
 #include "spacetime/posterior.h"
+
+#include <vector>
 
 namespace gr::gpsk {
 
 /*!
- * Posteriors for any labels, as sums over a list of the points near the statistic: those
- * whose likelihood is within a fixed factor of the best. So the list is short at a high
- * SNR. At a low one it is cut to the nearest leaves, and its LLRs are limited to match.
+ * Posteriors for any labels, as sums over a list of the points near the statistic. The
+ * LLRs are limited to match the list's depth.
+ *
+ * Each method takes up to batch_size codewords, and keeps their lists in `lists` unless
+ * that is null.
  */
 class list_sums
 {
@@ -18,23 +21,17 @@ public:
     //! `scale` is the length of the factor's points.
     list_sums(const factor& f, double scale);
 
-    //! The posterior mean of each real coordinate.
-    void mean(const_rows u, const_rows priors, int count, rows out)
-    {
-        sum(false, u, priors, count, out);
-    }
+    //! The posterior mean of each real coordinate. It searches only if a list is empty.
+    void mean(const_rows u, const_rows priors, int count, rows out, shortlist* lists);
     //! See bit_sum_rows().
-    void bit_sums(const_rows u, const_rows priors, int count, rows out)
-    {
-        sum(true, u, priors, count, out);
-    }
+    void bit_sums(const_rows u, const_rows priors, int count, rows out, shortlist* lists);
 
 private:
-    void sum(bool of_bits, const_rows u, const_rows priors, int count, rows out);
+    const shortlist* find(const_rows u, int count, shortlist* lists);
 
-    point_tree d_tree;
-    detector d_detector; // whose decision starts each list
+    leaf_search d_search;
     float d_scale;
+    std::vector<shortlist> d_lists;
 };
 
 } // namespace gr::gpsk

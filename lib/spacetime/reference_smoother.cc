@@ -46,6 +46,7 @@ void reference_smoother::reserve(const code& c, int codewords)
     d_blocks.reserve(steps, 2 * block_values, layout.width());
     d_priors.reserve(steps, floor_log2(c.label_count()), layout.width());
     d_forward.reserve(steps, filter_rows(block_values), layout.width());
+    d_lists.reserve(steps * layout.width() * app_detector::lists_for(c));
 }
 
 void reference_smoother::start(const received_chains& chains,
@@ -63,6 +64,8 @@ void reference_smoother::start(const received_chains& chains,
     d_blocks.reset(d_layout.steps + 1, 2 * values(), d_layout.width());
     d_priors.reset(d_layout.steps, floor_log2(c.label_count()), d_layout.width());
     d_forward.reset(d_layout.steps + 1, filter_rows(values()), d_layout.width());
+    d_lists_per_step = d_layout.width() * app_detector::lists_for(c);
+    d_lists.assign(d_layout.steps * d_lists_per_step, {});
 }
 
 void reference_smoother::refine(app_detector& detector, const float* priors, float* llrs)
@@ -192,7 +195,8 @@ void reference_smoother::run_forward(app_detector& detector)
             statistic(state, block, state[turn_variance_row(values())], nullptr),
             d_priors[step],
             live,
-            rows_of(d_mean));
+            rows_of(d_mean),
+            lists_at(step));
         // The sums of a track that is past its chain's end must stay as they are.
         if (live < columns && step == d_layout.chain_steps % d_layout.steps)
             collect_sums(live, columns);
@@ -233,11 +237,13 @@ void reference_smoother::run_backward(app_detector& detector)
             statistic(earlier, state, variance, earlier[turn_variance_row(values())]),
             d_priors[step],
             live,
-            rows_of(d_llrs));
+            rows_of(d_llrs),
+            lists_at(step));
         detector.mean(statistic(block, state, variance, nullptr),
                       d_priors[step],
                       live,
-                      rows_of(d_mean));
+                      rows_of(d_mean),
+                      lists_at(step));
         for (int bit = 0; bit < detector.bits(); ++bit) // the priors have served
             std::copy_n(d_llrs.row(bit), live, d_priors[step][bit]);
         filter_backward(d_model,

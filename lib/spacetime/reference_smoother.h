@@ -8,6 +8,7 @@
 #include "spacetime/tracks.h"
 
 #include <array>
+#include <vector>
 
 namespace gr::gpsk {
 
@@ -50,6 +51,7 @@ private:
     int values() const { return d_model.antennas * block_length_of(d_model.shape); }
     //! Whether the tracks are whole chains, and enough of them to pool.
     bool has_common_phase() const { return d_layout.chains > max_lanes / 2; }
+    shortlist* lists_at(int step) { return d_lists.data() + step * d_lists_per_step; }
     void load_blocks();
     void begin(const_rows block, const_rows neighbours, int shift, int step, rows state);
     const_rows statistic(const_rows before,
@@ -71,8 +73,10 @@ private:
     common_phase d_phase;
     bool d_blocks_are_stale = true;
     track_rows d_blocks;
-    track_rows d_priors;  // and after the backward run, the new LLRs
-    track_rows d_forward; // the state before each codeword, and after the last
+    track_rows d_priors;            // and after the backward run, the new LLRs
+    track_rows d_forward;           // the state before each codeword, and after the last
+    std::vector<shortlist> d_lists; // by step
+    int d_lists_per_step = 0;
     planes d_backward;
     planes d_carried; // d_backward, as the last round left it
     planes d_correlation;

@@ -163,6 +163,41 @@ TEST_P(posteriors, from_a_list_are_near_the_sum_over_all_codewords)
         }
 }
 
+// The means come from statistics that are turned a little, so that their own lists
+// differ.
+TEST_P(posteriors, keep_each_codewords_lists_for_its_mean)
+{
+    const auto c = labelled_subset(constellation::make("v3:10+dense:13")->definition());
+    app_detector detector(*c);
+    constexpr int count = 2 * batch_size + 5;
+    std::mt19937 random(67);
+    std::normal_distribution<float> normal;
+    planes u(8, count);
+    planes turned = u, kept = u, fresh = u, opposite = u;
+    for (int a = 0; a < 8; ++a)
+        for (int i = 0; i < count; ++i) {
+            u.row(a)[i] = 500 * normal(random);
+            turned.row(a)[i] = u.row(a)[i] + 3 * normal(random);
+        }
+    const planes priors(detector.bits(), count);
+    planes llrs = priors;
+    std::vector<shortlist> lists(count * app_detector::lists_for(*c));
+    detector.extrinsic(rows_of(u), rows_of(priors), count, rows_of(llrs), lists.data());
+    detector.mean(rows_of(turned), rows_of(priors), count, rows_of(kept), lists.data());
+    detector.mean(rows_of(turned), rows_of(priors), count, rows_of(fresh));
+    for (int a = 0; a < 8; ++a)
+        std::transform(u.row(a), u.row(a) + count, u.row(a), std::negate<>());
+    detector.mean(rows_of(u), rows_of(priors), count, rows_of(opposite), lists.data());
+    for (int i = 0; i < count; ++i) {
+        float agreement = 0;
+        for (int a = 0; a < 8; ++a) {
+            ASSERT_NEAR(kept.row(a)[i], fresh.row(a)[i], 0.01) << i;
+            agreement += kept.row(a)[i] * opposite.row(a)[i];
+        }
+        ASSERT_GT(agreement, 0) << "searched again at " << i;
+    }
+}
+
 TEST_P(posteriors, from_a_list_find_each_point_that_comes_without_noise)
 {
     for (const char* spec :
