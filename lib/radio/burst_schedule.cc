@@ -52,10 +52,11 @@ device_time burst_schedule::begin(double now)
     if (d_end) {
         const int64_t gap =
             std::min(samples_in(longest_gap),
-                     std::clamp(d_length / 9, least_gap_samples, most_gap_samples));
+                     std::clamp(d_end_length / 9, least_gap_samples, most_gap_samples));
         const position behind{ d_end->origin, d_end->samples + gap };
         const double ahead = time_of(behind) - now;
-        d_is_queue = d_is_queue || ahead >= d_lead || d_length >= least_queued_samples;
+        d_is_queue =
+            d_is_queue || ahead >= d_lead || d_end_length >= least_queued_samples;
         if (ahead >= least_lead())
             d_next = behind;
         else
@@ -83,8 +84,10 @@ void burst_schedule::extend(int64_t samples)
     d_next.samples += samples;
     d_length += samples;
     // A burst's own time may lie in air that is booked already.
-    if (!d_has_own_time || time_of(d_next) >= end_time())
+    if (!d_has_own_time || time_of(d_next) >= end_time()) {
         d_end = d_next;
+        d_end_length = d_length;
+    }
 }
 
 void burst_schedule::report_late(double now)

@@ -16,10 +16,10 @@ struct device_time {
  * \brief Chooses when bursts go on the air, for every device that has a clock.
  *
  * 1. A burst follows the last one after a ninth of its length, from 10 to 100 samples and
- *    at most 0.1 ms, if that is still a fifth of the lead ahead of the clock. In a queue,
- * 10,000 samples ahead will do: a host cannot be further ahead than the device's buffer,
- * and a B210 holds only 1 ms at 30.72 MS/s. Bursts are a queue if, since the last pause,
- * one was that long, or they came faster than they are sent.
+ *    at most 0.1 ms, if that is still a fifth of the lead ahead of the clock. In a
+ *    queue, 10,000 samples ahead will do: a host cannot be further ahead than the
+ *    device's buffer, and a B210 holds only 1 ms at 30.72 MS/s. Bursts are a queue if,
+ *    since the last pause, one was that long, or they came faster than they are sent.
  * 2. Otherwise it starts the whole lead ahead, in which the host refills that buffer.
  * 3. A late burst shows that the host needs longer. So the lead doubles, up to 8 times
  *    its setting, and the next burst gets all of it. Each 10 s without a late burst halve
@@ -89,6 +89,7 @@ private:
     bool d_needs_whole_lead = false;
     bool d_has_own_time = false;
     int64_t d_length = 0;          // of the open burst so far, in samples
+    int64_t d_end_length = 0;      // of the burst that ends at d_end
     position d_next{};             // of the open burst's next sample
     std::optional<position> d_end; // of all that was booked
 };

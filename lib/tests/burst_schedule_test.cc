@@ -113,7 +113,7 @@ TEST_F(burst_schedules, book_only_the_samples_that_were_sent)
     EXPECT_EQ(book(300), 1'050'000);
     schedule.extend(600);
     schedule.begin_at(9);
-    EXPECT_EQ(book(1), 1'050'910);
+    EXPECT_EQ(book(1), 1'051'000);
 }
 
 TEST_F(burst_schedules, double_the_lead_after_a_late_burst_up_to_eight_times)

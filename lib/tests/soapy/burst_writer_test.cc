@@ -143,12 +143,12 @@ TEST_F(BurstWriter, ABurstFollowsTheLastOrLeadsTheClockOrKeepsItsOwnTime)
     burst_writer writer = make();
     send(writer);
     device.now += 30'000'000;
-    send(writer); // 250 us of samples and the gap of 100 us later
+    send(writer); // 250 us of samples and a ninth of that later
     device.now = 2'000'000'000;
     send(writer);
     send(writer, 7s);
     EXPECT_THAT(device.starts,
-                ElementsAre(1'050'000'000, 1'050'350'000, 2'050'000'000, 7'000'000'000));
+                ElementsAre(1'050'000'000, 1'050'277'000, 2'050'000'000, 7'000'000'000));
 }
 
 TEST_F(BurstWriter, WithoutAClockAQueueIsOneTrainBetweenZeros)
@@ -276,7 +276,7 @@ TEST_F(BurstWriter, ABurstWhoseOwnTimeHasPassedGoesBehindTheQueueOrAtTheSameLead
         device.answers = { SOAPY_SDR_TIME_ERROR };
         send(writer, 1ms);
     }
-    EXPECT_THAT(device.starts, ElementsAre(1'050'000'000, 1'050'350'000));
+    EXPECT_THAT(device.starts, ElementsAre(1'050'000'000, 1'050'277'000));
 }
 
 TEST_F(BurstWriter, ALateReportDoublesTheLead)
@@ -293,8 +293,8 @@ TEST_F(BurstWriter, ABurstThatIsCutShortKeepsOnlyTheAirThatItUsed)
     burst_writer writer = make();
     writer.begin(std::numeric_limits<int64_t>::max());
     write(writer, 50);
-    send(writer); // 50 samples, the zero that ends them and the gap later
-    EXPECT_THAT(device.starts, ElementsAre(1'050'000'000, 1'050'151'000));
+    send(writer); // 50 samples, the zero that ends them and the least gap later
+    EXPECT_THAT(device.starts, ElementsAre(1'050'000'000, 1'050'061'000));
 }
 
 TEST_F(BurstWriter, MishapsAreCountedFromWritesAndFromReports)
