@@ -58,7 +58,8 @@ class Link:
 
     def rough_snr(self) -> int:
         """A start for fixed_snr()."""
-        return round(3.5 * gpsk.packet_rate(gpsk.constellation(self.spec), self.fec))
+        rate: float = gpsk.packet_rate(gpsk.constellation(self.spec), self.fec)
+        return round(3.5 * rate)
 
     def rayleigh_snr(self, fixed_db: float) -> float:
         code, start_db = gpsk.constellation(self.spec), round(fixed_db) + 3
@@ -121,11 +122,11 @@ def seconds_for(link: Link, samples: flowgraphs.Samples, repeats: int) -> float:
     return time.process_time() - start
 
 
-def cost_ratio(ours: tuple[Link, float], theirs: tuple[Link, float], repeats: int) -> float:
+def cost_ratio(links: list[tuple[Link, float]], repeats: int) -> float:
     """Of packet_rx's times, each link at its SNR, as the median of runs in turn."""
     first, second = (
         (link, flowgraphs.packets(100, 256, snr_db, link.spec, link.fec), repeats)
-        for link, snr_db in (ours, theirs)
+        for link, snr_db in links
     )
     return statistics.median(seconds_for(*first) / seconds_for(*second) for _ in range(5))
 
@@ -141,8 +142,8 @@ def cost(*specs: str) -> None:
             links = [Link(each, fec, 0) for each in (spec, rival)]
             edges = [(link, link.fixed_snr(link.rough_snr())) for link in links]
             for margin_db, repeats in (10, 20), (0, 1), (-3, 1):
-                ours, theirs = ((link, edge + margin_db) for link, edge in edges)
-                cells.append(f"{cost_ratio(ours, theirs, repeats):.1f}")
+                heard = [(link, edge + margin_db) for link, edge in edges]
+                cells.append(f"{cost_ratio(heard, repeats):.1f}")
         print_row(f"`{spec}`", f"`{rival}`", *cells)
 
 

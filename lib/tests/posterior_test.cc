@@ -12,6 +12,7 @@
 #include <array>
 #include <cmath>
 #include <complex>
+#include <functional>
 #include <memory>
 #include <numeric>
 #include <random>
