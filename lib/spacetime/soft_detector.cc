@@ -34,63 +34,91 @@ struct best_metrics {
     floats of[max_label_bits][2];
 };
 
-// The metric is minus the squared distance to u / |u|, as in layer_search.
+//! What a family's bits share. The metric is minus the squared distance to u / |u|, as in
+//! layer_search.
+template <int K>
+struct family_fit {
+    floats place[K];   // in steps round the ring
+    floats nearest[K]; // the squared chord to the nearest step
+    floats metrics[soft_detector::layer_family::most_members];
+    floats weights[soft_detector::layer_family::most_members][K]; // of the chords
+    floats top;
+    int members;
+};
+
+//! Offers the best point, and for each bit the best with its other value. A CPU needs
+//! several bits in turn to stay busy.
+template <int count, int K>
+HWY_INLINE void offer_bits(const soft_detector::layer_family::ring_bit* bits,
+                           const family_fit<K>& fit,
+                           best_metrics& best)
+{
+    floats phases[count]; // positive on the ones
+    floats chords[count];
+    for (int i = 0; i < count; ++i) {
+        const floats cycles = MulAdd(fit.place[bits[i].ring],
+                                     splat(bits[i].cycles_per_step),
+                                     splat(bits[i].first_cycles));
+        phases[i] = Sub(cycles, Round(cycles));
+        const floats to_change = Min(Abs(phases[i]), Sub(splat(0.5F), Abs(phases[i])));
+        chords[i] =
+            MulAdd(to_change, splat(bits[i].turns_per_cycle), splat(bits[i].half_step));
+    }
+    to_chords_squared(chords);
+    floats others[count];
+    for (int i = 0; i < count; ++i) {
+        chords[i] = Sub(chords[i], fit.nearest[bits[i].ring]);
+        others[i] = splat(-HUGE_VALF);
+    }
+    for (int m = 0; m < fit.members; ++m)
+        for (int i = 0; i < count; ++i)
+            others[i] =
+                Max(others[i],
+                    NegMulAdd(fit.weights[m][bits[i].ring], chords[i], fit.metrics[m]));
+    for (int i = 0; i < count; ++i) {
+        const auto is_one = Gt(phases[i], splat(0));
+        best.offer(bits[i].bit, 0, IfThenElse(is_one, others[i], fit.top));
+        best.offer(bits[i].bit, 1, IfThenElse(is_one, fit.top, others[i]));
+    }
+}
+
 template <int K>
 HWY_INLINE void offer_family(const soft_detector::layer_family& family,
                              int bits,
                              const_rows polar,
                              best_metrics& best)
 {
-    floats place[K]; // in steps round the ring
-    floats nearest[K];
-    int ring_bits = 0;
+    family_fit<K> fit;
     for (int k = 0; k < K; ++k) {
         const ring& r = family.rings[k];
         const floats turns =
             Sub(load(polar[2 * k]), splat(static_cast<float>(r.offset / two_pi)));
-        place[k] = Mul(turns, splat(static_cast<float>(r.order)));
-        nearest[k] = chord_squared_of_turns(
-            Mul(Sub(place[k], Round(place[k])), splat(1.0F / r.order)));
-        ring_bits += __builtin_ctz(r.order);
+        fit.place[k] = Mul(turns, splat(static_cast<float>(r.order)));
+        fit.nearest[k] =
+            Mul(Sub(fit.place[k], Round(fit.place[k])), splat(1.0F / r.order));
     }
-    const auto members = static_cast<int>(family.members.size());
-    floats metrics[soft_detector::layer_family::most_members];
-    floats weights[soft_detector::layer_family::most_members][K];
-    floats top = splat(-HUGE_VALF);
-    for (int m = 0; m < members; ++m) {
+    to_chords_squared(fit.nearest);
+    const auto ring_bits = static_cast<int>(family.ring_bits.size());
+    fit.members = static_cast<int>(family.members.size());
+    fit.top = splat(-HUGE_VALF);
+    for (int m = 0; m < fit.members; ++m) {
         floats metric = splat(0);
         for (int k = 0; k < K; ++k) {
             const floats radius = splat(family.members[m].radii[k]);
             const floats gap = Sub(radius, load(polar[2 * k + 1]));
-            weights[m][k] = Mul(radius, load(polar[2 * k + 1]));
-            metric = NegMulAdd(gap, gap, NegMulAdd(weights[m][k], nearest[k], metric));
+            fit.weights[m][k] = Mul(radius, load(polar[2 * k + 1]));
+            metric =
+                NegMulAdd(gap, gap, NegMulAdd(fit.weights[m][k], fit.nearest[k], metric));
         }
         for (int bit = ring_bits; bit < bits; ++bit)
             best.offer(bit, family.members[m].first_label >> bit & 1, metric);
-        top = Max(top, metrics[m] = metric);
+        fit.top = Max(fit.top, fit.metrics[m] = metric);
     }
-    for (int k = K - 1, bit = 0; k >= 0; --k) {
-        const int order = family.rings[k].order;
-        const bool is_reversed = k == K - 1 && family.last_ring_is_reversed;
-        for (int half = 1; half < order; half *= 2, ++bit) {
-            // The bit holds for runs of digits. Its first ones start at `half`.
-            const auto run = static_cast<float>(std::min(2 * half, order / 2));
-            const floats cycles = Mul(
-                Sub(place[k], splat(static_cast<float>(half) - 0.5F)), splat(0.5F / run));
-            const floats phase = Sub(cycles, Round(cycles)); // positive on the ones
-            const floats to_change = Min(Abs(phase), Sub(splat(0.5F), Abs(phase)));
-            const floats steps = MulAdd(to_change, splat(2 * run), splat(0.5F));
-            const floats chord = chord_squared_of_turns(Mul(steps, splat(1.0F / order)));
-            const floats further = Sub(chord, nearest[k]);
-            floats other = NegMulAdd(weights[0][k], further, metrics[0]);
-            for (int m = 1; m < members; ++m)
-                other = Max(other, NegMulAdd(weights[m][k], further, metrics[m]));
-            const auto is_one = Gt(phase, splat(0));
-            const int at = is_reversed ? __builtin_ctz(order) - 1 - bit : bit;
-            best.offer(at, 0, IfThenElse(is_one, other, top));
-            best.offer(at, 1, IfThenElse(is_one, top, other));
-        }
-    }
+    int done = 0;
+    for (; done + 3 <= ring_bits; done += 3)
+        offer_bits<3>(&family.ring_bits[done], fit, best);
+    for (; done < ring_bits; ++done)
+        offer_bits<1>(&family.ring_bits[done], fit, best);
 }
 
 //! The greatest Re <z, u> among 2^bits points in a row of the table. Each half of them is
@@ -168,6 +196,30 @@ HWY_AFTER_NAMESPACE();
 namespace gr::gpsk {
 namespace {
 
+std::vector<soft_detector::layer_family::ring_bit> bits_of(const layer& rings,
+                                                           bool last_is_reversed)
+{
+    std::vector<soft_detector::layer_family::ring_bit> bits;
+    for (int k = static_cast<int>(rings.size()) - 1; k >= 0; --k) {
+        const auto order = static_cast<float>(rings[k].order);
+        const int count = floor_log2(rings[k].order);
+        const auto first = static_cast<int>(bits.size());
+        for (int i = 0; i < count; ++i) {
+            const auto first_one = static_cast<float>(1 << i); // as a digit
+            const float period = std::min(4 * first_one, order);
+            bits.push_back({ k,
+                             last_is_reversed && k + 1 == static_cast<int>(rings.size())
+                                 ? count - 1 - i
+                                 : first + i,
+                             1 / period,
+                             (0.5F - first_one) / period,
+                             period / order,
+                             0.5F / order });
+        }
+    }
+    return bits;
+}
+
 void add_layer(const factor& f,
                int number,
                std::vector<soft_detector::layer_family>& families)
@@ -181,7 +233,8 @@ void add_layer(const factor& f,
                std::equal(rings.begin(), rings.end(), other.rings.begin(), are_alike);
     });
     if (family == families.end())
-        family = families.insert(family, { rings, {}, f.labels.reverses_last_ring() });
+        family = families.insert(
+            family, { rings, bits_of(rings, f.labels.reverses_last_ring()), {} });
     family->members.push_back({ {}, f.labels.label(f.points.first_index(number)) });
     for (size_t k = 0; k < rings.size(); ++k)
         family->members.back().radii[k] = static_cast<float>(rings[k].radius);

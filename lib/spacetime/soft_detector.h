@@ -29,9 +29,18 @@ public:
             std::array<float, max_coordinates> radii;
             int first_label;
         };
+        //! A Gray bit holds for runs of a ring's digits, so it is a square wave round it.
+        struct ring_bit {
+            int ring;
+            int bit; // of the label, from the least significant
+            float cycles_per_step;
+            float first_cycles; // the wave's phase at digit 0
+            float turns_per_cycle;
+            float half_step; // in turns
+        };
         layer rings; // of the first member
+        std::vector<ring_bit> ring_bits;
         std::vector<member> members;
-        bool last_ring_is_reversed;
     };
     //! One factor of the code. It has either families or a table.
     struct part {
