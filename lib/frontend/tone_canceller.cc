@@ -3,6 +3,7 @@
 
 #include "frontend/sample_scan.h"
 #include "support/phasors.h"
+#include "support/products.h"
 
 #include <volk/volk.h>
 

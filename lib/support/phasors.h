@@ -34,16 +34,6 @@ rotate(const sample* in, int count, double start, double frequency, sample* out)
 #endif
 }
 
-//! sum[i] += gain conj(wave[i])
-inline void add_conjugate(const sample* wave, sample gain, int count, sample* sum)
-{
-#if GPSK_VOLK_TAKES_POINTERS
-    volk_32fc_x2_s32fc_multiply_conjugate_add2_32fc(sum, sum, wave, &gain, count);
-#else
-    volk_32fc_x2_s32fc_multiply_conjugate_add_32fc(sum, sum, wave, gain, count);
-#endif
-}
-
 //! The sum of a[i] conj(b[i]).
 inline std::complex<double> inner_product(const sample* a, const sample* b, int count)
 {

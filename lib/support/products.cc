@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "support/products.h"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "support/products.cc"
 #include <hwy/foreach_target.h>
@@ -30,6 +32,34 @@ void add_conjugate_product(const_rows a, const_rows b, int count, rows sum)
               i);
 }
 
+HWY_INLINE complexes load_first(const sample* from, int count)
+{
+    sample all[lanes];
+    if (HWY_UNLIKELY(count < lanes)) {
+        std::copy_n(from, count, all);
+        from = all;
+    }
+    complexes v;
+    LoadInterleaved2(float_tag(), reinterpret_cast<const float*>(from), v.re, v.im);
+    return v;
+}
+
+void add_conjugate(const sample* wave, sample gain, int count, sample* sum)
+{
+    const complexes by{ splat(gain.real()), splat(gain.imag()) };
+    const auto add = [&](int at, int run) HWY_ATTR {
+        store_first(conjugate_multiply_add(
+                        load_first(wave + at, run), by, load_first(sum + at, run)),
+                    run,
+                    sum + at);
+    };
+    int done = 0;
+    for (; done + lanes <= count; done += lanes)
+        add(done, lanes);
+    if (done < count)
+        add(done, count - done);
+}
+
 } // namespace gr::gpsk::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -38,6 +68,7 @@ namespace gr::gpsk {
 
 HWY_EXPORT(add_products);
 HWY_EXPORT(add_conjugate_product);
+HWY_EXPORT(add_conjugate);
 
 void add_products(
     const_rows a, int a_step, const_rows b, int terms, int count, rows sum, int b_step)
@@ -48,6 +79,11 @@ void add_products(
 void add_conjugate_product(const_rows a, const_rows b, int count, rows sum)
 {
     HWY_DYNAMIC_DISPATCH(add_conjugate_product)(a, b, count, sum);
+}
+
+void add_conjugate(const sample* wave, sample gain, int count, sample* sum)
+{
+    HWY_DYNAMIC_DISPATCH(add_conjugate)(wave, gain, count, sum);
 }
 
 } // namespace gr::gpsk

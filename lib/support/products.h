@@ -17,4 +17,7 @@ void add_products(const_rows a,
 //! sum += conj(a) b
 void add_conjugate_product(const_rows a, const_rows b, int count, rows sum);
 
+//! sum += gain conj(wave). VOLK's would round a sample by its place in the call.
+void add_conjugate(const sample* wave, sample gain, int count, sample* sum);
+
 } // namespace gr::gpsk

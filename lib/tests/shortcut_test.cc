@@ -48,12 +48,8 @@ air::outcome expect_one_outcome(air& link)
             EXPECT_EQ(quick->packets.size(), plain.packets.size()) << step;
             for (size_t i = 0; i < plain.packets.size(); ++i) {
                 EXPECT_EQ(all_of(quick->packets.at(i)), all_of(plain.packets[i])) << step;
-                // The tone canceller's rounding goes with the step.
-                EXPECT_EQ(estimates_of(quick->packets[i]),
-                          estimates_of(alone.packets[i]));
-                EXPECT_NEAR(quick->packets[i].burst.carrier_offset,
-                            plain.packets[i].burst.carrier_offset,
-                            1e-7);
+                EXPECT_EQ(estimates_of(quick->packets[i]), estimates_of(plain.packets[i]))
+                    << step;
             }
         }
     }
