@@ -99,7 +99,8 @@ class Flowgraph(Canvas):
         self.save("bursts", channel)
         modem |= dict(constellation=None, known_codes="[gray]", max_rounds=2)
         receiver = self.after([channel], "gpsk_packet_rx", **modem)
-        self.connect(receiver.sources[0], self.add("blocks_message_debug").sinks[0])
+        debug = self.add("blocks_message_debug")
+        self.connect(receiver.sources[0], debug.get_sink("print"))
 
 
 class Project(InstallTest):

@@ -68,7 +68,7 @@ class Tunnel(unittest.TestCase):
                 self.assertIn(f"{size + 8} bytes from {address}", result.stdout)
 
     def test_in_noise_no_ping_returns_and_the_failures_are_printed(self):
-        tunnel, _ = self.start("--snr-db", "3")
+        tunnel, _ = self.start("--snr-db=-2")  # headers pass, and 1 payload in 2,000
         ping = self.spawn("ping", "-n", "-i", "0.2", "-w", "100", "-s", "1000", FAR)
         wait_until(lambda: "(crc_failures . 2)" in tunnel.stdout.readline())
         ping.terminate()
