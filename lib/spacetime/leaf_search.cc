@@ -29,7 +29,7 @@ constexpr int most_leaves = shortlist::most_leaves - 1; // besides the best poin
 //!
 //! An 8x8 code's leaves cost more, so it gets at most 32, which costs the largest some of
 //! the gain of iterating. Its balls overlap too much to thin the list as the noise falls,
-//! so it gets one leaf for every four points that the window is likely to hold.
+//! so it gets one leaf for each point that the window is likely to hold.
 inline int leaves_for(const point_tree& tree, float window)
 {
     if (tree.axes == 4)
@@ -37,7 +37,7 @@ inline int leaves_for(const point_tree& tree, float window)
     const float likely = 0.4F * window * window * window * std::sqrt(window) *
                          static_cast<float>(1 << tree.bits);
     return std::clamp(
-        static_cast<int>(likely / 4), 4, std::clamp(4 * tree.bits - 32, 16, 32));
+        static_cast<int>(likely), 4, std::clamp(4 * tree.bits - 32, 16, 32));
 }
 
 //! A walk down the tree, which keeps the nodes of one level in a list.
