@@ -2,10 +2,8 @@
 #include "spacetime/leaf_search.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstdint>
-#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "spacetime/leaf_search.cc"
@@ -34,6 +32,7 @@ inline int leaves_for(const point_tree& tree, float window)
 {
     if (tree.axes == 4)
         return std::min(1 << (tree.bits - 1) / 2, most_leaves);
+    // The area of the cap that it cuts from the sphere, past a typical best point.
     const float likely = 0.4F * window * window * window * std::sqrt(window) *
                          static_cast<float>(1 << tree.bits);
     return std::clamp(
