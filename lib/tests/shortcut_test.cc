@@ -34,25 +34,21 @@ auto all_of(const packet_counts& c)
 air::outcome expect_one_outcome(air& link)
 {
     const air::outcome plain = link.receive(61, receiver_settings{ {}, true });
-    for (const int step : { 2500, 1 << 30 }) {
-        const auto hurry = [&](bool has_worker) {
-            return link.receive(step,
-                                { {}, true, default_max_rounds, has_worker },
-                                { 0, link.received().length() },
-                                true);
-        };
-        const air::outcome alone = hurry(false);
-        const air::outcome helped = hurry(true);
-        for (const air::outcome* const quick : { &alone, &helped }) {
-            EXPECT_EQ(all_of(quick->counts), all_of(plain.counts)) << step;
-            EXPECT_EQ(quick->packets.size(), plain.packets.size()) << step;
+    for (const int step : { 2500, 1 << 30 })
+        for (const bool has_worker : { false, true }) {
+            const air::outcome quick =
+                link.receive(step,
+                             { {}, true, default_max_rounds, has_worker },
+                             { 0, link.received().length() },
+                             true);
+            EXPECT_EQ(all_of(quick.counts), all_of(plain.counts)) << step;
+            EXPECT_EQ(quick.packets.size(), plain.packets.size()) << step;
             for (size_t i = 0; i < plain.packets.size(); ++i) {
-                EXPECT_EQ(all_of(quick->packets.at(i)), all_of(plain.packets[i])) << step;
-                EXPECT_EQ(estimates_of(quick->packets[i]), estimates_of(plain.packets[i]))
+                EXPECT_EQ(all_of(quick.packets.at(i)), all_of(plain.packets[i])) << step;
+                EXPECT_EQ(estimates_of(quick.packets[i]), estimates_of(plain.packets[i]))
                     << step;
             }
         }
-    }
     return plain;
 }
 
