@@ -7,9 +7,9 @@ Usage: coded_links.py rates [TX_ANTENNAS...] | families | cost [SPEC...]
 import math
 import statistics
 import sys
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from gnuradio import gpsk, gr
@@ -56,7 +56,7 @@ class Link:
         rough = snr_for_packets(code, 0.1, start_db, 0.5, 5, **options)
         return float(snr_for_packets(code, 0.1, round(rough, 1), 0.2, 40, **options))
 
-    def rough_snr(self) -> int:
+    def start_snr(self) -> int:
         """A start for fixed_snr()."""
         rate: float = gpsk.packet_rate(gpsk.constellation(self.spec), self.fec)
         return round(3.5 * rate)
@@ -115,11 +115,9 @@ def families() -> None:
 
 
 def seconds_for(link: Link, samples: flowgraphs.Samples, repeats: int) -> float:
-    bench = flowgraphs.Bench(repeats * samples.shape[1])
-    flowgraphs.packet_rx(samples, bench, link.spec)
-    start = time.process_time()
-    bench.graph.run()
-    return time.process_time() - start
+    items = repeats * samples.shape[1]
+    build = partial(flowgraphs.packet_rx, samples, spec=link.spec)
+    return float(items / flowgraphs.items_per_second(build, items))
 
 
 def cost_ratio(links: list[tuple[Link, float]], repeats: int) -> float:
@@ -140,7 +138,7 @@ def cost(*specs: str) -> None:
         cells = []
         for fec in "cc1/2", "cc3/4":
             links = [Link(each, fec, 0) for each in (spec, rival)]
-            edges = [(link, link.fixed_snr(link.rough_snr())) for link in links]
+            edges = [(link, link.fixed_snr(link.start_snr())) for link in links]
             for margin_db, repeats in (10, 20), (0, 1), (-3, 1):
                 heard = [(link, edge + margin_db) for link, edge in edges]
                 cells.append(f"{cost_ratio(heard, repeats):.1f}")
