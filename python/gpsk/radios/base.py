@@ -11,6 +11,7 @@ from typing import TypeVar
 from gnuradio import gr
 
 from .. import gpsk_python as gpsk
+from .carrier import CRYSTAL_PPM
 
 STALL_SECONDS = 3.0  # UHD's own send times out after 1 s
 MOST_AHEAD_SAMPLES = 1 << 18  # 2 MiB for each antenna
@@ -99,6 +100,7 @@ class Radio(ABC):
         self.tx_antennas = tx_antennas
         self.rx_antennas = rx_antennas
         self.rate = settings.rate  # a driver sets what the device really gives
+        self.crystal_ppm: float = CRYSTAL_PPM  # the tolerance of the receiver's
         self.notes: list[str] = []  # what the user should know of the set-up
 
     def __enter__(self: _Radio) -> _Radio:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping
 
 from ...radios import Radio, RadioSettings, split_name
-from ...radios.carrier import LEAST_SEARCH, carrier_search
+from ...radios.carrier import CRYSTAL_PPM, LEAST_SEARCH, carrier_search
 from ...waveform import Waveform
 from .arguments import count, number_in
 from .console import note
@@ -144,17 +144,22 @@ def check_real(name: str) -> None:
 
 
 def max_cfo(
-    args: argparse.Namespace, waveform: Waveform, frequency: float | None, rate: float
+    args: argparse.Namespace,
+    waveform: Waveform,
+    frequency: float | None,
+    rate: float,
+    ppm: float = CRYSTAL_PPM,
 ) -> float:
     """--max-cfo, or else the search for two crystals at the frequency, if it is known.
 
-    If that falls short, it tells a user who is about to listen for another radio.
+    ppm is the tolerance of the receiver's crystal. If the search falls short, it tells
+    a user who is about to listen for another radio.
     """
     if args.max_cfo is not None:
         return float(args.max_cfo)
     if not frequency:
         return LEAST_SEARCH
-    search = carrier_search(frequency, rate, waveform)
+    search = carrier_search(frequency, rate, waveform, ppm)
     hears_another = args.radio and getattr(args, "role", "rx") == "rx"
     if search.warning and hears_another and args.clock_source in (None, "internal"):
         note(search.warning)
