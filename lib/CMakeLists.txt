@@ -16,7 +16,7 @@ endif()
 
 # The plain classes, which know nothing of the scheduler. The tests link them directly.
 file(GLOB core_sources CONFIGURE_DEPENDS
-     support/*.cc code/*.cc spacetime/*.cc channel/*.cc sim/*.cc)
+     support/*.cc code/*.cc spacetime/*.cc spacetime/*/*.cc channel/*.cc sim/*.cc)
 file(GLOB dense_tables CONFIGURE_DEPENDS code/dense/*)
 add_custom_command(
     OUTPUT dense_tables.inc
@@ -38,7 +38,7 @@ target_compile_options(gpsk-core PRIVATE -ffp-contract=off)
 
 # The modem is plain classes too, but it needs GNU Radio's FEC, FFT and filter design.
 file(GLOB modem_sources CONFIGURE_DEPENDS
-     fec/*.cc packet/*.cc frontend/*.cc waveform/*.cc waveform/*/*.cc radio/*.cc
+     fec/*.cc packet/*/*.cc frontend/*.cc waveform/*.cc waveform/*/*.cc radio/*.cc
      sim/packets/*.cc)
 add_library(gpsk-modem OBJECT ${modem_sources})
 target_link_libraries(gpsk-modem PUBLIC

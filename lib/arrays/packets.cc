@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays/arrays.h"
-#include "packet/either_way_receiver.h"
-#include "packet/transmitter.h"
+#include "packet/rx/either_way_receiver.h"
+#include "packet/tx/transmitter.h"
 #include "support/check.h"
 #include "waveform/choice.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/packet_cutter.h"
 
-#include "packet/header.h"
+#include "packet/format/header.h"
 #include "support/check.h"
 
 #include <fmt/format.h>

@@ -4,7 +4,7 @@
 #include "blocks/metadata.h"
 #include "blocks/sample_clock.h"
 #include "blocks/time_tags.h"
-#include "packet/either_way_receiver.h"
+#include "packet/rx/either_way_receiver.h"
 #include "support/check.h"
 #include "waveform/choice.h"
 #include <gnuradio/gpsk/packet_rx.h>

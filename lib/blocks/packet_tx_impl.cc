@@ -6,8 +6,8 @@
 #include "blocks/metadata.h"
 #include "blocks/packet_cutter.h"
 #include "blocks/pdu_queue.h"
-#include "packet/code_id.h"
-#include "packet/transmitter.h"
+#include "packet/format/code_id.h"
+#include "packet/tx/transmitter.h"
 #include "support/check.h"
 #include "waveform/choice.h"
 #include <gnuradio/gpsk/packet_tx.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fuzz/link.h"
 #include "fuzz/targets.h"
-#include "packet/code_id.h"
+#include "packet/format/code_id.h"
 #include "waveform/single_carrier/preamble.h"
 #include "waveform/single_carrier/pulse.h"
 

@@ -3,7 +3,7 @@
 
 #include "code/spec.h"
 #include "code/subset.h"
-#include "packet/code_id.h"
+#include "packet/format/code_id.h"
 #include "tests/air.h"
 #include "tests/fixtures.h"
 #include <algorithm>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "packet/chain_leveller.h"
+#include "packet/rx/chain_leveller.h"
 #include "spacetime/stream_encoder.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"

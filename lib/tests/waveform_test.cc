@@ -2,8 +2,8 @@
 // The packet layer on a waveform that has nothing of the single carrier: several chains,
 // whose slots take turns as bare samples, each at a phase of its own.
 
-#include "packet/receiver.h"
-#include "packet/transmitter.h"
+#include "packet/rx/receiver.h"
+#include "packet/tx/transmitter.h"
 #include "support/phasors.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "packet/receiver.h"
-#include "packet/transmitter.h"
+#include "packet/rx/receiver.h"
+#include "packet/tx/transmitter.h"
 #include "waveform/choice.h"
 
 #include <memory>

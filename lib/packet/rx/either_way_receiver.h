@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "packet/receiver.h"
+#include "packet/rx/receiver.h"
 #include "support/streams.h"
 
 #include <cstdint>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet/header_reader.h"
+#include "packet/rx/header_reader.h"
 
 namespace gr::gpsk {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "packet/payload_reader.h"
+#include "packet/rx/payload_reader.h"
 
 #include <condition_variable>
 #include <cstdint>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet/transmitter.h"
+#include "packet/tx/transmitter.h"
 
 #include "spacetime/received_chains.h"
 #include "support/check.h"

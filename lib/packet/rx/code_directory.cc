@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet/code_directory.h"
+#include "packet/rx/code_directory.h"
 
 #include "code/spec.h"
 #include "code/subset.h"
-#include "packet/code_id.h"
+#include "packet/format/code_id.h"
 
 #include <algorithm>
 #include <stdexcept>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet/framer.h"
+#include "packet/tx/framer.h"
 
-#include "packet/code_id.h"
+#include "packet/format/code_id.h"
 #include "support/check.h"
 
 #include <utility>

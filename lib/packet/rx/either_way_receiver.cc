@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet/either_way_receiver.h"
+#include "packet/rx/either_way_receiver.h"
 
 #include <volk/volk.h>
 

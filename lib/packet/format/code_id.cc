@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet/code_id.h"
+#include "packet/format/code_id.h"
 
-#include "packet/header.h"
+#include "packet/format/header.h"
 #include "support/check.h"
 
 #include <algorithm>

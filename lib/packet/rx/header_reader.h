@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "packet/section_reader.h"
+#include "packet/rx/section_reader.h"
 
 #include <cstddef>
 #include <cstdint>

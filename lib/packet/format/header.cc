@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet/header.h"
+#include "packet/format/header.h"
 
 #include "code/spec.h"
 #include "code/subset.h"

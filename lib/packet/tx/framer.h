@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fec/encoder.h"
-#include "packet/section.h"
+#include "packet/format/section.h"
 
 #include <cstddef>
 #include <cstdint>

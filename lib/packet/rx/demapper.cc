@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet/demapper.h"
+#include "packet/rx/demapper.h"
 
-#include "packet/section.h"
+#include "packet/format/section.h"
 #include "support/split.h"
 
 #include <algorithm>

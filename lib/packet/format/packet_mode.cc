@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/code_of.h"
 #include "code/error_counter.h"
-#include "packet/transmitter.h"
+#include "packet/tx/transmitter.h"
 #include "support/check.h"
 #include "waveform/choice.h"
 #include <gnuradio/gpsk/packet_mode.h>

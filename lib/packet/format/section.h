@@ -5,7 +5,7 @@
 // a wire format: docs/packet-format.md specifies it.
 
 #include "code/grouping.h"
-#include "packet/header.h"
+#include "packet/format/header.h"
 
 #include <array>
 #include <cstdint>

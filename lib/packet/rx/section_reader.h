@@ -1,16 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "fec/decoder.h"
-#include "packet/chain_leveller.h"
-#include "packet/demapper.h"
-#include "packet/section.h"
-#include "spacetime/reference_smoother.h"
+#include "packet/format/section.h"
+#include "packet/rx/chain_leveller.h"
+#include "packet/rx/demapper.h"
+#include "packet/rx/section_decoder.h"
 #include "waveform/waveform.h"
 
 #include <cstdint>
 #include <functional>
-#include <vector>
 
 namespace gr::gpsk {
 
@@ -52,41 +50,21 @@ public:
                 const std::function<bool()>& is_right);
 
     //! The rounds of feedback that the last decode() took.
-    int rounds() const { return d_rounds; }
+    int rounds() const { return d_decoder.rounds(); }
     //! Whether the plain decoder was enough for it, and corrected fewer bits than the
     //! chains carry in so many slots.
     bool corrected_less_than(int slots, const section& part) const;
     received_chains& chains() { return d_chains; }
 
 private:
-    //! The arguments of decode().
-    struct task {
-        const section& part;
-        chain_demapper& demapper;
-        uint8_t* data;
-        const std::function<bool()>& is_right;
-
-        int codewords() const { return part.codewords(demapper.groups()); }
-    };
-
-    bool try_llrs(const task& job);
-    bool try_plain(const task& job, received_chains& chains);
-    //! These two go on from the LLRs of try_plain().
-    bool try_feedback(const task& job, const received_chains& chains);
-    bool iterate(const task& job, const received_chains& chains);
-
     int d_most_bytes;
     int d_max_rounds;
-    int d_rounds = 0;
     bool d_was_plain = false;
     int64_t d_end = 0; // the sample after the last one that was read
     demodulator* d_source = nullptr;
     received_chains d_chains;
     chain_leveller d_leveller;
-    fec_decoder d_decoder;
-    reference_smoother d_smoother;
-    std::vector<float> d_llrs;
-    std::vector<float> d_priors;
+    section_decoder d_decoder;
 };
 
 } // namespace gr::gpsk

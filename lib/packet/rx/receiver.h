@@ -2,9 +2,9 @@
 #pragma once
 
 #include "frontend/front_end.h"
-#include "packet/burst_tally.h"
-#include "packet/header_reader.h"
-#include "packet/payload_queue.h"
+#include "packet/rx/burst_tally.h"
+#include "packet/rx/header_reader.h"
+#include "packet/rx/payload_queue.h"
 #include <gnuradio/gpsk/packet_mode.h>
 
 #include <cstdint>

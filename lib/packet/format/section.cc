@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet/section.h"
+#include "packet/format/section.h"
 
 #include <boost/crc.hpp>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "packet/demapper.h"
-#include "packet/header.h"
+#include "packet/format/header.h"
+#include "packet/rx/demapper.h"
 #include "support/recent.h"
 
 #include <map>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "packet/code_directory.h"
-#include "packet/section_reader.h"
+#include "packet/rx/code_directory.h"
+#include "packet/rx/section_reader.h"
 
 #include <cstdint>
 #include <memory>

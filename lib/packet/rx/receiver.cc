@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet/receiver.h"
+#include "packet/rx/receiver.h"
 
 #include "code/code_of.h"
 #include "support/check.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "packet/framer.h"
+#include "packet/tx/framer.h"
 #include "spacetime/stream_encoder.h"
 #include "support/recent.h"
 #include "waveform/waveform.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet/chain_leveller.h"
+#include "packet/rx/chain_leveller.h"
 
 #include <algorithm>
 #include <cfloat>

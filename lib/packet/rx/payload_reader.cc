@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "packet/payload_reader.h"
+#include "packet/rx/payload_reader.h"
 
 #include <algorithm>
 #include <memory>

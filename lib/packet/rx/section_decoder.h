@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "fec/decoder.h"
+#include "packet/format/section.h"
+#include "packet/rx/demapper.h"
+#include "spacetime/reference_smoother.h"
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+namespace gr::gpsk {
+
+/*!
+ * Decodes a section's chains: it joins the space-time code and the error correction.
+ *
+ * It is one thread's scratch space, and is bound to no code. No result depends on the
+ * sections that it decoded before.
+ */
+class section_decoder
+{
+public:
+    struct task {
+        const section& part;
+        chain_demapper& demapper;
+        uint8_t* data; //!< gets part.byte_count descrambled bytes before each is_right()
+        const std::function<bool()>& is_right;
+        //! It is asked before each round of feedback, with the number done so far.
+        const std::function<bool(int)>& may_go_on;
+
+        int codewords() const { return part.codewords(demapper.groups()); }
+    };
+
+    section_decoder(int antennas, int chains, int most_bytes);
+
+    //! Makes room for the longest section in this code.
+    void reserve(const chain_demapper& demapper);
+
+    //! The first pass: the paper's two-block decoder, then the Viterbi decoder.
+    bool try_plain(const task& job, received_chains& chains);
+    //! Goes on from a try_plain() that failed on these chains. With soft decisions and
+    //! error correction, the two decoders take turns until that helps no more. Otherwise
+    //! there is one round, of hard decision feedback.
+    bool try_feedback(const task& job, const received_chains& chains);
+
+    //! The rounds of feedback since the last try_plain().
+    int rounds() const { return d_rounds; }
+    //! After a try_plain() that succeeded: the bits on the air that were wrong.
+    int64_t corrected_bits(const section& part) const
+    {
+        return d_decoder.corrected_bits(part.byte_count, *part.fec);
+    }
+
+private:
+    bool try_llrs(const task& job);
+    bool iterate(const task& job, const received_chains& chains);
+
+    int d_most_bytes;
+    int d_rounds = 0;
+    fec_decoder d_decoder;
+    reference_smoother d_smoother;
+    std::vector<float> d_llrs;
+    std::vector<float> d_priors;
+};
+
+} // namespace gr::gpsk
