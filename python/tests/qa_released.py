@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What was released keeps working: data/released.yml may be added to, and no more."""
+"""What was released keeps working: each listing in data/ may be added to, and no more."""
 
 import unittest
 from importlib import import_module
@@ -12,7 +12,10 @@ import signatures
 from released import CAUGHT_AS, IMPORTED, SETTABLE, VALUES
 
 HERE = Path(__file__).resolve().parent
-LISTING = yaml.safe_load((HERE / "data/released.yml").read_text())
+LISTINGS = {
+    release: yaml.safe_load((HERE / f"data/released-{release}.yml").read_text())
+    for release in ("1.0", "1.1")
+}
 WIDER_NARGS = {None: ("?", "+", "*"), "?": ("*",), "+": ("*",)}
 
 
@@ -20,12 +23,12 @@ def keeps_order(new, old):
     return [item for item in new if item in old] == list(old)
 
 
-def module_breaks(module, entries):
+def module_breaks(module, entries, modules):
     for key, entry in entries.items():
         if key == VALUES:
             wanted = dict.fromkeys(entry)
         elif key.startswith(IMPORTED):
-            source = LISTING["python"][key.removeprefix(IMPORTED)]
+            source = modules[key.removeprefix(IMPORTED)]
             wanted = {name: source[name] for name in entry}
         else:
             wanted = {key: entry}
@@ -100,22 +103,26 @@ def block_breaks(new, old):
 class Released(unittest.TestCase):
     maxDiff = None
 
-    def assert_kept(self, section, find, breaks):
-        self.assertTrue(LISTING[section])
-        for name, old in LISTING[section].items():
-            with self.subTest(name):
-                self.assertEqual(list(breaks(find(name), old)), [])
+    def assert_kept(self, section, breaks):
+        """breaks takes a name, and the listing's section that has it."""
+        for release, listing in LISTINGS.items():
+            self.assertTrue(listing[section])
+            for name in listing[section]:
+                with self.subTest(name, release=release):
+                    self.assertEqual(list(breaks(name, listing[section])), [])
 
     def test_python_names_and_arguments(self):
-        self.assert_kept("python", import_module, module_breaks)
+        self.assert_kept(
+            "python", lambda name, old: module_breaks(import_module(name), old[name], old)
+        )
 
     def test_commands_and_flags(self):
-        commands = released.describe_commands()
-        self.assert_kept("commands", commands.__getitem__, command_breaks)
+        now = released.describe_commands()
+        self.assert_kept("commands", lambda n, old: command_breaks(now[n], old[n]))
 
     def test_blocks_fields_and_ports(self):
-        blocks = released.describe_blocks(HERE.parents[1] / "grc")
-        self.assert_kept("blocks", blocks.__getitem__, block_breaks)
+        now = released.describe_blocks(HERE.parents[1] / "grc")
+        self.assert_kept("blocks", lambda n, old: block_breaks(now[n], old[n]))
 
 
 class Rules(unittest.TestCase):

@@ -3,7 +3,7 @@
 
 To pin a new release, run this with its build on PYTHONPATH:
 
-    released.py GRC_FOLDER > data/released.yml
+    released.py GRC_FOLDER > data/released-VERSION.yml
 
 Types are left out. They may widen, and each pybind11 spells them in its own way.
 """
