@@ -128,12 +128,13 @@ def _outputs(args: argparse.Namespace) -> list[Path]:
 def _on_radio(args: argparse.Namespace) -> Results:
     plan = planning.make_plan(args, {})
     rx_antennas = 0 if args.role == "tx" else args.rx
-    rate = args.signal_rate or args.rate
-    max_cfo = radio_options.max_cfo(args, plan.signal, args.freq, rate)
     is_live = split_name(args.radio)[0] != "sim"
-    meter = Meter(plan, rx_antennas, max_cfo, args.max_rounds, is_live)
     with _open(args, plan, rx_antennas) as radio, stop_event() as stop:
         radio_options.note_setup(radio)
+        max_cfo = radio_options.max_cfo(
+            args, plan.signal, args.freq, args.signal_rate or args.rate, radio.crystal_ppm
+        )
+        meter = Meter(plan, rx_antennas, max_cfo, args.max_rounds, is_live)
         tuning = capture_options.chosen_tuning(args, radio.rate, plan.signal, {})
         rate = args.signal_rate or radio.rate
         results = Results(plan, meter.rows, args.radio, rx_antennas, rate, args.freq)

@@ -9,6 +9,7 @@ from gnuradio import gr
 
 from ...gpsk_python import constellation, packet_rx, tuner
 from ...radios.base import connect_ports
+from ...radios.carrier import CRYSTAL_PPM
 from ...waveform import Waveform
 from ..common import capture_options, modem_options, radio_options
 from ..common.arguments import read_code
@@ -35,8 +36,9 @@ def make_modem(
     frequency: float | None,
     rate: float,
     is_live: bool = False,
+    ppm: float = CRYSTAL_PPM,
 ) -> Modem:
-    """frequency and rate are the capture's, and set the default search for a carrier."""
+    """The capture's frequency, rate and crystal set the default search for a carrier."""
     rate = capture_options.given_signal_rate(args, stored) or rate
     code = _stored_code(stored) if args.code is None else read_code(args.code)
     known = [read_code(spec) for spec in args.known_code or ()]
@@ -53,7 +55,7 @@ def make_modem(
         antennas,
         senders,
         waveform.sps,
-        radio_options.max_cfo(args, waveform, frequency, rate),
+        radio_options.max_cfo(args, waveform, frequency, rate, ppm),
         args.max_rounds,
         known,
         waveform.name,
