@@ -11,12 +11,12 @@ if(GPSK_FUZZ)
     # Tracing each comparison would slow the loops over samples.
     add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp)
     # Inlined, this kernel takes minutes to instrument.
-    set_source_files_properties(spacetime/latitude_search.cc PROPERTIES COMPILE_OPTIONS -O0)
+    set_source_files_properties(spacetime/detect/latitude_search.cc PROPERTIES COMPILE_OPTIONS -O0)
 endif()
 
 # The plain classes, which know nothing of the scheduler. The tests link them directly.
 file(GLOB core_sources CONFIGURE_DEPENDS
-     support/*.cc code/*.cc spacetime/*.cc spacetime/*/*.cc channel/*.cc sim/*.cc)
+     support/*.cc code/*.cc spacetime/*/*.cc channel/*.cc sim/*.cc)
 file(GLOB dense_tables CONFIGURE_DEPENDS code/dense/*)
 add_custom_command(
     OUTPUT dense_tables.inc

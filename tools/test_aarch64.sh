@@ -25,7 +25,7 @@ compile=(aarch64-linux-gnu-g++ -std=c++17 -O2 -ffp-contract=off -Wall -Wno-psabi
     -I. "-I$root/lib" "-I$root/include" -idirafter /usr/include
     "-DGPSK_TEST_DATA=\"$root/lib/tests/data\""
     -DTOOLCHAIN_MISS_SYS_AUXV_H) # as in lib/CMakeLists.txt
-printf '%s\0' "$root"/lib/{support,code,spacetime,channel,sim}/*.cc \
+printf '%s\0' "$root"/lib/{support,code,spacetime/*,channel,sim}/*.cc \
     "$root"/lib/tests/{oracle,{code,dense,detection,soft,posterior,reference,feedback,noise}_test}.cc |
     xargs -0 -n 1 -P "$(nproc)" "${compile[@]}"
 aarch64-linux-gnu-g++ -o tests ./*.o "-Wl,-rpath-link,$libraries" "-L$libraries" \

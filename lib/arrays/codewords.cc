@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays/arrays.h"
 #include "code/grouping.h"
-#include "spacetime/feedback_decoder.h"
-#include "spacetime/frame_clock.h"
-#include "spacetime/llr_decoder.h"
-#include "spacetime/stream_encoder.h"
+#include "spacetime/detect/feedback_decoder.h"
+#include "spacetime/encode/frame_clock.h"
+#include "spacetime/encode/stream_encoder.h"
+#include "spacetime/soft/llr_decoder.h"
 
 #include <algorithm>
 #include <cstdint>

@@ -5,7 +5,7 @@
 #include "channel/fader.h"
 
 #include "sim/detection_load.h"
-#include "spacetime/stream_encoder.h"
+#include "spacetime/encode/stream_encoder.h"
 #include <gnuradio/gpsk/constellation.h>
 #include <gnuradio/gpsk/simd.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/decoding_block.h"
-#include "spacetime/feedback_decoder.h"
+#include "spacetime/detect/feedback_decoder.h"
 
 #include <cstdint>
 #include <gnuradio/gpsk/coherent_decoder.h>

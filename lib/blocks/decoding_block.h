@@ -3,8 +3,8 @@
 
 #include "blocks/block_support.h"
 #include "code/packing.h"
-#include "spacetime/frame_clock.h"
-#include "spacetime/step_monitor.h"
+#include "spacetime/align/step_monitor.h"
+#include "spacetime/encode/frame_clock.h"
 
 #include <atomic>
 #include <cstdint>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
-#include "spacetime/frame_clock.h"
-#include "spacetime/stream_encoder.h"
+#include "spacetime/encode/frame_clock.h"
+#include "spacetime/encode/stream_encoder.h"
 #include "support/check.h"
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/decoding_block.h"
 #include "code/grouping.h"
-#include "spacetime/llr_decoder.h"
+#include "spacetime/soft/llr_decoder.h"
 
 #include <gnuradio/gpsk/soft_decoder.h>
 

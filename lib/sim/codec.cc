@@ -3,8 +3,8 @@
 
 #include "code/error_counter.h"
 #include "sim/small_matrix.h"
-#include "spacetime/detector.h"
-#include "spacetime/stream_encoder.h"
+#include "spacetime/detect/detector.h"
+#include "spacetime/encode/stream_encoder.h"
 #include "support/check.h"
 #include "support/products.h"
 

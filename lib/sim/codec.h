@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "spacetime/feedback_decoder.h"
-#include "spacetime/table_search.h"
+#include "spacetime/detect/feedback_decoder.h"
+#include "spacetime/detect/table_search.h"
 #include <gnuradio/gpsk/codebook.h>
 
 #include <cstdint>

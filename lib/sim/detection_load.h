@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "spacetime/correlator.h"
-#include "spacetime/detector.h"
-#include "spacetime/table_search.h"
+#include "spacetime/detect/correlator.h"
+#include "spacetime/detect/detector.h"
+#include "spacetime/detect/table_search.h"
 #include "support/streams.h"
 
 #include <array>

@@ -3,8 +3,8 @@
 
 #include "channel/antenna_correlation.h"
 #include "channel/fader.h"
-#include "spacetime/correlator.h"
-#include "spacetime/frame_clock.h"
+#include "spacetime/detect/correlator.h"
+#include "spacetime/encode/frame_clock.h"
 #include "support/products.h"
 #include "support/split.h"
 #include "support/streams.h"

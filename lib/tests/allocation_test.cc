@@ -4,8 +4,8 @@
 #include "channel/fader.h"
 #include "code/error_counter.h"
 #include "code/lag_finder.h"
-#include "spacetime/llr_decoder.h"
-#include "spacetime/step_monitor.h"
+#include "spacetime/align/step_monitor.h"
+#include "spacetime/soft/llr_decoder.h"
 #include "tests/air.h"
 #include "tests/fixtures.h"
 

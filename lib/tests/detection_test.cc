@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "spacetime/correlator.h"
-#include "spacetime/detector.h"
-#include "spacetime/stream_encoder.h"
-#include "spacetime/table_search.h"
+#include "spacetime/detect/correlator.h"
+#include "spacetime/detect/detector.h"
+#include "spacetime/detect/table_search.h"
+#include "spacetime/encode/stream_encoder.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
 

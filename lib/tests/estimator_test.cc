@@ -2,8 +2,8 @@
 // Each of the receiver's estimators alone, on a signal made here from its formula.
 
 #include "frontend/tone_canceller.h"
-#include "spacetime/chain_feedback.h"
-#include "spacetime/stream_encoder.h"
+#include "spacetime/encode/stream_encoder.h"
+#include "spacetime/iterative/chain_feedback.h"
 #include "support/phasors.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"

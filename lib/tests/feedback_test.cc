@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "spacetime/feedback_decoder.h"
-#include "spacetime/stream_encoder.h"
+#include "spacetime/detect/feedback_decoder.h"
+#include "spacetime/encode/stream_encoder.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
 #include <algorithm>

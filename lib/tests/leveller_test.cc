@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "packet/rx/chain_leveller.h"
-#include "spacetime/stream_encoder.h"
+#include "spacetime/encode/stream_encoder.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each of OFDM's estimators alone, on a signal made here from its formula.
 
-#include "spacetime/common_phase.h"
-#include "spacetime/reference_filter.h"
+#include "spacetime/iterative/common_phase.h"
+#include "spacetime/iterative/reference_filter.h"
 #include "support/phasors.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"

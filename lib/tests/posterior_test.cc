@@ -2,7 +2,7 @@
 // A codeword's posteriors, against the sum over every codeword.
 
 #include "code/subset.h"
-#include "spacetime/app_detector.h"
+#include "spacetime/soft/app_detector.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
 

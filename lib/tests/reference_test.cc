@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The filters that carry a reference along the blocks, against plain versions.
 
-#include "spacetime/reference_smoother.h"
-#include "spacetime/stream_encoder.h"
+#include "spacetime/encode/stream_encoder.h"
+#include "spacetime/iterative/reference_smoother.h"
 #include "support/phasors.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "spacetime/correlator.h"
-#include "spacetime/soft_detector.h"
+#include "spacetime/detect/correlator.h"
+#include "spacetime/soft/soft_detector.h"
 #include "tests/fixtures.h"
 #include "tests/oracle.h"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/fader.h"
 #include "code/spec.h"
-#include "spacetime/step_monitor.h"
-#include "spacetime/stream_encoder.h"
+#include "spacetime/align/step_monitor.h"
+#include "spacetime/encode/stream_encoder.h"
 #include "support/streams.h"
 #include "tests/fixtures.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "spacetime/stream_encoder.h"
+#include "spacetime/encode/stream_encoder.h"
 
 #include "code/code.h"
 #include "code/design.h"

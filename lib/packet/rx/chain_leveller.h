@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "spacetime/received_chains.h"
+#include "spacetime/detect/received_chains.h"
 #include "waveform/levels.h"
 
 #include <vector>

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "code/grouping.h"
-#include "spacetime/app_detector.h"
-#include "spacetime/chain_feedback.h"
-#include "spacetime/detector.h"
-#include "spacetime/soft_detector.h"
+#include "spacetime/detect/detector.h"
+#include "spacetime/iterative/chain_feedback.h"
+#include "spacetime/soft/app_detector.h"
+#include "spacetime/soft/soft_detector.h"
 
 #include <cstdint>
 #include <memory>

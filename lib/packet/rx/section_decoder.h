@@ -4,7 +4,7 @@
 #include "fec/decoder.h"
 #include "packet/format/section.h"
 #include "packet/rx/demapper.h"
-#include "spacetime/reference_smoother.h"
+#include "spacetime/iterative/reference_smoother.h"
 
 #include <cstdint>
 #include <functional>

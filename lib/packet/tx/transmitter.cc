@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet/tx/transmitter.h"
 
-#include "spacetime/received_chains.h"
+#include "spacetime/detect/received_chains.h"
 #include "support/check.h"
 #include "support/fixed_random.h"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "packet/tx/framer.h"
-#include "spacetime/stream_encoder.h"
+#include "spacetime/encode/stream_encoder.h"
 #include "support/recent.h"
 #include "waveform/waveform.h"
 

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/code.h"
+#include "spacetime/detect/latitude_search.h"
+#include "spacetime/detect/layer_search.h"
+#include "spacetime/detect/statistic.h"
+
+#include <array>
+#include <cstdint>
+#include <variant>
+#include <vector>
+
+namespace gr::gpsk {
+
+//! Turns decision statistics into the nearest points. A product decodes as its halves.
+class detector
+{
+public:
+    explicit detector(const code& c);
+    explicit detector(const layer_set& points);
+
+    //! Up to batch_size statistics.
+    void decide(const_rows u, int count, int32_t* indices);
+
+private:
+    using search = std::variant<layer_search, latitude_search>;
+
+    void add_search(const layer_set& points);
+
+    std::vector<search> d_searches;
+    int d_last_factor_size;
+    std::array<int32_t, batch_size> d_digits{};
+};
+
+} // namespace gr::gpsk

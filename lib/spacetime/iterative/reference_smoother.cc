@@ -1,0 +1,296 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "spacetime/iterative/reference_smoother.h"
+
+#include "support/phasors.h"
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <cstdint>
+#include <functional>
+#include <numeric>
+#include <utility>
+
+namespace gr::gpsk {
+namespace {
+
+// The channel's change in a block, over the noise. A filter remembers about one over its
+// root: 10 blocks at first, and at most 18, past which a fixed channel gains under
+// 0.05 dB.
+constexpr float first_motion = 0.01F;
+constexpr float least_motion = 0.003F;
+
+} // namespace
+
+reference_smoother::reference_smoother(int antennas, int chains)
+    : d_model{ design::alamouti, antennas, 1, 0 },
+      d_layout(chains, 1),
+      d_phase(chains),
+      d_backward(filter_rows(antennas * max_block_length), std::max(chains, max_lanes)),
+      d_carried(d_backward),
+      d_correlation(2 * max_coordinates, std::max(chains, max_lanes)),
+      d_statistic(d_correlation),
+      d_mean(d_statistic),
+      d_llrs(floor_log2(max_code_size), std::max(chains, max_lanes)),
+      d_sums(innovation_rows, std::max(chains, max_lanes))
+{
+}
+
+void reference_smoother::reserve(const code& c, int codewords)
+{
+    const track_layout layout(d_layout.chains, codewords);
+    const int steps = std::max(layout.steps, 2 * max_lanes) + 1; // see track_layout
+    const int block_values = d_model.antennas * c.block_length();
+    if (has_common_phase())
+        d_phase.reserve(steps * c.block_length());
+    d_blocks.reserve(steps, 2 * block_values, layout.width());
+    d_priors.reserve(steps, floor_log2(c.label_count()), layout.width());
+    d_forward.reserve(steps, filter_rows(block_values), layout.width());
+    d_lists.reserve(steps * layout.width() * app_detector::lists_for(c));
+}
+
+void reference_smoother::start(const received_chains& chains,
+                               const code& c,
+                               int codewords)
+{
+    d_chains = &chains;
+    d_codewords = codewords;
+    d_layout = track_layout(chains.chains(), codewords);
+    d_model = { c.shape, chains.antennas(), 1, first_motion };
+    d_is_first_round = d_blocks_are_stale = true;
+    if (has_common_phase())
+        d_phase.start(d_layout.steps + 1, c.block_length());
+    d_carrier = d_carrier_change = 0;
+    d_blocks.reset(d_layout.steps + 1, 2 * values(), d_layout.width());
+    d_priors.reset(d_layout.steps, floor_log2(c.label_count()), d_layout.width());
+    d_forward.reset(d_layout.steps + 1, filter_rows(values()), d_layout.width());
+    d_lists_per_step = d_layout.width() * app_detector::lists_for(c);
+    d_lists.assign(d_layout.steps * d_lists_per_step, {});
+}
+
+void reference_smoother::refine(app_detector& detector, const float* priors, float* llrs)
+{
+    if (std::exchange(d_blocks_are_stale, false))
+        load_blocks();
+    const int bits = detector.bits();
+    // Calls `copy` with each bit's place in the tracks, and its number on the air.
+    const auto for_each_bit = [&, layout = d_layout](auto copy) {
+        const int width = layout.width();
+        for (int column = 0; column < layout.columns(); ++column) {
+            const int first = layout.number(column, 0);
+            const auto steps = std::min<int64_t>(
+                layout.steps, divide_up(std::max(d_codewords - first, 0), layout.chains));
+            // A lone chain's bits follow each other, which makes one long loop of them.
+            const auto run = static_cast<int>(layout.chains == 1 ? steps * bits : bits);
+            float* place = d_priors[0][0] + column;
+            for (int done = 0, bit = first * bits; done < steps * bits;
+                 done += run, bit += layout.chains * bits)
+#pragma GCC unroll 4
+                for (int i = 0; i < run; ++i, place += width)
+                    copy(*place, bit + i);
+        }
+    };
+    for_each_bit([priors](float& place, int bit) { place = priors[bit]; });
+    run_forward(detector);
+    run_backward(detector);
+    for_each_bit([llrs](float place, int bit) { llrs[bit] = place; });
+    adapt();
+    d_is_first_round = false;
+}
+
+//! Sorts the blocks into tracks, without the residual carrier.
+void reference_smoother::load_blocks()
+{
+    const int length = block_length_of(d_model.shape);
+    const bool is_pooled = has_common_phase();
+    for (int column = 0; column < d_layout.columns(); ++column) {
+        const std::complex<double> turn =
+            phasor(-d_carrier - (is_pooled ? d_phase.carrier_of(column) : 0));
+        const int first = d_layout.number(column, 0);
+        const int first_step = first / d_layout.chains;
+        std::complex<double> phase = phasor(-d_carrier * first_step * length);
+        for (int step = 0;
+             step <= std::min(d_layout.steps, d_layout.chain_steps - first_step);
+             ++step)
+            for (int t = 0; t < length; ++t, phase *= turn) {
+                const sample back =
+                    is_pooled
+                        ? times(sample(phase), d_phase.correction(step * length + t))
+                        : sample(phase);
+                for (int n = 0; n < d_model.antennas; ++n) {
+                    const sample y = times(
+                        d_chains->block(n, first + step * d_layout.chains)[t], back);
+                    const rows to = d_blocks[step].from(2 * (n * length + t), column);
+                    *to[0] = y.real();
+                    *to[1] = y.imag();
+                }
+            }
+    }
+}
+
+//! Starts each track's filter at a step: from the state that the last round left `shift`
+//! columns away, or else from its block alone.
+void reference_smoother::begin(
+    const_rows block, const_rows neighbours, int shift, int step, rows state)
+{
+    for (int column = 0; column < d_layout.columns(); ++column) {
+        const int other = column + shift;
+        const bool is_carried =
+            !d_is_first_round && other >= 0 && other < d_layout.columns();
+        const const_rows from =
+            is_carried ? neighbours.from(0, other) : block.from(0, column);
+        const int place = d_layout.number(column, step) / d_layout.chains;
+        const sample turn(is_carried ? phasor(-d_carrier_change * (place + 0.5) *
+                                              block_length_of(d_model.shape))
+                                     : 1);
+        for (int k = 0; k < values(); ++k) {
+            const sample value = turn * sample(*from[2 * k], *from[2 * k + 1]);
+            state[2 * k][column] = value.real();
+            state[2 * k + 1][column] = value.imag();
+        }
+        for (int r = 2 * values(); r < filter_rows(values()); ++r)
+            state[r][column] = is_carried ? *from[r] : d_model.noise;
+    }
+}
+
+//! The log-likelihood's statistic between two references, one of this variance and the
+//! other of that, or of a single block's if that is null.
+const_rows reference_smoother::statistic(const_rows before,
+                                         const_rows after,
+                                         const float* variance,
+                                         const float* other)
+{
+    const rows u = rows_of(d_correlation);
+    const int columns = d_layout.columns();
+    const int antenna_rows = 2 * block_length_of(d_model.shape);
+    for (int n = 0; n < d_model.antennas; ++n)
+        correlate_blocks(d_model.shape,
+                         before.from(n * antenna_rows),
+                         after.from(n * antenna_rows),
+                         columns,
+                         n == 0,
+                         u);
+    float* const scale = d_mean.row(0); // which is free until the statistic is used
+    for (int i = 0; i < columns; ++i)
+        scale[i] =
+            2 / (d_model.motion + variance[i] + (other ? other[i] : d_model.noise));
+    for (int a = 0; a < 2 * coordinates_of(d_model.shape); ++a)
+        std::transform(
+            scale, scale + columns, u[a], d_statistic.row(a), std::multiplies<>());
+    return rows_of(d_statistic);
+}
+
+void reference_smoother::run_forward(app_detector& detector)
+{
+    const int columns = d_layout.columns();
+    begin(d_blocks[0], d_forward[d_layout.steps], -d_layout.chains, 0, d_forward[0]);
+    d_totals = {};
+    for (int r = 0; r < innovation_rows; ++r)
+        std::fill_n(d_sums.row(r), columns, 0);
+    for (int step = 0; step < d_layout.steps; ++step) {
+        const const_rows state = d_forward[step];
+        const const_rows block = d_blocks[step + 1];
+        const int live = d_layout.columns_at(step);
+        detector.mean(
+            statistic(state, block, state[turn_variance_row(values())], nullptr),
+            d_priors[step],
+            live,
+            rows_of(d_mean),
+            lists_at(step));
+        // The sums of a track that is past its chain's end must stay as they are.
+        if (live < columns && step == d_layout.chain_steps % d_layout.steps)
+            collect_sums(live, columns);
+        filter_forward(d_model,
+                       { state, block, rows_of(d_correlation), rows_of(d_mean) },
+                       d_blocks[step],
+                       live,
+                       d_forward[step + 1],
+                       rows_of(d_sums));
+        if (has_common_phase())
+            d_phase.observe(step + 1, rows_of(d_sums).from(slot_matches));
+    }
+    collect_sums(0, d_layout.columns_at(d_layout.steps - 1));
+}
+
+void reference_smoother::collect_sums(int first, int last)
+{
+    for (int r = 0; r < slot_matches; ++r)
+        d_totals[r] =
+            std::accumulate(d_sums.row(r) + first, d_sums.row(r) + last, d_totals[r]);
+}
+
+void reference_smoother::run_backward(app_detector& detector)
+{
+    std::swap(d_backward, d_carried);
+    const rows state = rows_of(d_backward);
+    const float* const variance = state[turn_variance_row(values())];
+    begin(d_blocks[d_layout.steps],
+          rows_of(d_carried),
+          d_layout.chains,
+          d_layout.steps,
+          state);
+    for (int step = d_layout.steps - 1; step >= 0; --step) {
+        const const_rows earlier = d_forward[step];
+        const const_rows block = d_blocks[step];
+        const int live = d_layout.columns_at(step);
+        detector.extrinsic(
+            statistic(earlier, state, variance, earlier[turn_variance_row(values())]),
+            d_priors[step],
+            live,
+            rows_of(d_llrs),
+            lists_at(step));
+        detector.mean(statistic(block, state, variance, nullptr),
+                      d_priors[step],
+                      live,
+                      rows_of(d_mean),
+                      lists_at(step));
+        for (int bit = 0; bit < detector.bits(); ++bit) // the priors have served
+            std::copy_n(d_llrs.row(bit), live, d_priors[step][bit]);
+        filter_backward(d_model,
+                        { state, block, rows_of(d_correlation), rows_of(d_mean) },
+                        live,
+                        state);
+        // A track that is past its chain's end starts afresh at each block.
+        for (int r = 0; live < d_layout.columns() && r < filter_rows(values()); ++r)
+            for (int column = live; column < d_layout.columns(); ++column)
+                state[r][column] = r < 2 * values() ? block[r][column] : d_model.noise;
+    }
+}
+
+// A filter of gain K that suits the channel has white innovations. If those of variance V
+// correlate by r from step to step, the channel moves by 2 K r V more than was thought,
+// and the noise is (1 - K - r) V: R. Mehra's method, for a random walk in noise.
+void reference_smoother::adapt()
+{
+    const double steps = 1.0 * d_layout.chain_steps * d_layout.chains;
+    const double unexplained =
+        values() - coordinates_of(d_model.shape) + 0.5; // complex values
+    const double gain = d_totals[filter_gain] / steps;
+    const double variance = d_totals[innovation_power] / steps / unexplained;
+    const double correlation =
+        d_totals[innovation_lagged] / (1 - gain) / d_totals[innovation_power];
+    // A filter of gain K lags behind a steady turn by 1 / K steps.
+    const double turn = std::atan2(d_totals[prediction_turn], d_totals[prediction_power]);
+    d_carrier_change = 0;
+    if (!std::isfinite(variance + correlation + turn))
+        return;
+    // What a new common phase takes out was no motion of the channel.
+    d_blocks_are_stale =
+        has_common_phase() && d_phase.update(rows_of(d_sums), gain, d_model.noise);
+    const double motion_gain = d_blocks_are_stale && d_is_first_round ? 0 : 2 * gain;
+    d_model.noise =
+        static_cast<float>(std::max(1.0, (1 - gain - correlation) * variance));
+    d_model.motion = std::clamp(
+        static_cast<float>(d_model.motion + motion_gain * correlation * variance),
+        least_motion * d_model.noise,
+        d_model.noise);
+    // A lag of less than half the reference's own phase noise does no harm.
+    const double energy = d_totals[prediction_power] / steps;
+    if (std::pow(2 * turn / gain, 2) * 2 * energy < gain * d_model.noise)
+        return;
+    d_carrier_change = turn / two_pi / block_length_of(d_model.shape);
+    d_carrier += d_carrier_change;
+    d_blocks_are_stale = true;
+}
+
+} // namespace gr::gpsk

@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "spacetime/detect/received_chains.h"
+#include "spacetime/iterative/common_phase.h"
+#include "spacetime/iterative/reference_filter.h"
+#include "spacetime/iterative/tracks.h"
+#include "spacetime/soft/app_detector.h"
+
+#include <array>
+#include <vector>
+
+namespace gr::gpsk {
+
+/*!
+ * The inner decoder of the iterative receiver. The differential encoder is an
+ * accumulator, so with the convolutional code before it, it makes a turbo code.
+ *
+ * Given priors of the bits, one filter carries a reference F forward along each chain and
+ * another a reference G backward. A codeword's new LLRs come from the statistic of the F
+ * before it and the G after it, which have far less noise than two single blocks.
+ *
+ * Each round also measures the residual carrier offset, the noise and how fast the
+ * channel moves, for the next, and with many chains their common_phase. In fast fading
+ * the filters forget at once, which leaves the paper's decoder. A segment starts where
+ * its neighbour ended in the round before.
+ */
+class reference_smoother
+{
+public:
+    reference_smoother(int antennas, int chains);
+
+    //! Makes room for so many codewords of a code.
+    void reserve(const code& c, int codewords);
+    //! Takes up a section. The chains must stay as they are while it is refined.
+    void start(const received_chains& chains, const code& c, int codewords);
+
+    /*!
+     * Runs one round. Both arrays have detector.bits() LLRs for each codeword.
+     *
+     * \param priors what is known from outside; they must lie within most_llr of 0
+     * \param llrs receives what the chains add to that
+     */
+    void refine(app_detector& detector, const float* priors, float* llrs);
+
+    //! The estimates after the last round. The carrier is in cycles per slot.
+    const filter_model& model() const { return d_model; }
+    double residual_carrier() const { return d_carrier; }
+
+private:
+    int values() const { return d_model.antennas * block_length_of(d_model.shape); }
+    //! Whether the tracks are whole chains, and enough of them to pool.
+    bool has_common_phase() const { return d_layout.chains > max_lanes / 2; }
+    shortlist* lists_at(int step) { return d_lists.data() + step * d_lists_per_step; }
+    void load_blocks();
+    void begin(const_rows block, const_rows neighbours, int shift, int step, rows state);
+    const_rows statistic(const_rows before,
+                         const_rows after,
+                         const float* variance,
+                         const float* other);
+    void run_forward(app_detector& detector);
+    void run_backward(app_detector& detector);
+    void collect_sums(int first, int last);
+    void adapt();
+
+    filter_model d_model;
+    const received_chains* d_chains = nullptr;
+    int d_codewords = 0;
+    track_layout d_layout;
+    bool d_is_first_round = true;
+    double d_carrier = 0;
+    double d_carrier_change = 0; // since the states were made
+    common_phase d_phase;
+    bool d_blocks_are_stale = true;
+    track_rows d_blocks;
+    track_rows d_priors;            // and after the backward run, the new LLRs
+    track_rows d_forward;           // the state before each codeword, and after the last
+    std::vector<shortlist> d_lists; // by step
+    int d_lists_per_step = 0;
+    planes d_backward;
+    planes d_carried; // d_backward, as the last round left it
+    planes d_correlation;
+    planes d_statistic; // the same, as a log-likelihood
+    planes d_mean;
+    planes d_llrs;
+    planes d_sums;
+    std::array<double, slot_matches> d_totals{};
+};
+
+} // namespace gr::gpsk
