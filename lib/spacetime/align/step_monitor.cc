@@ -60,7 +60,7 @@ void step_monitor::end_spell()
     constexpr int longest_rest = 2048; // looks
     d_is_looking = !d_is_looking || d_duty == duty::constant ||
                    d_boundaries.has_suspicion() ||
-                   (d_frames && d_references->has_suspicion());
+                   (d_frames && d_frames->has_suspicion());
     if (!d_is_looking && d_frames)
         d_frames->interrupt();
     d_left = d_is_looking ? d_look_length
