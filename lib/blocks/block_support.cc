@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/block_support.h"
 
+#include "blocks/input_tags.h"
 #include "support/check.h"
 
 #include <gnuradio/block_detail.h>
@@ -54,9 +55,7 @@ const std::vector<tag_t>& tag_reader::read(const gr::block& block, int count)
     const block_detail_sptr detail = block.detail();
     d_tags.clear();
     for (int port = 0; port < detail->ninputs(); ++port) {
-        const uint64_t first = detail->nitems_read(port);
-        detail->get_tags_in_range(
-            d_port_tags, port, first, first + count, block.unique_id());
+        get_input_tags(*detail, d_port_tags, port, count, block.unique_id());
         const auto earlier = static_cast<ptrdiff_t>(d_tags.size());
         for (const tag_t& tag : d_port_tags) {
             const auto [from, to] = std::equal_range(
