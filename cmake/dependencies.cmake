@@ -3,18 +3,19 @@
 # Given a version, find_package would refuse with a page of the files that it considered.
 function(require_version name found least)
     if(found VERSION_LESS least)
-        message(FATAL_ERROR "gr-gpsk needs ${name} ${least} or later, but found ${found}.")
+        message(FATAL_ERROR "gr-gpsk needs ${name} ${least} or later, but found ${found}.\n"
+                            "conda-forge has newer ones: see docs/building.md.")
     endif()
 endfunction()
 
-# The least versions are those of Debian 12, the oldest system that the tests pass on.
+# The least versions are the oldest that the tests pass on: Debian 12's, and conda's Python.
 # GNU Radio's is also a hard limit: gr-soapy has tags from 3.10.5.0, and the snippet section
 # init_before_blocks, where the USRP flowgraphs check their frequency, is from 3.10.5.1.
 include(${CMAKE_CURRENT_LIST_DIR}/gnuradio_policies.cmake NO_POLICY_SCOPE)
 find_package(Gnuradio REQUIRED COMPONENTS blocks fec fft filter)
 require_version("GNU Radio" "${Gnuradio_VERSION}" 3.10.5.1)
 # GNU Radio has found these. The interpreter is its own, not the first on PATH.
-require_version(Python "${PYTHON_VERSION_STRING}" 3.11)
+require_version(Python "${PYTHON_VERSION_STRING}" 3.10)
 require_version(Boost "${Boost_VERSION}" 1.74)
 require_version(VOLK "${Volk_VERSION}" 2.5)
 

@@ -4,6 +4,6 @@
 include(CMakeFindDependencyMacro)
 if(NOT TARGET gnuradio::gnuradio-runtime)
     include("${CMAKE_CURRENT_LIST_DIR}/gnuradio_policies.cmake" NO_POLICY_SCOPE)
-    find_dependency(Gnuradio 3.10)
+    find_dependency(Gnuradio)
 endif()
 include("${CMAKE_CURRENT_LIST_DIR}/gnuradio-gpskTargets.cmake")

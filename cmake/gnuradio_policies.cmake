@@ -2,6 +2,9 @@
 
 # GNU Radio 3.10's CMake files leave these unset, and CMake warns of that. Include this with
 # NO_POLICY_SCOPE before finding GNU Radio.
+if(POLICY CMP0218)
+    cmake_policy(SET CMP0218 OLD) # CMAKE_WARN_DEPRECATED keeps its meaning
+endif()
 if(POLICY CMP0148)
     block(SCOPE_FOR VARIABLES)
         set(CMAKE_WARN_DEPRECATED OFF)

@@ -34,7 +34,12 @@ endif()
 get_filename_component(same_depth ${same_depth} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX}/)
 file(RELATIVE_PATH to_library ${same_depth}/gnuradio/gpsk ${CMAKE_INSTALL_FULL_LIBDIR})
 # A relative RPATH finds the library under any prefix, without ldconfig.
-set_target_properties(gpsk_python PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
+if(APPLE)
+    set(origin @loader_path)
+else()
+    set(origin $ORIGIN)
+endif()
+set_target_properties(gpsk_python PROPERTIES INSTALL_RPATH "${origin}/${to_library}")
 # This keeps the path to a GNU Radio that is outside the system's folders.
 set_target_properties(gnuradio-gpsk gpsk_python PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS gpsk_python LIBRARY DESTINATION ${python_dir}/gnuradio/gpsk)

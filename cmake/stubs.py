@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Write the type stubs of the built bindings, from the signatures that pybind11 reports.
 
-Usage: stubs.py MODULE.so, which writes MODULE.pyi beside it.
+Usage: stubs.py MODULE.so [--cross], which writes MODULE.pyi beside it. It fails if the
+module does not load. A cross build's cannot run here, so its stubs have no types.
 """
 
 import ast
@@ -16,6 +17,10 @@ from types import ModuleType
 from typing import Any
 
 NAME = "gnuradio.gpsk.gpsk_python"
+OTHER_ABI = (
+    "It needs the compiler and pybind11 that built GNU Radio. Take all three from the "
+    "system, or all from one conda environment, and delete the build folder."
+)
 PREAMBLE = """\
 # Written by the build, from the bindings.
 import os
@@ -178,17 +183,27 @@ def stubs(module: ModuleType) -> Iterator[str]:
         yield from (f"    {n}: Any" for n in dir(base) if not n.startswith("__"))
 
 
-def main(library: str) -> None:
-    output = Path(library).with_name("gpsk_python.pyi")
+def load(library: str) -> ModuleType:
     spec = spec_from_file_location(NAME, library)
     assert spec and spec.loader
     try:
         module = module_from_spec(spec)
         spec.loader.exec_module(module)
-        lines = list(stubs(module))
-    except (ImportError, SyntaxError) as error:  # a cross build, or an unknown pybind11
-        print(f"The stubs have no types, as the module could not be read: {error}")
-        lines = ["def __getattr__(name: str) -> Any: ..."]
+    except ImportError as error:
+        cause = f"The module was built, but {sys.executable} cannot load it: {error}"
+        sys.exit(f"{cause}\n{OTHER_ABI}" if "unknown base type" in cause else cause)
+    return module
+
+
+def main(library: str, *options: str) -> None:
+    lines = ["def __getattr__(name: str) -> Any: ..."]
+    if "--cross" not in options:
+        module = load(library)
+        try:
+            lines = list(stubs(module))
+        except SyntaxError as error:  # an unknown pybind11
+            print(f"The stubs have no types, as a signature could not be read: {error}")
+    output = Path(library).with_name("gpsk_python.pyi")
     output.write_text("\n".join([PREAMBLE, *lines, ""]), encoding="utf-8")
 
 

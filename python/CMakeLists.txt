@@ -19,19 +19,24 @@ file(GLOB binding_sources CONFIGURE_DEPENDS gpsk/bindings/*.cc)
 pybind11_add_module(gpsk_python NO_EXTRAS ${binding_sources} docstrings.h)
 target_link_libraries(gpsk_python PRIVATE gnuradio-gpsk)
 target_include_directories(gpsk_python PRIVATE ${CMAKE_CURRENT_BINARY_DIR} ${PROJECT_SOURCE_DIR}/lib)
-target_compile_definitions(gpsk_python PRIVATE GPSK_VERSION="${PROJECT_VERSION}")
+include(${PROJECT_SOURCE_DIR}/cmake/pybind11_settings.cmake)
+gnuradio_pybind11_definitions(abi_tags)
+target_compile_definitions(gpsk_python PRIVATE GPSK_VERSION="${PROJECT_VERSION}" ${abi_tags})
 target_compile_options(gpsk_python PRIVATE -O1) # glue only, and slow to compile
 compile_by_folder(gpsk_python)
 set_target_properties(gpsk_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
 
-# The type stubs are read from the module, so they cannot fall behind it.
+# The type stubs are read from the module, so they cannot fall behind it, and a module that
+# does not load fails the build.
 if(NOT GPSK_SANITIZE) # which loads only with ASan preloaded
     set(stub_writer ${PROJECT_SOURCE_DIR}/cmake/stubs.py)
     set_target_properties(gpsk_python PROPERTIES LINK_DEPENDS ${stub_writer})
     add_custom_command(
         TARGET gpsk_python POST_BUILD
         COMMAND ${PYTHON_EXECUTABLE} ${stub_writer} $<TARGET_FILE:gpsk_python>
-        BYPRODUCTS ${package}/gpsk_python.pyi)
+                "$<$<BOOL:${CMAKE_CROSSCOMPILING}>:--cross>"
+        BYPRODUCTS ${package}/gpsk_python.pyi
+        COMMAND_EXPAND_LISTS VERBATIM)
 endif()
 
 # GNU Radio's test wrappers are not used: they turn VOLK's SIMD kernels off.
