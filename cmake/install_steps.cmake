@@ -49,14 +49,21 @@ macro(gpsk_install_man_page)
     endif()
 endmacro()
 
-# Companion does not look under ~/.local, but it always reads ~/.grc_gnuradio. A folder of
-# our own there needs no change to the user's settings.
+# Companion does not look in ~/.local/share, but it always reads one folder of the user's.
+# A folder of our own there needs no change to the user's settings.
 macro(gpsk_install_user_blocks)
     get_filename_component(user_prefix "$ENV{HOME}/.local" REALPATH)
     get_filename_component(real_prefix "${gpsk_prefix}" REALPATH)
     if(real_prefix STREQUAL user_prefix AND "$ENV{DESTDIR}" STREQUAL "")
-        file(INSTALL "${gpsk_source}/grc/" DESTINATION "$ENV{HOME}/.grc_gnuradio/gr-gpsk"
-             FILES_MATCHING PATTERN "*.yml")
+        execute_process(
+            COMMAND "${PYTHON_EXECUTABLE}" "${gpsk_source}/cmake/companion_dir.py"
+            OUTPUT_VARIABLE folder OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_VARIABLE error)
+        if(folder)
+            file(INSTALL "${gpsk_source}/grc/" DESTINATION "${folder}/gr-gpsk"
+                 FILES_MATCHING PATTERN "*.yml")
+        else()
+            message(WARNING "Companion did not load; install again once it does:\n${error}")
+        endif()
     endif()
 endmacro()
 

@@ -10,6 +10,8 @@ from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(shutil.which("gpsk")).parents[1]
+IN_CONDA = Path(sys.prefix, "conda-meta").is_dir()
+PATH = f"{sys.prefix}/bin:/usr/bin:/bin"
 
 
 class InstallTest(unittest.TestCase):
@@ -27,7 +29,7 @@ class InstallTest(unittest.TestCase):
         result = subprocess.run(
             list(map(str, command)),
             cwd=self.home,
-            env={"HOME": self.home, "PATH": "/usr/bin:/bin"} | variables,
+            env={"HOME": self.home, "PATH": PATH} | variables,
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,

@@ -5,9 +5,11 @@ import json
 import re
 import shutil
 import site
+import sys
 import unittest
 
-from installed import BUILD, SOURCE, InstallTest, skip_if_installed_with_gnuradio
+from installed import BUILD, IN_CONDA, SOURCE, InstallTest
+from installed import skip_if_installed_with_gnuradio
 
 CONSTRUCT = """
 from gnuradio import gpsk
@@ -26,6 +28,22 @@ class Install(InstallTest):
         for path in loaded:
             self.assertTrue(path.startswith(f"{prefix}/"), path)
 
+    def assert_companion_has_the_blocks(self):
+        example = self.local / "share/gnuradio/examples/gpsk/file_loopback.grc"
+        self.call(shutil.which("grcc"), "-o", self.home, example)
+        self.assertIn("gpsk.encoder(", (self.home / "file_loopback.py").read_text())
+
+    def test_a_user_install_reaches_a_companion_that_was_opened_before(self):
+        # From GNU Radio 3.10.11, its first launch makes this, and it then reads no other.
+        state = self.local / "state/gnuradio"
+        state.mkdir(parents=True)
+        (state / "grc.log").touch()
+        self.install(self.local)
+        self.assert_companion_has_the_blocks()
+        self.call(self.local / "share/gr-gpsk/uninstall")
+        self.assertEqual(list(self.home.rglob("*gpsk*.yml")), [])
+        self.assertTrue((state / "grc.log").exists())
+
     def test_a_user_install_needs_no_variables_and_is_removed_whole(self):
         settings = self.home / ".gnuradio/config.conf"
         own_block = self.home / ".grc_gnuradio/mine.py"
@@ -38,9 +56,7 @@ class Install(InstallTest):
         alamouti, gpsk = json.loads(demo.stdout)["results"]
         self.assertLess(gpsk["bler"], alamouti["bler"])
         self.assert_constructs_blocks(self.local)
-        example = self.local / "share/gnuradio/examples/gpsk/file_loopback.grc"
-        self.call(shutil.which("grcc"), "-o", self.home, example)
-        self.assertIn("gpsk.encoder(", (self.home / "file_loopback.py").read_text())
+        self.assert_companion_has_the_blocks()
 
         self.assertTrue(any(self.local.rglob("__pycache__")))
         (self.package(self.local) / "cli/of_an_older_version.py").touch()
@@ -69,7 +85,7 @@ class Install(InstallTest):
         self.assertEqual([p for p in prefix.rglob("*") if not p.is_dir()], [])
 
     def test_system_prefixes_use_folders_that_python_searches(self):
-        for prefix in "/usr", "/usr/local":
+        for prefix in [sys.prefix] if IN_CONDA else ["/usr", "/usr/local"]:
             with self.subTest(prefix):
                 stage = self.home / prefix.replace("/", "_")
                 self.install(prefix, DESTDIR=stage)
