@@ -9,6 +9,7 @@ import atexit
 import functools
 import gc
 import importlib.util
+import inspect
 import os
 import shutil
 import subprocess
@@ -25,8 +26,9 @@ HANG_SECONDS = 120  # only ends a hung test; nothing is judged by its speed
 
 _home = tempfile.mkdtemp(prefix="gpsk-companion-")
 atexit.register(shutil.rmtree, _home, ignore_errors=True)
-for _name in ("GRC_HIER_PATH", "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"):
-    os.environ.pop(_name, None)
+for _name in "CACHE", "CONFIG", "DATA", "STATE":
+    os.environ.pop(f"XDG_{_name}_HOME", None)
+os.environ.pop("GRC_HIER_PATH", None)
 os.environ.update(HOME=_home, XDG_RUNTIME_DIR=_home, QT_QPA_PLATFORM="offscreen")
 os.environ.setdefault("GRC_BLOCKS_PATH", str(ROOT / "grc"))
 
@@ -78,7 +80,10 @@ def platform():
     from gnuradio.grc.core.platform import Platform
 
     parts = gr.major_version(), gr.api_version(), gr.minor_version()
-    library = Platform(version=gr.version(), version_parts=parts, prefs=gr.prefs())
+    settings = dict(version=gr.version(), version_parts=parts, prefs=gr.prefs())
+    if "install_prefix" in inspect.signature(Platform.Config).parameters:
+        settings["install_prefix"] = gr.prefix()
+    library = Platform(**settings)
     library.build_library()
     return library
 

@@ -7,8 +7,11 @@ import shutil
 import sys
 import unittest
 from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
 
 from gnuradio import gpsk, gr
+from gnuradio.gpsk.cli.doctor import paths
 from installed import InstallTest, skip_if_installed_with_gnuradio
 
 
@@ -37,11 +40,11 @@ class Doctor(InstallTest):
         if Path("/usr/local/share/gr-gpsk").exists():
             self.skipTest("the copy in /usr/local is found, so the remedies differ")
 
-        paths = "import_path", "block_path"
-        exports = [shlex.split(checks[n]["remedy"].split(", or")[0])[1] for n in paths]
+        names = "import_path", "block_path"
+        exports = [shlex.split(checks[n]["remedy"].split(", or")[0])[1] for n in names]
         mended = self.doctor(prefix, **dict(text.split("=") for text in exports))
-        self.assertEqual([checks[name]["status"] for name in paths], ["warning"] * 2)
-        self.assertEqual([mended[name]["status"] for name in paths], ["ok"] * 2)
+        self.assertEqual([checks[name]["status"] for name in names], ["warning"] * 2)
+        self.assertEqual([mended[name]["status"] for name in names], ["ok"] * 2)
 
     def test_traps_around_a_working_install_are_warnings(self):
         prefix = self.home / "opt"
@@ -89,13 +92,47 @@ class Doctor(InstallTest):
         gone = self.call(self.local / "bin/gpsk", "doctor", status=1)
         self.assertIn("install gr-gpsk again", gone.stderr)
 
-    def test_it_reports_without_gnuradio_or_any_library(self):
+    def doctor_without_libraries(self, python_prefix):
+        """The checks of a Python that has only its standard library."""
+        program = f"""
+import runpy, sys
+sys.prefix, sys.argv = {str(python_prefix)!r}, sys.argv[1:]
+runpy.run_path(sys.argv[0])
+"""
+        command = self.local / "bin/gpsk", "doctor", "--json"
+        result = self.call(sys.executable, "-Sc", program, *command, status=1, PATH="")
+        return json.loads(result.stdout)["checks"]
+
+    def test_missing_packages_are_named_as_debian_or_conda_names_them(self):
         self.install(self.local)
-        bare = sys.executable, "-S", self.local / "bin/gpsk", "doctor", "--json"
-        checks = json.loads(self.call(*bare, status=1).stdout)["checks"]
+        checks = self.doctor_without_libraries(self.home)
         self.assert_advises(checks["gnuradio"], "problem", "apt install gnuradio")
         self.assert_advises(checks["libraries"], "problem", "python3-pil")
         self.assert_advises(checks["uhd"], "warning", "gr-uhd")
+        self.assertNotIn("conda ", json.dumps(checks))
+
+        (self.home / "conda-meta").mkdir()
+        checks = self.doctor_without_libraries(self.home)
+        conda = "conda install -c conda-forge"
+        self.assert_advises(checks["gnuradio"], "problem", f"{conda} gnuradio-core")
+        self.assert_advises(checks["libraries"], "problem", "matplotlib-base pillow")
+        self.assert_advises(checks["companion"], "warning", f"{conda} gnuradio-grc")
+        self.assert_advises(checks["uhd"], "warning", f"{conda} gnuradio-uhd")
+        self.assert_advises(checks["python3_on_path"], "warning", "conda activate")
+        self.assertNotRegex(json.dumps(checks), r"\bapt |Debian")
+
+    def test_a_companion_that_is_told_its_prefix_is_asked_for_its_paths(self):
+        # The constructor and search of GNU Radio 3.11's grc/core/Config.py.
+        def init(config, version, install_prefix, version_parts=None, prefs=None):
+            config.block_paths = [f"{install_prefix}/share/gnuradio/grc/blocks"]
+
+        self.install(self.local)
+        module = SimpleNamespace(Config=type("Config", (), {"__init__": init}))
+        with mock.patch.dict(sys.modules, {"gnuradio.grc.core.Config": module}):
+            with mock.patch.object(gr, "prefix", lambda: str(self.local)):
+                found = paths.block_path()
+        self.assertEqual(found.status, "ok", found)
+        self.assertTrue(found.detail.startswith(f"{self.local}/share/"), found)
 
     def test_an_empty_package_left_by_an_uninstall_is_named(self):
         prefix = self.home / "opt"

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gpsk doctor's checks of whether other programs find this copy of the module."""
 
+import inspect
 import os
 import shlex
 import shutil
@@ -10,6 +11,7 @@ import sys
 from pathlib import Path
 
 from .finding import OK, WARNING, Finding
+from .packages import in_conda
 
 PACKAGE = Path(os.path.abspath(__file__)).parents[2]
 MODULES = PACKAGE.parents[1]  # the folder that holds gnuradio/gpsk
@@ -20,6 +22,8 @@ PROBE_SECONDS = 30
 def python_on_path() -> Finding:
     python = shutil.which("python3")
     remedy = f"run your flowgraphs with {sys.executable}"
+    if in_conda():
+        remedy = f"conda activate {shlex.quote(sys.prefix)}, or {remedy}"
     if python is None:
         return Finding(WARNING, "there is no python3 on PATH", remedy)
     if _ask(python, "from gnuradio import gr") is None:
@@ -59,7 +63,10 @@ def block_path() -> Finding:
     from gnuradio import gr
     from gnuradio.grc.core.Config import Config
 
-    searched = Config(gr.version(), prefs=gr.prefs()).block_paths
+    settings = {"prefs": gr.prefs()}
+    if "install_prefix" in inspect.signature(Config).parameters:  # 3.11, and conda's 3.10
+        settings["install_prefix"] = gr.prefix()
+    searched = Config(gr.version(), **settings).block_paths
     copies = [path for folder in searched for path in Path(folder).rglob(BLOCK_FILE)]
     own = _own_blocks()
     where = f"Companion searches {os.pathsep.join(searched) or 'nothing'}"
@@ -68,7 +75,7 @@ def block_path() -> Finding:
         if own:
             remedy = (
                 f"export GRC_BLOCKS_PATH={shlex.quote(str(own))}, or set "
-                "local_blocks_path to that folder under [grc] in ~/.gnuradio/config.conf"
+                f"local_blocks_path to that folder under [grc] in {_user_settings()}"
             )
         return Finding(WARNING, f"the blocks are not found; {where}", remedy)
     folders = list(dict.fromkeys(str(path.parent.resolve()) for path in copies))
@@ -79,6 +86,13 @@ def block_path() -> Finding:
             "uninstall all copies but one",
         )
     return Finding(OK, f"{folders[0]} ({where})")
+
+
+def _user_settings() -> Path:
+    from gnuradio import gr
+
+    folder = gr.paths.userconf() if hasattr(gr, "paths") else gr.userconf_path()
+    return Path(folder, "config.conf")
 
 
 def _own_blocks() -> Path | None:
