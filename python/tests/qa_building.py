@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""CMake refuses what is too old, and the lint finds and adds missing includes."""
+"""The build refuses what cannot work, and the lint finds and adds missing includes."""
 
 import shutil
 import sys
 import unittest
 
+import yaml
+from gnuradio import gpsk
 from installed import SOURCE, InstallTest
 
 HEADER = "#pragma once\n\n#include <vector>\n\nstd::vector<int> sorted();\n"
@@ -25,6 +27,39 @@ class Versions(InstallTest):
         result = self.call(shutil.which("cmake"), *options, status=1)
         line = "  gr-gpsk needs GNU Radio 3.10.5.1 or later, but found 3.10.5.0."
         self.assertIn(line, result.stderr.splitlines())
+        self.assertIn("conda", result.stderr)
+
+    def test_the_conda_recipe_has_this_version(self):
+        recipe = yaml.safe_load((SOURCE / "conda/recipe.yaml").read_text())
+        self.assertEqual(recipe["package"]["version"], gpsk.__version__)
+
+
+class Bindings(InstallTest):
+    def definitions(self, text):
+        (self.home / "GrPybind.cmake").write_text(text)
+        (self.home / "ask.cmake").write_text(
+            f"include([[{SOURCE}/cmake/pybind11_settings.cmake]])\n"
+            'gnuradio_pybind11_definitions(found)\nmessage("${found}")\n'
+        )
+        cmake = shutil.which("cmake"), f"-DGnuradio_DIR={self.home}"
+        return self.call(*cmake, "-P", "ask.cmake").stderr.strip()
+
+    def test_they_take_the_abi_tags_that_gnuradio_gives_its_modules_and_no_others(self):
+        plain = '# PYBIND11_STDLIB="_x"\npybind11_add_module(a ${PYBIND11_FILES})\n'
+        tags = 'PYBIND11_COMPILER_TYPE=""', 'PYBIND11_BUILD_ABI=""'
+        setting = f"target_compile_definitions(\n    a PUBLIC {' '.join(tags)})\n"
+        self.assertEqual(self.definitions(plain), "")
+        self.assertEqual(self.definitions(plain + setting * 3), ";".join(tags))
+
+    def test_a_module_that_does_not_load_fails_the_build_unless_it_is_a_cross_build(self):
+        module, stubs = self.home / "gpsk_python.py", self.home / "gpsk_python.pyi"
+        module.write_text("raise ImportError('referenced unknown base type')")
+        last_step = sys.executable, SOURCE / "cmake/stubs.py", module
+        error = self.call(*last_step, status=1).stderr
+        self.assertRegex(error, "cannot load it: referenced unknown base type\n.*pybind11")
+        self.assertFalse(stubs.exists())
+        self.call(*last_step, "--cross")
+        self.assertIn("__getattr__", stubs.read_text())
 
 
 class Includes(InstallTest):
