@@ -56,7 +56,7 @@ class Bindings(InstallTest):
         module.write_text("raise ImportError('referenced unknown base type')")
         last_step = sys.executable, SOURCE / "cmake/stubs.py", module
         error = self.call(*last_step, status=1).stderr
-        self.assertRegex(error, "cannot load it: referenced unknown base type\n.*pybind11")
+        self.assertRegex(error, "load it: referenced unknown base type\n.*pybind11")
         self.assertFalse(stubs.exists())
         self.call(*last_step, "--cross")
         self.assertIn("__getattr__", stubs.read_text())

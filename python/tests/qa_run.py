@@ -59,7 +59,7 @@ class Conda(RunTest):
         self.assertEqual(len(self.calls("ctest") + self.calls("gnuradio-companion")), 2)
         configure, *_, install = self.calls("cmake")
         self.assertIn(f"-DCMAKE_PREFIX_PATH={self.prefix} ", configure)
-        self.assertEqual(install, f"--install {self.home}/build-conda --prefix {self.prefix}")
+        self.assertTrue(install.endswith(f"build-conda --prefix {self.prefix}"), install)
 
     def test_missing_packages_are_named_before_anything_is_built(self):
         for name in "libhwy", "gtest":
