@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/decoder.h"
 
+#include "support/scratch.h"
+
 #include <boost/endian/conversion.hpp>
 #include <volk/volk.h>
 
@@ -37,29 +39,19 @@ float viterbi_scale(const float* llrs, int count)
 
 } // namespace
 
-fec_decoder::fec_decoder(int most_bytes)
-    : d_viterbi(mother_bits(most_bytes) / 2),
-      d_bcjr(mother_bits(most_bytes) / 2),
-      d_pairs(mother_bits(most_bytes) + 2 * max_lanes),
-      d_interleaver(most_bytes),
-      d_rounded(mother_bits(most_bytes)),
-      d_soft(d_rounded.size()),
-      d_plain(d_rounded.size() / 2)
-{
-}
-
 void fec_decoder::decode(const float* llrs,
                          int byte_count,
                          const fec_scheme& fec,
                          uint8_t* data)
 {
     const int count = fec.sent_bits(byte_count);
+    room_for(mother_bits(byte_count) / 2, d_plain);
     if (fec.is_coded()) {
         volk_32f_s32f_convert_8i(
-            d_rounded.data(), llrs, viterbi_scale(llrs, count), count);
+            room_for(count, d_rounded), llrs, viterbi_scale(llrs, count), count);
         const int32_t* const sources = d_interleaver.sources(fec, byte_count).data();
         const int8_t* const rounded = d_rounded.data();
-        int32_t* const soft = d_soft.data();
+        int32_t* const soft = room_for(mother_bits(byte_count), d_soft);
         std::fill_n(soft, mother_bits(byte_count), 0);
         for (int place = 0; place < count; ++place)
             soft[sources[place]] = int32_t{ rounded[place] };
@@ -106,12 +98,14 @@ void fec_decoder::decode_softly(const float* llrs,
 {
     const std::vector<int32_t>& sources = d_interleaver.sources(fec, byte_count);
     const int steps = mother_bits(byte_count) / 2;
-    float* const pairs = d_pairs.data();
+    float* const pairs = room_for(2 * (steps + max_lanes), d_pairs);
+    if (steps > d_bcjr_steps)
+        d_bcjr = bcjr_decoder(d_bcjr_steps = steps);
     std::fill_n(pairs, 2 * steps, 0);
 #pragma GCC unroll 4
     for (const int32_t bit : sources)
         pairs[bit] = *llrs++;
-    d_bcjr.decode(pairs, steps, d_plain.data());
+    d_bcjr.decode(pairs, steps, room_for(steps, d_plain));
 #pragma GCC unroll 4
     for (const int32_t bit : sources)
         *extrinsic++ = pairs[bit];

@@ -10,12 +10,11 @@
 
 namespace gr::gpsk {
 
-//! The inverse of fec_encoder. An LLR is the natural logarithm of P(1) / P(0).
+//! The inverse of fec_encoder. An LLR is the natural logarithm of P(1) / P(0). Its
+//! scratch space grows to the longest section that it has decoded.
 class fec_decoder
 {
 public:
-    explicit fec_decoder(int most_bytes);
-
     /*!
      * The most likely bytes, by the Viterbi decoder.
      *
@@ -43,7 +42,8 @@ private:
     void pack_bits(int byte_count, uint8_t* data) const;
 
     viterbi_decoder d_viterbi;
-    bcjr_decoder d_bcjr;
+    bcjr_decoder d_bcjr{ 0 };
+    int d_bcjr_steps = 0;
     std::vector<float> d_pairs;
     interleaver d_interleaver;
     std::vector<int8_t> d_rounded;

@@ -12,7 +12,8 @@ namespace gr::gpsk {
 class interleaver
 {
 public:
-    explicit interleaver(int most_bytes);
+    //! It has room for so many bytes at once, and grows for more.
+    explicit interleaver(int most_bytes = 0);
 
     //! For each place on the air, the number of the mother code's bit that goes there.
     //! It holds until the next call.

@@ -3,6 +3,7 @@
 
 #include "fec/trellis.h"
 #include "support/numbers.h"
+#include "support/scratch.h"
 
 #include <algorithm>
 
@@ -82,13 +83,9 @@ namespace gr::gpsk {
 
 HWY_EXPORT(find_origins);
 
-viterbi_decoder::viterbi_decoder(int most_steps)
-    : d_origins(divide_up(most_steps, trellis::memory) * trellis::states)
-{
-}
-
 void viterbi_decoder::decode(const int32_t* llrs, int steps, uint8_t* bits)
 {
+    room_for(divide_up(steps, trellis::memory) * trellis::states, d_origins);
     HWY_DYNAMIC_DISPATCH(find_origins)(llrs, steps, d_origins.data());
     int state = 0;
     for (int last = steps - 1; last >= 0; last -= trellis::memory) {

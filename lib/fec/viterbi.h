@@ -17,11 +17,9 @@ namespace gr::gpsk {
 class viterbi_decoder
 {
 public:
-    //! `most_steps` is under 130,000, so that no metric overflows.
-    explicit viterbi_decoder(int most_steps);
-
     /*!
-     * Decodes a trellis that starts and ends in state 0.
+     * Decodes a trellis that starts and ends in state 0. It has under 130,000 steps, so
+     * that no metric overflows.
      *
      * \param llrs two for each step, at any one scale, from -128 to 127; positive is 1
      * \param bits receives each step's input on the most likely path

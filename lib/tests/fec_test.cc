@@ -113,7 +113,7 @@ TEST_P(error_correction, by_the_bcjr_kernel_equals_the_plain_algorithm)
 TEST_P(error_correction, by_the_viterbi_kernel_finds_a_path_that_no_other_beats)
 {
     std::mt19937 random(63);
-    viterbi_decoder decoder(65542);
+    viterbi_decoder decoder;
     for (const int steps : { 7, 8, 9, 10, 11, 12, 333, 65542 }) {
         std::vector<int32_t> llrs(2 * steps);
         for (int32_t& llr : llrs) // the longest nears the greatest metric
@@ -159,7 +159,7 @@ TEST_P(error_correction, mends_noise_at_every_rate_and_length)
 {
     std::mt19937 random(62);
     fec_encoder encoder(600);
-    fec_decoder decoder(600);
+    fec_decoder decoder;
     for (const fec_scheme& fec : fec_schemes())
         for (const int count : { 4, 5, 6, 7, 8, 600 }) {
             const auto values = oracle::indices(256, count, random);
@@ -186,7 +186,7 @@ TEST_P(error_correction, counts_the_bits_that_it_corrects)
 {
     std::mt19937 random(64);
     fec_encoder encoder(300);
-    fec_decoder decoder(300);
+    fec_decoder decoder;
     const auto values = oracle::indices(256, 300, random);
     const bytes data(values.begin(), values.end());
     for (const fec_scheme& fec : fec_schemes()) {

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet/rx/demapper.h"
 
-#include "packet/format/section.h"
 #include "support/split.h"
 
 #include <algorithm>
@@ -24,7 +23,6 @@ chain_demapper::chain_demapper(const std::shared_ptr<const code>& c, int antenna
       d_groups(c),
       d_detector(*c),
       d_no_priors(d_groups.bits(), batch_size),
-      d_llrs(d_no_priors),
       d_feedback(c, antennas)
 {
     if (app_detector::suits(*c))
@@ -32,10 +30,11 @@ chain_demapper::chain_demapper(const std::shared_ptr<const code>& c, int antenna
     if (is_power_of_two(c->label_count()) &&
         (!d_app || std::all_of(c->factors.begin(), c->factors.end(), has_quick_max_log)))
         d_max_log.emplace(*c);
-    d_indices.reserve(longest_section().codewords(d_groups));
 }
 
-void chain_demapper::decide(received_chains& chains, int codewords, int32_t* indices)
+void chain_demapper::decide(received_chains& chains,
+                            int codewords,
+                            int32_t* indices) const
 {
     for (int first = 0; first < codewords; first += batch_size) {
         const int count = std::min(batch_size, codewords - first);
@@ -43,12 +42,16 @@ void chain_demapper::decide(received_chains& chains, int codewords, int32_t* ind
     }
 }
 
-void chain_demapper::demap(received_chains& chains, int codewords, float* llrs)
+void chain_demapper::demap(received_chains& chains, int codewords, float* llrs) const
 {
     if (!d_max_log && !d_app) {
-        d_indices.resize(codewords);
-        decide(chains, codewords, d_indices.data());
-        spread(llrs);
+        const int most = batch_size - batch_size % d_groups.length();
+        for (int first = 0; first < codewords; first += most) {
+            const int count = std::min(most, codewords - first);
+            int32_t indices[batch_size];
+            d_detector.decide(chains.statistics(first, count), count, indices);
+            spread(indices, count, llrs + first / d_groups.length() * d_groups.bits());
+        }
         return;
     }
     for (int first = 0; first < codewords; first += batch_size) {
@@ -59,27 +62,18 @@ void chain_demapper::demap(received_chains& chains, int codewords, float* llrs)
             d_max_log->llrs(u, count, 1, llrs + first * bits);
             continue;
         }
-        d_app->extrinsic(u, rows_of(d_no_priors), count, rows_of(d_llrs));
-        interleave_rows(rows_of(d_llrs), bits, count, llrs + first * bits);
+        batch_rows<floor_log2(max_code_size)> space;
+        d_app->extrinsic(u, rows_of(d_no_priors), count, rows_of(space));
+        interleave_rows(rows_of(space), bits, count, llrs + first * bits);
     }
 }
 
-void chain_demapper::demap_with_feedback(const received_chains& chains,
-                                         int codewords,
-                                         float* llrs)
-{
-    d_indices.resize(codewords);
-    d_feedback.decide(chains, codewords, d_indices.data());
-    spread(llrs);
-}
-
-void chain_demapper::spread(float* llrs) const
+void chain_demapper::spread(const int32_t* indices, int total, float* llrs) const
 {
     constexpr float confidence = 4; // the log odds at an error rate of 2%
-    const int total = static_cast<int>(d_indices.size());
     for (int first = 0; first < total; first += d_groups.length()) {
         const int codewords = std::min(d_groups.length(), total - first);
-        const uint64_t value = d_groups.gather(&d_indices[first], codewords);
+        const uint64_t value = d_groups.gather(indices + first, codewords);
         for (int bit = d_groups.bits_in(codewords) - 1; bit >= 0; --bit)
             *llrs++ = (value >> bit & 1) != 0 ? confidence : -confidence;
     }

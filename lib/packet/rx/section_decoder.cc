@@ -2,25 +2,15 @@
 #include "packet/rx/section_decoder.h"
 
 #include "fec/convergence.h"
+#include "support/scratch.h"
 
 #include <algorithm>
 
 namespace gr::gpsk {
 
-section_decoder::section_decoder(int antennas, int chains, int most_bytes)
-    : d_most_bytes(most_bytes),
-      d_decoder(most_bytes),
-      d_smoother(antennas, chains),
-      d_llrs(mother_bits(most_bytes) + grouping::max_length), // a group's padding
-      d_priors(d_llrs.size())
+section_decoder::section_decoder(int antennas, int chains, int)
+    : d_smoother(antennas, chains)
 {
-}
-
-void section_decoder::reserve(const chain_demapper& demapper)
-{
-    d_smoother.reserve(
-        demapper.definition(),
-        static_cast<int>(demapper.groups().codewords_for(mother_bits(d_most_bytes))));
 }
 
 bool section_decoder::try_llrs(const task& job)
@@ -33,6 +23,7 @@ bool section_decoder::try_llrs(const task& job)
 bool section_decoder::try_plain(const task& job, received_chains& chains)
 {
     d_rounds = 0;
+    room_for(job.part.sent_bits() + grouping::max_length, d_llrs); // a group's padding
     job.demapper.demap(chains, job.codewords(), d_llrs.data());
     return try_llrs(job);
 }
@@ -44,7 +35,9 @@ bool section_decoder::try_feedback(const task& job, const received_chains& chain
     if (job.part.fec->is_coded() && job.demapper.posteriors())
         return iterate(job, chains);
     d_rounds = 1;
-    job.demapper.demap_with_feedback(chains, job.codewords(), d_llrs.data());
+    d_feedback = job.demapper.feedback();
+    d_feedback->decide(chains, job.codewords(), room_for(job.codewords(), d_indices));
+    job.demapper.spread(d_indices.data(), job.codewords(), d_llrs.data());
     return try_llrs(job);
 }
 
@@ -53,6 +46,7 @@ bool section_decoder::iterate(const task& job, const received_chains& chains)
     const auto& [part, demapper, data, is_right, may_go_on] = job;
     const int bits = part.sent_bits();
     const int codewords = job.codewords();
+    room_for(bits + grouping::max_length, d_priors);
     std::fill(&d_priors[bits],
               &d_priors[codewords * demapper.groups().bits()],
               -most_llr); // the padding

@@ -8,6 +8,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <vector>
 
 namespace gr::gpsk {
@@ -16,14 +17,15 @@ namespace gr::gpsk {
  * Decodes a section's chains: it joins the space-time code and the error correction.
  *
  * It is one thread's scratch space, and is bound to no code. No result depends on the
- * sections that it decoded before.
+ * sections that it decoded before. It grows to what a section needs and never shrinks,
+ * so a repeated section allocates nothing.
  */
 class section_decoder
 {
 public:
     struct task {
         const section& part;
-        chain_demapper& demapper;
+        const chain_demapper& demapper;
         uint8_t* data; //!< gets part.byte_count descrambled bytes before each is_right()
         const std::function<bool()>& is_right;
         //! It is asked before each round of feedback, with the number done so far.
@@ -32,10 +34,7 @@ public:
         int codewords() const { return part.codewords(demapper.groups()); }
     };
 
-    section_decoder(int antennas, int chains, int most_bytes);
-
-    //! Makes room for the longest section in this code.
-    void reserve(const chain_demapper& demapper);
+    section_decoder(int antennas, int chains, int /*most_bytes*/ = 0);
 
     //! The first pass: the paper's two-block decoder, then the Viterbi decoder.
     bool try_plain(const task& job, received_chains& chains);
@@ -56,10 +55,11 @@ private:
     bool try_llrs(const task& job);
     bool iterate(const task& job, const received_chains& chains);
 
-    int d_most_bytes;
     int d_rounds = 0;
     fec_decoder d_decoder;
     reference_smoother d_smoother;
+    std::optional<chain_feedback> d_feedback;
+    std::vector<int32_t> d_indices;
     std::vector<float> d_llrs;
     std::vector<float> d_priors;
 };

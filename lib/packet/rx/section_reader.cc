@@ -22,7 +22,6 @@ void section_reader::reserve(const chain_demapper& demapper)
 {
     const auto codewords =
         static_cast<int>(demapper.groups().codewords_for(mother_bits(d_most_bytes)));
-    d_decoder.reserve(demapper);
     const int slots =
         slots_for(codewords, d_chains.chains(), demapper.definition().block_length());
     d_chains.reserve(slots);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "spacetime/detect/detector.h"
 
+#include <utility>
+
 namespace gr::gpsk {
 
 detector::detector(const code& c) : d_last_factor_size(c.factors.back().points.size())
@@ -16,20 +18,22 @@ detector::detector(const layer_set& points) : d_last_factor_size(points.size())
 
 void detector::add_search(const layer_set& points)
 {
-    d_searches.push_back(latitude_search::suits(points) ? search(latitude_search(points))
-                                                        : search(layer_search(points)));
+    if (latitude_search::suits(points))
+        d_searches.emplace_back(std::in_place_type<latitude_search>, points);
+    else
+        d_searches.emplace_back(std::in_place_type<layer_search>, points);
 }
 
-void detector::decide(const_rows u, int count, int32_t* indices)
+void detector::decide(const_rows u, int count, int32_t* indices) const
 {
-    std::visit([&](auto& s) { s.nearest(u, count, indices); }, d_searches[0]);
+    std::visit([&](const auto& s) { s.nearest(u, count, indices); }, d_searches[0]);
     if (d_searches.size() == 1)
         return;
+    int32_t digits[batch_size];
     const const_rows second = u.from(2 * coordinates_of(design::alamouti));
-    std::visit([&](auto& s) { s.nearest(second, count, d_digits.data()); },
-               d_searches[1]);
+    std::visit([&](const auto& s) { s.nearest(second, count, digits); }, d_searches[1]);
     for (int i = 0; i < count; ++i)
-        indices[i] = indices[i] * d_last_factor_size + d_digits[i];
+        indices[i] = indices[i] * d_last_factor_size + digits[i];
 }
 
 } // namespace gr::gpsk

@@ -6,7 +6,6 @@
 #include "spacetime/detect/layer_search.h"
 #include "spacetime/detect/statistic.h"
 
-#include <array>
 #include <cstdint>
 #include <variant>
 #include <vector>
@@ -21,7 +20,7 @@ public:
     explicit detector(const layer_set& points);
 
     //! Up to batch_size statistics.
-    void decide(const_rows u, int count, int32_t* indices);
+    void decide(const_rows u, int count, int32_t* indices) const;
 
 private:
     using search = std::variant<layer_search, latitude_search>;
@@ -30,7 +29,6 @@ private:
 
     std::vector<search> d_searches;
     int d_last_factor_size;
-    std::array<int32_t, batch_size> d_digits{};
 };
 
 } // namespace gr::gpsk

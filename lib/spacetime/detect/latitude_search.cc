@@ -134,9 +134,11 @@ private:
 
 // Each step is a long chain, so it has its own loop, in which several vectors overlap.
 template <int vectors, bool has_offsets>
-void search_bands(latitude_search& search, int count, int32_t* indices)
+void search_bands(const latitude_search& search,
+                  const_rows polar,
+                  int count,
+                  int32_t* indices)
 {
-    const const_rows polar = rows_of(search.polar);
     float latitudes[batch_size];
     int32_t lows[batch_size];
     for (int i = 0; i < count; i += lanes) {
@@ -157,13 +159,18 @@ void search_bands(latitude_search& search, int count, int32_t* indices)
     }
 }
 
-void search_latitudes(latitude_search& search, const_rows u, int count, int32_t* indices)
+void search_latitudes(const latitude_search& search,
+                      const_rows u,
+                      int count,
+                      int32_t* indices)
 {
+    batch_rows<4> space;
+    const rows polar = rows_of(space);
     for (int i = 0; i < count; i += lanes)
-        write_angles<2>(u.from(0, i), rows_of(search.polar).from(0, i));
+        write_angles<2>(u.from(0, i), polar.from(0, i));
     for (int i = 0; i < count; i += lanes)
-        write_magnitudes<2>(u.from(0, i), rows_of(search.polar).from(0, i));
-    using kernel = void (*)(latitude_search&, int, int32_t*);
+        write_magnitudes<2>(u.from(0, i), polar.from(0, i));
+    using kernel = void (*)(const latitude_search&, const_rows, int, int32_t*);
     static constexpr kernel kernels[][2] = {
         { search_bands<0, false>, search_bands<0, true> },
         { search_bands<1, false>, search_bands<1, true> },
@@ -171,7 +178,8 @@ void search_latitudes(latitude_search& search, const_rows u, int count, int32_t*
         { search_bands<3, false>, search_bands<3, true> }
     };
     const bool has_offsets = search.tables[0].has_offsets || search.tables[1].has_offsets;
-    kernels[vectors_for(search.tables[0])][has_offsets ? 1 : 0](search, count, indices);
+    kernels[vectors_for(search.tables[0])][has_offsets ? 1 : 0](
+        search, polar, count, indices);
 }
 
 } // namespace gr::gpsk::HWY_NAMESPACE
@@ -220,8 +228,7 @@ bool latitude_search::suits(const layer_set& set)
 
 latitude_search::latitude_search(const layer_set& set)
     : tables{ { set, by_latitude(set, 0) }, { set, by_latitude(set, 1) } },
-      latitudes(2, tables[0].columns),
-      polar(4, batch_size)
+      latitudes(2, tables[0].columns)
 {
     constexpr double far = 10; // beyond every latitude, and every distance
     for (int parity = 0; parity < 2; ++parity) {
@@ -240,7 +247,7 @@ latitude_search::latitude_search(const layer_set& set)
     last_low = static_cast<float>(last - 1);
 }
 
-void latitude_search::nearest(const_rows u, int count, int32_t* indices)
+void latitude_search::nearest(const_rows u, int count, int32_t* indices) const
 {
     HWY_DYNAMIC_DISPATCH(search_latitudes)(*this, u, count, indices);
 }

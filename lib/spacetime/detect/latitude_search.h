@@ -23,7 +23,7 @@ struct latitude_search {
     explicit latitude_search(const layer_set& set);
 
     //! As layer_search::nearest().
-    void nearest(const_rows u, int count, int32_t* indices);
+    void nearest(const_rows u, int count, int32_t* indices) const;
 
     // The layers are numbered by rising latitude. The even and the odd ones each have a
     // table, between sentinels, which halves what a look-up has to choose from.
@@ -33,7 +33,6 @@ struct latitude_search {
     float middle_layer = 0;
     float layers_per_right_angle = 0;
     float last_low = 0;
-    planes polar; // scratch space
 };
 
 } // namespace gr::gpsk

@@ -21,12 +21,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::gpsk::HWY_NAMESPACE {
 
-template <int K>
-HWY_INLINE ints nearest_layer(layer_search& search, const_rows polar)
+//! Writes a vector for each grid: the angle's term, but for the ring's radius.
+HWY_INLINE void
+write_penalties(const layer_search::run& run, const_rows polar, float* penalty)
 {
-    float* const penalties = search.penalties.row(0);
-    float* penalty = penalties;
-    for (const layer_search::grid& grid : search.grids) {
+    for (const layer_search::grid& grid : run.grids) {
         const floats steps = MulSub(load(polar[2 * grid.coordinate]),
                                     splat(grid.order),
                                     splat(grid.offset_steps));
@@ -38,33 +37,43 @@ HWY_INLINE ints nearest_layer(layer_search& search, const_rows polar)
         store(Mul(chord, load(polar[2 * grid.coordinate + 1])), penalty);
         penalty += lanes;
     }
+}
 
+template <int K>
+HWY_INLINE ints nearest_layer(const layer_search& search, const_rows polar)
+{
+    HWY_ALIGN float penalties[layer_search::run::most_grids * lanes];
     floats magnitude[K];
     for (int k = 0; k < K; ++k)
         magnitude[k] = load(polar[2 * k + 1]);
     floats least = splat(HUGE_VALF);
     ints best = Zero(int_tag());
-    const layer_search::ring_term* term = search.terms.data();
-    for (int l = 0; l < search.layer_count; ++l) {
-        floats distance = splat(0);
-        for (int k = 0; k < K; ++k, ++term) {
-            const floats gap = Sub(splat(term->radius), magnitude[k]);
-            distance = MulAdd(gap, gap, distance);
-            distance = MulAdd(
-                splat(term->radius), load(penalties + term->grid * lanes), distance);
+    int l = 0;
+    for (const layer_search::run& run : search.runs) {
+        write_penalties(run, polar, penalties);
+        const layer_search::ring_term* term = run.terms.data();
+        for (const int end = l + run.layers; l < end; ++l) {
+            floats distance = splat(0);
+            for (int k = 0; k < K; ++k, ++term) {
+                const floats gap = Sub(splat(term->radius), magnitude[k]);
+                distance = MulAdd(gap, gap, distance);
+                distance = MulAdd(
+                    splat(term->radius), load(penalties + term->grid * lanes), distance);
+            }
+            const auto closer = RebindMask(int_tag(), Lt(distance, least));
+            best = IfThenElse(closer, Set(int_tag(), l), best);
+            least = Min(distance, least);
         }
-        const auto closer = RebindMask(int_tag(), Lt(distance, least));
-        best = IfThenElse(closer, Set(int_tag(), l), best);
-        least = Min(distance, least);
     }
     return best;
 }
 
 template <int K>
-void nearest_points(layer_search& search, const_rows u, int count, int32_t* indices)
+void nearest_points(const layer_search& search, const_rows u, int count, int32_t* indices)
 {
     const bool one_layer = search.layer_count == 1;
-    const rows polar = rows_of(search.polar);
+    batch_rows<2 * K> space;
+    const rows polar = rows_of(space);
     for (int i = 0; i < count; i += lanes)
         write_angles<K>(u.from(0, i), polar.from(0, i));
     for (int i = 0; !one_layer && i < count; i += lanes)
@@ -82,7 +91,7 @@ void nearest_points(layer_search& search, const_rows u, int count, int32_t* indi
     }
 }
 
-void search_layers(layer_search& search, const_rows u, int count, int32_t* indices)
+void search_layers(const layer_search& search, const_rows u, int count, int32_t* indices)
 {
     if (search.coordinates == 2)
         nearest_points<2>(search, u, count, indices);
@@ -112,12 +121,16 @@ HWY_EXPORT(search_layers);
 layer_search::layer_search(const layer_set& set)
     : coordinates(set.coordinates()),
       layer_count(set.layer_count()),
-      tables(set, counting(layer_count)),
-      polar(2 * coordinates, batch_size),
-      penalties(0, 0)
+      tables(set, counting(layer_count))
 {
     std::map<std::tuple<int, int, float>, int> known_grids;
     for (int l = 0; l < layer_count; ++l) {
+        if (l == 0 || known_grids.size() + coordinates > run::most_grids) {
+            runs.emplace_back();
+            known_grids.clear();
+        }
+        auto& [layers, grids, terms] = runs.back();
+        ++layers;
         for (int k = 0; k < coordinates; ++k) {
             const ring& r = set.layers()[l][k];
             const double turns = std::remainder(r.offset / two_pi, 1);
@@ -133,10 +146,9 @@ layer_search::layer_search(const layer_set& set)
             terms.push_back({ static_cast<float>(r.radius), entry->second });
         }
     }
-    penalties = planes(1, static_cast<int>(grids.size()) * max_lanes);
 }
 
-void layer_search::nearest(const_rows u, int count, int32_t* indices)
+void layer_search::nearest(const_rows u, int count, int32_t* indices) const
 {
     HWY_DYNAMIC_DISPATCH(search_layers)(*this, u, count, indices);
 }

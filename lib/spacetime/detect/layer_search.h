@@ -33,21 +33,23 @@ struct layer_search {
         float radius;
         int grid;
     };
+    //! Layers in a row, with few enough grids that a vector for each fits the stack.
+    struct run {
+        static constexpr int most_grids = 256;
+        int layers = 0;
+        std::vector<grid> grids;
+        std::vector<ring_term> terms; // layer by layer
+    };
 
     explicit layer_search(const layer_set& set);
 
     //! Up to batch_size statistics. One that is zero or not finite gives a valid index.
-    void nearest(const_rows u, int count, int32_t* indices);
+    void nearest(const_rows u, int count, int32_t* indices) const;
 
     int coordinates;
     int layer_count;
-    std::vector<grid> grids;
-    std::vector<ring_term> terms; // layer by layer
-    layer_tables tables;          // which give the winner's index
-
-    // Scratch space.
-    planes polar;     // angle in turns, then magnitude, for each coordinate
-    planes penalties; // one vector for each grid
+    std::vector<run> runs;
+    layer_tables tables; // which give the winner's index
 };
 
 } // namespace gr::gpsk

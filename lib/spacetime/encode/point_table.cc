@@ -10,16 +10,20 @@ point_table::point_table(std::shared_ptr<const code> c)
 {
 }
 
-void point_table::fill()
+void point_table::look_up_table()
 {
-    d_is_filled = true;
+    d_has_looked = true;
     constexpr int largest_table = 1 << 17; // 8 MiB for an 8x8 code
     const int size = d_code->size();
     if (size > largest_table)
         return;
-    d_points.resize(size * d_coordinates);
-    for (int index = 0; index < size; ++index)
-        d_code->point(index, &d_points[index * d_coordinates]);
+    std::vector<std::complex<double>>& points = d_table->points;
+    std::call_once(d_table->filling, [&] {
+        points.resize(size * d_coordinates);
+        for (int index = 0; index < size; ++index)
+            d_code->point(index, &points[index * d_coordinates]);
+    });
+    d_points = reinterpret_cast<const double*>(points.data());
 }
 
 } // namespace gr::gpsk

@@ -7,12 +7,13 @@
 #include <cmath>
 #include <complex>
 #include <memory>
+#include <mutex>
 #include <vector>
 
 namespace gr::gpsk {
 
 //! Gives a code's points quickly: from a table made on first use, unless the code is too
-//! large for one.
+//! large for one. Copies share the table, also between threads.
 class point_table
 {
 public:
@@ -46,18 +47,24 @@ public:
     //! The coordinates of every point in turn, or null if the code is too large.
     const double* table()
     {
-        if (!d_is_filled)
-            fill();
-        return d_points.empty() ? nullptr : reinterpret_cast<double*>(d_points.data());
+        if (!d_has_looked)
+            look_up_table();
+        return d_points;
     }
 
 private:
-    void fill();
+    struct shared_table {
+        std::once_flag filling;
+        std::vector<std::complex<double>> points;
+    };
 
-    bool d_is_filled = false;
+    void look_up_table();
+
     std::shared_ptr<const code> d_code;
     ptrdiff_t d_coordinates;
-    std::vector<std::complex<double>> d_points;
+    std::shared_ptr<shared_table> d_table = std::make_shared<shared_table>();
+    bool d_has_looked = false;
+    const double* d_points = nullptr;
     std::complex<double> d_computed[max_coordinates];
 };
 

@@ -20,7 +20,7 @@ chain_feedback::chain_feedback(const std::shared_ptr<const code>& c, int antenna
       d_starts(antennas),
       d_block(d_algebra.zeros()),
       d_predicted(d_block),
-      d_batch(antennas, batch_size * c->block_length())
+      d_batch(antennas * batch_size * c->block_length())
 {
 }
 
@@ -60,7 +60,8 @@ void chain_feedback::run(const received_chains& chains,
     const auto load = [&](int first_block, int count) {
         const int first_slot = first_block / stride * length;
         for (int n = 0; n < chains.antennas(); ++n) {
-            sample* const to = d_batch[n];
+            sample* const to = &d_batch[n * batch_size * length];
+            d_starts[n] = to;
             for (int i = 0; i < count; ++i)
                 std::copy_n(
                     chains.block(n, first_block + i * stride), length, to + i * length);
@@ -70,12 +71,12 @@ void chain_feedback::run(const received_chains& chains,
     int32_t decided[batch_size];
     for (int chain = 0; chain < stride; ++chain) {
         load(chain, 1);
-        d_decoder.set_reference(d_batch.data(), 0);
+        d_decoder.set_reference(d_starts.data(), 0);
         for (int first = chain; first < codewords; first += batch_size * stride) {
             const int count =
                 std::min<int>(batch_size, divide_up(codewords - first, stride));
             load(first + stride, count);
-            d_decoder.decide(d_batch.data(), 0, count, decided);
+            d_decoder.decide(d_starts.data(), 0, count, decided);
             for (int i = 0; i < count; ++i)
                 indices[first + i * stride] = decided[i];
         }

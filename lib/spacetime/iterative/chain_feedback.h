@@ -11,7 +11,7 @@
 namespace gr::gpsk {
 
 //! Runs the feedback_decoder along each chain, for sections that have no soft decisions
-//! to iterate on.
+//! to iterate on. Each thread needs a copy, and copies share the large tables.
 class chain_feedback
 {
 public:
@@ -36,7 +36,7 @@ private:
     std::vector<const sample*> d_starts;
     received_block d_block;
     received_block d_predicted;
-    streams d_batch; // of one chain
+    std::vector<sample> d_batch; // of one chain, antenna by antenna
 };
 
 } // namespace gr::gpsk

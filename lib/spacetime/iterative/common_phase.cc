@@ -11,12 +11,6 @@
 
 namespace gr::gpsk {
 
-void common_phase::reserve(int slots)
-{
-    d_matches.reserve(slots);
-    d_corrections.reserve(slots);
-}
-
 void common_phase::start(int blocks, int block_length)
 {
     d_block_length = block_length;

@@ -20,7 +20,6 @@ class common_phase
 public:
     explicit common_phase(int chains) : d_chains(chains) {}
 
-    void reserve(int slots);
     //! Starts from no phase at all, for chains of so many blocks.
     void start(int blocks, int block_length);
 

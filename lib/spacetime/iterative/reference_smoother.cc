@@ -36,19 +36,6 @@ reference_smoother::reference_smoother(int antennas, int chains)
 {
 }
 
-void reference_smoother::reserve(const code& c, int codewords)
-{
-    const track_layout layout(d_layout.chains, codewords);
-    const int steps = std::max(layout.steps, 2 * max_lanes) + 1; // see track_layout
-    const int block_values = d_model.antennas * c.block_length();
-    if (has_common_phase())
-        d_phase.reserve(steps * c.block_length());
-    d_blocks.reserve(steps, 2 * block_values, layout.width());
-    d_priors.reserve(steps, floor_log2(c.label_count()), layout.width());
-    d_forward.reserve(steps, filter_rows(block_values), layout.width());
-    d_lists.reserve(steps * layout.width() * app_detector::lists_for(c));
-}
-
 void reference_smoother::start(const received_chains& chains,
                                const code& c,
                                int codewords)
@@ -68,7 +55,9 @@ void reference_smoother::start(const received_chains& chains,
     d_lists.assign(d_layout.steps * d_lists_per_step, {});
 }
 
-void reference_smoother::refine(app_detector& detector, const float* priors, float* llrs)
+void reference_smoother::refine(const app_detector& detector,
+                                const float* priors,
+                                float* llrs)
 {
     if (std::exchange(d_blocks_are_stale, false))
         load_blocks();
@@ -180,7 +169,7 @@ const_rows reference_smoother::statistic(const_rows before,
     return rows_of(d_statistic);
 }
 
-void reference_smoother::run_forward(app_detector& detector)
+void reference_smoother::run_forward(const app_detector& detector)
 {
     const int columns = d_layout.columns();
     begin(d_blocks[0], d_forward[d_layout.steps], -d_layout.chains, 0, d_forward[0]);
@@ -219,7 +208,7 @@ void reference_smoother::collect_sums(int first, int last)
             std::accumulate(d_sums.row(r) + first, d_sums.row(r) + last, d_totals[r]);
 }
 
-void reference_smoother::run_backward(app_detector& detector)
+void reference_smoother::run_backward(const app_detector& detector)
 {
     std::swap(d_backward, d_carried);
     const rows state = rows_of(d_backward);

@@ -30,8 +30,6 @@ class reference_smoother
 public:
     reference_smoother(int antennas, int chains);
 
-    //! Makes room for so many codewords of a code.
-    void reserve(const code& c, int codewords);
     //! Takes up a section. The chains must stay as they are while it is refined.
     void start(const received_chains& chains, const code& c, int codewords);
 
@@ -41,7 +39,7 @@ public:
      * \param priors what is known from outside; they must lie within most_llr of 0
      * \param llrs receives what the chains add to that
      */
-    void refine(app_detector& detector, const float* priors, float* llrs);
+    void refine(const app_detector& detector, const float* priors, float* llrs);
 
     //! The estimates after the last round. The carrier is in cycles per slot.
     const filter_model& model() const { return d_model; }
@@ -58,8 +56,8 @@ private:
                          const_rows after,
                          const float* variance,
                          const float* other);
-    void run_forward(app_detector& detector);
-    void run_backward(app_detector& detector);
+    void run_forward(const app_detector& detector);
+    void run_backward(const app_detector& detector);
     void collect_sums(int first, int last);
     void adapt();
 

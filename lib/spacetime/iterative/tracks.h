@@ -52,10 +52,6 @@ struct track_layout {
 class track_rows
 {
 public:
-    void reserve(size_t steps, int row_count, int width)
-    {
-        d_data.reserve(steps * row_count * width);
-    }
     //! Every value becomes 0.
     void reset(size_t steps, int row_count, int width)
     {

@@ -52,8 +52,7 @@ int app_detector::lists_for(const code& c)
         }));
 }
 
-app_detector::app_detector(const code& c)
-    : d_bits(floor_log2(c.label_count())), d_sums(bit_sum_rows(d_bits), batch_size)
+app_detector::app_detector(const code& c) : d_bits(floor_log2(c.label_count()))
 {
     int bit = 0;
     int axis = 0;
@@ -69,9 +68,9 @@ app_detector::app_detector(const code& c)
 }
 
 template <typename Visit>
-void app_detector::for_each_batch(int count, shortlist* lists, Visit visit)
+void app_detector::for_each_batch(int count, shortlist* lists, Visit visit) const
 {
-    for (part& p : d_parts)
+    for (const part& p : d_parts)
         for (int first = 0; first < count; first += batch_size) {
             const int run = std::min(batch_size, count - first);
             if (auto* const rings = std::get_if<ring_sums>(&p.sums)) {
@@ -85,7 +84,7 @@ void app_detector::for_each_batch(int count, shortlist* lists, Visit visit)
 }
 
 void app_detector::mean(
-    const_rows u, const_rows priors, int count, rows out, shortlist* lists)
+    const_rows u, const_rows priors, int count, rows out, shortlist* lists) const
 {
     for_each_batch(
         count, lists, [&](const part& p, int first, int run, auto& sums, auto... own) {
@@ -98,15 +97,16 @@ void app_detector::mean(
 }
 
 void app_detector::extrinsic(
-    const_rows u, const_rows priors, int count, rows out, shortlist* lists)
+    const_rows u, const_rows priors, int count, rows out, shortlist* lists) const
 {
     for_each_batch(
         count, lists, [&](const part& p, int first, int run, auto& sums, auto... own) {
+            batch_rows<bit_sum_rows(most_posterior_bits)> space;
             const const_rows before = priors.from(p.first_bit, first);
             sums.bit_sums(
-                u.from(p.first_axis, first), before, run, rows_of(d_sums), own...);
+                u.from(p.first_axis, first), before, run, rows_of(space), own...);
             HWY_DYNAMIC_DISPATCH(extrinsic_llrs)
-            (rows_of(d_sums), before, p.bits, run, out.from(p.first_bit, first));
+            (rows_of(space), before, p.bits, run, out.from(p.first_bit, first));
         });
 }
 

@@ -34,11 +34,17 @@ public:
     int bits() const { return d_bits; }
 
     //! The posterior mean of the point, with a row for each real coordinate.
-    void mean(
-        const_rows u, const_rows priors, int count, rows out, shortlist* lists = nullptr);
+    void mean(const_rows u,
+              const_rows priors,
+              int count,
+              rows out,
+              shortlist* lists = nullptr) const;
     //! Each bit's posterior LLR less its prior, in rows as the priors are.
-    void extrinsic(
-        const_rows u, const_rows priors, int count, rows out, shortlist* lists = nullptr);
+    void extrinsic(const_rows u,
+                   const_rows priors,
+                   int count,
+                   rows out,
+                   shortlist* lists = nullptr) const;
 
 private:
     struct part {
@@ -51,11 +57,10 @@ private:
     //! Calls `visit` for each factor and batch: with the part, the first column, the
     //! count, the part's sums and, if those take them, the batch's lists.
     template <typename Visit>
-    void for_each_batch(int count, shortlist* lists, Visit visit);
+    void for_each_batch(int count, shortlist* lists, Visit visit) const;
 
     int d_bits;
     std::vector<part> d_parts;
-    planes d_sums;
 };
 
 } // namespace gr::gpsk

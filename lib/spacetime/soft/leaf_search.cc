@@ -210,7 +210,7 @@ namespace gr::gpsk {
 
 HWY_EXPORT(find_lists);
 
-void leaf_search::find(const_rows u, float scale, int count, shortlist* lists)
+void leaf_search::find(const_rows u, float scale, int count, shortlist* lists) const
 {
     int32_t best[batch_size];
     d_detector.decide(u, count, best);

@@ -31,7 +31,7 @@ public:
 
     //! Up to batch_size statistics, by which the unit point z has the log-likelihood
     //! `scale` Re <z, u>. One that is zero or not finite gets an empty list.
-    void find(const_rows u, float scale, int count, shortlist* lists);
+    void find(const_rows u, float scale, int count, shortlist* lists) const;
 
 private:
     point_tree d_tree;

@@ -2,6 +2,7 @@
 #include "spacetime/soft/list_sums.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 
@@ -224,34 +225,31 @@ namespace gr::gpsk {
 HWY_EXPORT(sum_lists);
 
 list_sums::list_sums(const factor& f, double scale)
-    : d_search(f), d_scale(static_cast<float>(scale)), d_lists(batch_size)
+    : d_search(f), d_scale(static_cast<float>(scale))
 {
 }
 
 void list_sums::mean(
-    const_rows u, const_rows priors, int count, rows out, shortlist* lists)
+    const_rows u, const_rows priors, int count, rows out, shortlist* lists) const
 {
-    const bool is_known =
-        lists != nullptr &&
-        std::all_of(lists, lists + count, [](const shortlist& l) { return l.count > 0; });
-    const shortlist* const near = is_known ? lists : find(u, count, lists);
+    if (lists == nullptr)
+        return mean(u, priors, count, out, std::array<shortlist, batch_size>().data());
+    if (std::any_of(
+            lists, lists + count, [](const shortlist& l) { return l.count == 0; }))
+        d_search.find(u, d_scale, count, lists);
     HWY_DYNAMIC_DISPATCH(sum_lists)
-    (d_search.tree(), d_scale, false, near, u, priors, count, out);
+    (d_search.tree(), d_scale, false, lists, u, priors, count, out);
 }
 
 void list_sums::bit_sums(
-    const_rows u, const_rows priors, int count, rows out, shortlist* lists)
+    const_rows u, const_rows priors, int count, rows out, shortlist* lists) const
 {
-    const shortlist* const near = find(u, count, lists);
+    if (lists == nullptr)
+        return bit_sums(
+            u, priors, count, out, std::array<shortlist, batch_size>().data());
+    d_search.find(u, d_scale, count, lists);
     HWY_DYNAMIC_DISPATCH(sum_lists)
-    (d_search.tree(), d_scale, true, near, u, priors, count, out);
-}
-
-const shortlist* list_sums::find(const_rows u, int count, shortlist* lists)
-{
-    shortlist* const found = lists != nullptr ? lists : d_lists.data();
-    d_search.find(u, d_scale, count, found);
-    return found;
+    (d_search.tree(), d_scale, true, lists, u, priors, count, out);
 }
 
 } // namespace gr::gpsk

@@ -4,8 +4,6 @@
 #include "spacetime/soft/leaf_search.h"
 #include "spacetime/soft/posterior.h"
 
-#include <vector>
-
 namespace gr::gpsk {
 
 /*!
@@ -22,16 +20,15 @@ public:
     list_sums(const factor& f, double scale);
 
     //! The posterior mean of each real coordinate. It searches only if a list is empty.
-    void mean(const_rows u, const_rows priors, int count, rows out, shortlist* lists);
+    void
+    mean(const_rows u, const_rows priors, int count, rows out, shortlist* lists) const;
     //! See bit_sum_rows().
-    void bit_sums(const_rows u, const_rows priors, int count, rows out, shortlist* lists);
+    void bit_sums(
+        const_rows u, const_rows priors, int count, rows out, shortlist* lists) const;
 
 private:
-    const shortlist* find(const_rows u, int count, shortlist* lists);
-
     leaf_search d_search;
     float d_scale;
-    std::vector<shortlist> d_lists;
 };
 
 } // namespace gr::gpsk

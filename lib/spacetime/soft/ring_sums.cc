@@ -243,9 +243,9 @@ void sum_rings(const ring_sums::tables& t,
                const const_rows& u,
                const const_rows& priors,
                int count,
-               float* weights,
                const rows& out)
 {
+    HWY_ALIGN float weights[2048 * lanes];
     for (int i = 0; i < count; i += lanes)
         (of_bits ? sum_layers<true> : sum_layers<false>)(t,
                                                          u.from(0, i),
@@ -286,7 +286,6 @@ ring_sums::ring_sums(const factor& f, double scale)
                     g.points.push_back(
                         static_cast<float>(scale * reinterpret_cast<double*>(z)[a]));
             }
-            d_weights.resize(std::max(d_weights.size(), size_t{ max_lanes } << bits));
             return g;
         };
     if (!f.labels.is_gray()) {
@@ -307,16 +306,16 @@ ring_sums::ring_sums(const factor& f, double scale)
     }
 }
 
-void ring_sums::mean(const_rows u, const_rows priors, int count, rows out)
+void ring_sums::mean(const_rows u, const_rows priors, int count, rows out) const
 {
     HWY_DYNAMIC_DISPATCH(sum_rings)
-    (d_tables, false, u, priors, count, d_weights.data(), out);
+    (d_tables, false, u, priors, count, out);
 }
 
-void ring_sums::bit_sums(const_rows u, const_rows priors, int count, rows out)
+void ring_sums::bit_sums(const_rows u, const_rows priors, int count, rows out) const
 {
     HWY_DYNAMIC_DISPATCH(sum_rings)
-    (d_tables, true, u, priors, count, d_weights.data(), out);
+    (d_tables, true, u, priors, count, out);
 }
 
 } // namespace gr::gpsk

@@ -44,13 +44,12 @@ public:
     ring_sums(const factor& f, double scale);
 
     //! The posterior mean of each real coordinate.
-    void mean(const_rows u, const_rows priors, int count, rows out);
+    void mean(const_rows u, const_rows priors, int count, rows out) const;
     //! See bit_sum_rows().
-    void bit_sums(const_rows u, const_rows priors, int count, rows out);
+    void bit_sums(const_rows u, const_rows priors, int count, rows out) const;
 
 private:
     tables d_tables;
-    std::vector<float> d_weights; // a vector for each point of a group
 };
 
 } // namespace gr::gpsk

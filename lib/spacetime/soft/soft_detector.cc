@@ -269,8 +269,7 @@ HWY_EXPORT(llrs_of_part);
 
 soft_detector::soft_detector(const code& c)
     : d_bits(floor_log2(c.label_count())),
-      d_factor_scale(static_cast<float>(c.factor_scale())),
-      d_llrs(d_bits, batch_size)
+      d_factor_scale(static_cast<float>(c.factor_scale()))
 {
     if (!is_power_of_two(c.label_count()))
         refuse("{} has {} codewords: soft decisions need a power of two (try gray:8)",
@@ -280,15 +279,16 @@ soft_detector::soft_detector(const code& c)
         d_parts.push_back(part_of(f));
 }
 
-void soft_detector::llrs(const_rows u, int count, float scale, float* out)
+void soft_detector::llrs(const_rows u, int count, float scale, float* out) const
 {
-    rows llrs = rows_of(d_llrs);
+    batch_rows<floor_log2(max_code_size)> space;
+    rows llrs = rows_of(space);
     for (const part& p : d_parts) {
         HWY_DYNAMIC_DISPATCH(llrs_of_part)(p, u, count, scale * d_factor_scale, llrs);
         u = u.from(2 * p.coordinates);
         llrs = llrs.from(p.bits);
     }
-    interleave_rows(rows_of(d_llrs), d_bits, count, out);
+    interleave_rows(rows_of(space), d_bits, count, out);
 }
 
 } // namespace gr::gpsk

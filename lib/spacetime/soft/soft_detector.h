@@ -57,13 +57,12 @@ public:
 
     //! Writes bits() LLRs times `scale` for each of up to batch_size statistics, most
     //! significant bit first. A statistic that is not finite gives zeros.
-    void llrs(const_rows u, int count, float scale, float* out);
+    void llrs(const_rows u, int count, float scale, float* out) const;
 
 private:
     std::vector<part> d_parts;
     int d_bits;
     float d_factor_scale;
-    planes d_llrs; // a row for each bit
 };
 
 //! What turns Re <z, u> into a log-likelihood, for unit gains at the SNR rho.
