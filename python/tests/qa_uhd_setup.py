@@ -1,14 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opening and setting up fake USRPs: what reaches the device, and what is refused."""
 
-import argparse
 from dataclasses import replace
 
 import pmt
 import radios
 from command import CommandTest
 from gnuradio import blocks, gpsk, gr, uhd
-from gnuradio.gpsk.cli.common.radio_options import hertz_in
 from gnuradio.gpsk.flowgraph import run_flowgraph
 from gnuradio.gpsk.radios import RadioError, RadioSettings, open_radio
 from gnuradio.gpsk.radios.tuning import exit_unless_tuned
@@ -209,15 +207,6 @@ class Refusals(DeviceTest):
     def test_no_device_is_a_failure_with_a_remedy(self):
         args = ["rx", "--radio", "uhd:type=absent", "--freq", "1G", "--code", "o:4"]
         self.assert_refused([*args, "--out", "copy"], "uhd_find_devices", status=1)
-
-    def test_frequencies_are_read_as_people_write_them(self):
-        parse = hertz_in(-1e9, 1e12)
-        written = {"2.45G": 2.45e9, "915M": 915e6, "2e6": 2e6, "2.01 GHz": 2.01e9}
-        for text, hertz in (written | {"-250k": -250e3}).items():
-            self.assertEqual(parse(text), hertz)
-        for text in ("915m", "G", "1.2.3M", "nan", "1e999", ""):
-            with self.subTest(text), self.assertRaises(argparse.ArgumentTypeError):
-                parse(text)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from dataclasses import replace
 from gnuradio import blocks, gr
 
 from .. import gpsk_python as gpsk
+from .._units import DECIBELS, HERTZ, PLAIN, RATIO, SECONDS
 from ..impairments import Impairments, Port, connect_channel
 from .base import Radio, RadioSettings, Watchdog
 
@@ -27,6 +28,14 @@ ARGUMENTS = {
 }
 WHOLE = ("seed", "sps")
 TEXTS = ("profile", "taps")  # a name, and a .npy file
+_UNITS = {
+    "snr": DECIBELS,
+    "doppler": HERTZ,
+    "cfo": HERTZ,
+    "k": RATIO,
+    "delay_spread": SECONDS,
+    "phase_noise": HERTZ,
+}
 MOST_GAIN_DB = 100
 POLL_SECONDS = 0.001
 
@@ -124,6 +133,7 @@ def _read_arguments(args: str) -> tuple[dict[str, float], dict[str, str]]:
     values = {name: float(limits[0]) for name, limits in ARGUMENTS.items()}
     for item in filter(None, map(str.strip, args.split(","))):
         name, _, text = map(str.strip, item.partition("="))
+        name = name.lower().replace("-", "_")
         texts[name] = text
         if name in TEXTS:
             continue
@@ -135,7 +145,7 @@ def _read_arguments(args: str) -> tuple[dict[str, float], dict[str, str]]:
             )
         _, least, most = ARGUMENTS[name]
         try:
-            value = float(text)
+            value = _UNITS.get(name, PLAIN).read(text)
         except ValueError:
             value = math.nan
         if not least <= value <= most or (name in WHOLE and not value.is_integer()):

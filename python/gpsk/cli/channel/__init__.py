@@ -8,11 +8,11 @@ import argparse
 import math
 from collections.abc import Callable
 
+from ..._units import PPM, RATIO, SHARE
 from ..common import modem_options
-from ..common.arguments import count_in, number_in, seed
+from ..common.arguments import count_in, hertz_in, number_in, seed
 from ..common.channel_options import add_channel_options
 from ..common.decibels import decibels
-from ..common.radio_options import hertz_in
 
 MOST_DELAY = 100_000  # samples
 MOST_ECHOES = 16
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--snr",
         metavar="DB",
-        type=lambda text: math.inf if text == "inf" else decibels(text),
+        type=_snr,
         required=True,
         help="mean Es/N0 at each receive antenna, or inf for no noise",
     )
@@ -74,11 +74,16 @@ def _add_paths(add: Callable[..., object]) -> None:
         choices=["rayleigh", "rician", "fixed"],
         help="fixed gains have magnitude 1 (default: rayleigh, or rician with a K)",
     )
-    add("--k-factor", metavar="K", type=number_in(0, 1e9), help="linear Rician K")
+    add(
+        "--k-factor",
+        metavar="K",
+        type=number_in(0, 1e9, RATIO),
+        help="Rician K, such as 4 or 6dB",
+    )
     add(
         "--doppler",
         metavar="F",
-        type=number_in(0, 0.5),
+        type=number_in(0, 0.5, SHARE),
         default=0.0,
         help="the maximum Doppler shift over the sample rate (default: the gains hold)",
     )
@@ -108,14 +113,14 @@ def _add_receiver(add: Callable[..., object]) -> None:
     add(
         "--cfo",
         metavar="F",
-        type=number_in(-1, 1),
+        type=number_in(-1, 1, SHARE),
         default=0.0,
         help="carrier offset over the symbol rate, or OFDM's sample rate",
     )
     add(
         "--ppm",
         metavar="P",
-        type=number_in(-10_000, 10_000),
+        type=number_in(-10_000, 10_000, PPM),
         default=0.0,
         help="how much faster its sample clock runs, in parts per million",
     )
@@ -124,7 +129,7 @@ def _add_receiver(add: Callable[..., object]) -> None:
     add(
         "--tone-freq",
         metavar="F",
-        type=number_in(-0.5, 0.5),
+        type=number_in(-0.5, 0.5, SHARE),
         default=TONE_FREQUENCY,
         help="the tone's frequency over the sample rate (default: %(default)s)",
     )
@@ -134,6 +139,10 @@ def run(args: argparse.Namespace) -> None:
     from . import job
 
     job.run(args)
+
+
+def _snr(text: str) -> float:
+    return math.inf if text.lower() in ("inf", "infdb") else decibels(text)
 
 
 def _echoes(text: str) -> list[tuple[float, float]]:

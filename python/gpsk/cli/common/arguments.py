@@ -4,11 +4,14 @@
 import argparse
 import math
 import re
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
 from ... import plots
+from ..._units import COUNT, HERTZ, PLAIN, Unit
 from ...gpsk_python import constellation
 
 MOST_JOBS = 4096
@@ -20,13 +23,32 @@ SPEC_HELP = (
 
 
 class Parser(argparse.ArgumentParser):
-    """A parser that raises ValueError, and takes "-5:1:3" or "-1e-3" as a value."""
+    """A parser that raises ValueError, and takes "-5:1:3" or "-1e-3" as a value.
+
+    Commands, flags and choices may be in any letter case.
+    """
 
     def __init__(self, **options: Any) -> None:
         # An abbreviation would change its meaning when an option is added.
         super().__init__(allow_abbrev=False, **options)
         # argparse takes only plain numbers as values, and has no public way to say more.
-        self._negative_number_matcher = re.compile(r"-(\.?\d|inf)")
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf)", re.IGNORECASE)
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        words = list(sys.argv[1:] if args is None else args)
+        for place, word in enumerate(words):
+            if word == "--":
+                break
+            flag, equals, value = word.partition("=")
+            if flag.lower() in self._option_string_actions:
+                words[place] = flag.lower() + equals + value
+        if self._subparsers is not None and words:
+            words[0] = words[0].lower()
+        return super().parse_known_args(words, namespace)
+
+    def _get_value(self, action: argparse.Action, text: str) -> Any:
+        is_choice = action.option_strings and text.lower() in (action.choices or ())
+        return super()._get_value(action, text.lower() if is_choice else text)
 
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see {self.prog} --help)")
@@ -57,30 +79,42 @@ def seed(text: str) -> int:
     return int(text)
 
 
-def number(text: str) -> float:
+def one_of(text: str, names: Iterable[str], prefix: str = "") -> str:
+    """For an argparse type: the name that is meant. The prefix may be left out."""
+    names, typed = list(names), text.strip().lower()
+    for name in (typed, prefix + typed):
+        if name in names:
+            return name
+    raise argparse.ArgumentTypeError(f"'{text}' is not one of {', '.join(names)}")
+
+
+def number(text: str, unit: Unit = PLAIN) -> float:
     """An argparse type for a finite number."""
-    try:
-        if math.isfinite(float(text)):
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"'{text}' is not a number")
+    with suppress(ValueError):
+        if math.isfinite(value := unit.read(text)):
+            return value
+    raise argparse.ArgumentTypeError(f"'{text}' is not {unit.described}")
 
 
-def number_in(least: float, most: float) -> Callable[[str], float]:
+def number_in(least: float, most: float, unit: Unit = PLAIN) -> Callable[[str], float]:
     """An argparse type for a number in this range."""
 
     def parse(text: str) -> float:
-        if not least <= number(text) <= most:
+        if not least <= (value := number(text, unit)) <= most:
             raise argparse.ArgumentTypeError(f"{text} is outside {least:g} to {most:g}")
-        return number(text)
+        return value
 
     return parse
 
 
-def count(text: str, least: int = 1, most: int = 10**15) -> int:
-    """An argparse type for a whole number, which may be written as 1e6."""
-    value = number(text)
+def hertz_in(least: float, most: float) -> Callable[[str], float]:
+    """An argparse type for a frequency or a rate: 2.45G, 915MHz or 2e6."""
+    return number_in(least, most, HERTZ)
+
+
+def count(text: str, least: int = 1, most: int = 10**15, unit: Unit = COUNT) -> int:
+    """An argparse type for a whole number, which may be written as 1e6 or 1M."""
+    value = number(text, unit)
     if not value.is_integer() or not least <= value <= most:
         raise argparse.ArgumentTypeError(
             f"{text} is not a whole number from {least} to {most:g}"
@@ -88,9 +122,9 @@ def count(text: str, least: int = 1, most: int = 10**15) -> int:
     return int(value)
 
 
-def count_in(least: int, most: int) -> Callable[[str], int]:
+def count_in(least: int, most: int, unit: Unit = COUNT) -> Callable[[str], int]:
     """An argparse type for a whole number in this range."""
-    return lambda text: count(text, least, most)
+    return lambda text: count(text, least, most, unit)
 
 
 def jobs(text: str) -> int:

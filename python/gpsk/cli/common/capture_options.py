@@ -10,9 +10,9 @@ from ...flowgraph import widen_buffers
 from ...gpsk_python import tuner
 from ...radios import RadioSettings
 from ...waveform import Waveform
+from .arguments import hertz_in
 from .console import note
 from .modem_options import stored_number
-from .radio_options import hertz_in
 
 if TYPE_CHECKING:
     from ...recordings import Recording

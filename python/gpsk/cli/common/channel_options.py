@@ -2,14 +2,10 @@
 """The options of mimo_channel that gpsk sim and gpsk channel share."""
 
 import argparse
-import re
 
 from ... import gpsk_python as gpsk
-from .arguments import number_in
-from .radio_options import hertz_in
-
-EXPONENTS = {"": 0, "m": -3, "u": -6, "µ": -6, "n": -9}
-_SECONDS = re.compile(r"(.*?) *([munµ]?)s?", re.DOTALL)
+from ..._units import SECONDS
+from .arguments import hertz_in, number, number_in, one_of
 
 
 def add_channel_options(group: argparse._ActionsContainer) -> None:
@@ -45,24 +41,13 @@ def add_channel_options(group: argparse._ActionsContainer) -> None:
 
 
 def profile(text: str) -> str:
-    """An argparse type for the name of a delay profile, in either case."""
-    if text.lower() not in gpsk.delay_profiles():
-        names = ", ".join(gpsk.delay_profiles())
-        raise argparse.ArgumentTypeError(f"'{text}' is not one of {names}")
-    return text.lower()
+    """An argparse type for the name of a delay profile."""
+    return one_of(text, gpsk.delay_profiles())
 
 
 def seconds(text: str) -> float:
     """An argparse type for a time of at most a second: 100n, 1.5us or 100e-9."""
-    match = _SECONDS.fullmatch(text.strip())
-    assert match
-    try:
-        # As text, so that 100n is the same number as 100e-9.
-        value = float(f"{match[1]}e{EXPONENTS[match[2]]}" if match[2] else match[1])
-    except ValueError:
-        raise argparse.ArgumentTypeError(
-            f"'{text}' is not a time in seconds (write 100n, 1.5u or 100e-9)"
-        ) from None
+    value = number(text, SECONDS)
     if not 0 <= value <= 1:
         raise argparse.ArgumentTypeError(f"{text} is outside 0 to 1 second (try 100n)")
     return value

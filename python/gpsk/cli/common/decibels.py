@@ -5,17 +5,18 @@ import argparse
 import re
 from decimal import Decimal
 
+from ..._units import DECIBELS
 from .arguments import number, number_in
 
 LOWEST_DB, HIGHEST_DB = -100, 200
 MOST_VALUES = 1000
 
-decibels = number_in(LOWEST_DB, HIGHEST_DB)
+decibels = number_in(LOWEST_DB, HIGHEST_DB, DECIBELS)
 
 
 def decibel_list(text: str) -> list[float]:
     """An argparse type for 10, -3,0,3 or start:step:stop."""
-    items = re.split(r"\s*,\s*|\s+", text.strip().removesuffix(","))
+    items = re.split(r"(?i)\s*,\s*|\s+(?!\s|db)", text.strip().removesuffix(","))
     values: list[float] = []
     for item in items:
         values += (value + 0.0 for value in _range(item))  # no -0
@@ -27,7 +28,7 @@ def decibel_list(text: str) -> list[float]:
 
 
 def _range(text: str) -> list[float]:
-    numbers = [number(part) for part in text.split(":")]
+    numbers = [number(part, DECIBELS) for part in text.split(":")]
     if len(numbers) not in (1, 3):
         raise argparse.ArgumentTypeError(f"{text} is not start:step:stop (try 0:2:20)")
     if not all(LOWEST_DB <= end <= HIGHEST_DB for end in numbers[::2]):

@@ -9,10 +9,11 @@ from pathlib import Path
 
 from ..._array_checks import MOST_RX
 from ..._array_checks import MOST_TX as MOST_TX
+from ..._units import BYTES, SHARE
 from ...gpsk_python import _default_max_rounds, fec_names
 from ...transfer.packets import MOST_PDU_BYTES
 from ...waveform import SINGLE_CARRIER, Waveform
-from .arguments import count, count_in, number_in
+from .arguments import count, count_in, number_in, one_of
 
 DEFAULT_SPS = 4
 FEC_METAVAR = "{" + ",".join(sorted(fec_names())) + "}"
@@ -27,7 +28,7 @@ WAVEFORM_HELP = (
 )
 tx_antennas = count_in(0, MOST_TX)
 rx_antennas = count_in(1, MOST_RX)
-packet_size = count_in(1, MOST_PDU_BYTES)
+packet_size = count_in(1, MOST_PDU_BYTES, BYTES)
 max_rounds = count_in(0, 100)
 
 
@@ -41,17 +42,14 @@ def samples_per_symbol(text: str) -> int:
 
 
 def fec(text: str) -> str:
-    """An argparse type for the name of an FEC."""
-    if text not in fec_names():
-        names = ", ".join(fec_names())
-        raise argparse.ArgumentTypeError(f"'{text}' is not one of {names}")
-    return text
+    """An argparse type for the name of an FEC, or its rate."""
+    return one_of(text, fec_names(), prefix="cc")
 
 
 def waveform(text: str) -> str:
     """An argparse type for the name of a waveform, which gives its standard spelling."""
     try:
-        return Waveform(text).name
+        return Waveform(text.strip().lower()).name
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 
@@ -90,7 +88,7 @@ def add_receiver_arguments(add: Callable[..., object]) -> None:
     add(
         "--max-cfo",
         metavar="F",
-        type=number_in(0, 2),
+        type=number_in(0, 2, SHARE),
         help="carrier offsets to search, over the symbol rate, or OFDM's sample rate "
         "(default: 0.05), widened to cover two crystals where the frequency is known",
     )

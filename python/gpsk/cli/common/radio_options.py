@@ -2,40 +2,18 @@
 """The options of every subcommand that opens a radio, and its reports."""
 
 import argparse
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
+from ..._units import DECIBELS, SECONDS
 from ...radios import Radio, RadioSettings, split_name
 from ...radios.carrier import CRYSTAL_PPM, LEAST_SEARCH, carrier_search
 from ...waveform import Waveform
-from .arguments import count, number_in
+from .arguments import count, hertz_in, number_in
 from .console import note
 
 RADIO_HELP = "uhd:ARGS or soapy:ARGS, with that library's device arguments: uhd:type=b200"
-EXPONENTS = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9, "g": 9}
-_HERTZ = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?) *([kKMGg]?)(?:[Hh]z|S/s|sps)?")
 
-gain = number_in(-200, 200)
-
-
-def hertz_in(least: float, most: float) -> Callable[[str], float]:
-    """An argparse type for a frequency or a rate: 2.45G, 915MHz or 2e6."""
-
-    def parse(text: str) -> float:
-        match = _HERTZ.fullmatch(text.strip())
-        try:
-            value = float(match[1] if match else "")
-        except ValueError:
-            raise argparse.ArgumentTypeError(
-                f"'{text}' is not a frequency (write 2.45G, 915M, 250k or 2e6)"
-            ) from None
-        # Rounded, so that 2.01G is a whole number of hertz.
-        value = round(value * 10.0 ** EXPONENTS[match[2] if match else ""], 4)
-        if not least <= value <= most:
-            raise argparse.ArgumentTypeError(f"{text} is outside {least:g} to {most:g}")
-        return value
-
-    return parse
+gain = number_in(-200, 200, DECIBELS)
 
 
 def channel_list(text: str) -> tuple[int, ...]:
@@ -105,7 +83,7 @@ def add_arguments(
         add(
             "--lead",
             metavar="S",
-            type=number_in(0.001, 1),
+            type=number_in(0.001, 1, SECONDS),
             default=RadioSettings.lead,
             help="seconds by which bursts are sent ahead (default: %(default)s)",
         )

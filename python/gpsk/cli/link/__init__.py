@@ -7,6 +7,7 @@ For example: gpsk link --code gray:8 --fec cc3/4 --radio sim --rx 2 --packets 50
 import argparse
 from collections.abc import Callable
 
+from ..._units import WAIT
 from ..common import capture_options, modem_options, radio_options
 from ..common.arguments import SPEC_HELP, add_curve_outputs, number_in
 from ..common.decibels import decibel_list
@@ -74,7 +75,7 @@ def _add_end(add: Callable[..., object]) -> None:
     add(
         "--wait",
         metavar="S",
-        type=number_in(0, 1e9),
+        type=number_in(0, 1e9, WAIT),
         default=WAIT_SECONDS,
         help="with --role rx, seconds to wait for the sender (default: %(default)s)",
     )

@@ -7,6 +7,7 @@ For example: gpsk rx heard.sigmf-meta --out photo.jpg
 import argparse
 from contextlib import closing
 
+from ..._units import WAIT
 from ..common import capture_options, modem_options, radio_options
 from ..common.arguments import SPEC_HELP, number_in
 from ..common.console import note
@@ -57,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--seconds",
         metavar="S",
-        type=number_in(0.001, 1e9),
+        type=number_in(0.001, 1e9, WAIT),
         help="give up after this long (default: listen until the file is complete)",
     )
     radio_options.add_arguments(parser, tx=False)

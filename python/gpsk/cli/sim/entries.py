@@ -26,8 +26,10 @@ class Entry(NamedTuple):
 
 def split_fec(spec: str) -> tuple[str, str | None]:
     """gray:8/cc3/4 as its code and its FEC. A file's path stays whole."""
-    match = re.fullmatch(r"(.+?)/(none|cc[\d/]*)", spec.strip())
-    return (match[1], match[2]) if match and not os.path.isfile(spec) else (spec, None)
+    match = re.fullmatch(r"(?i)(.+?)/(none|cc[\d/]*|\d/\d)", spec.strip())
+    if match is None or os.path.isfile(spec):
+        return spec, None
+    return match[1], "cc" * match[2][0].isdigit() + match[2].lower()
 
 
 def read_entry(spec: str, fec: str | None = None) -> Entry:

@@ -5,6 +5,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
+from ..._units import PPM, RATIO, SHARE
 from ...sim.engine import Stop
 from ...sim.packet_link import PacketLink
 from ..common import modem_options
@@ -12,6 +13,7 @@ from ..common.arguments import (
     SPEC_HELP,
     add_curve_outputs,
     count,
+    hertz_in,
     jobs,
     number,
     number_in,
@@ -19,7 +21,6 @@ from ..common.arguments import (
 )
 from ..common.channel_options import add_channel_options
 from ..common.decibels import decibel_list
-from ..common.radio_options import hertz_in
 
 FRAME_LEN_FOR_MEMORY = 127
 DEFAULT_MAX_PACKETS = 10**5
@@ -110,11 +111,16 @@ def _add_link(add: Callable[..., object]) -> None:
         type=lambda text: _small_count(text, least=0),
         help="transmit antennas (default: the code's block length)",
     )
-    add("--k-factor", metavar="K", type=number, help="linear Rician K (default: 0)")
+    add(
+        "--k-factor",
+        metavar="K",
+        type=lambda text: number(text, RATIO),
+        help="Rician K, such as 4 or 6dB (default: 0)",
+    )
     add(
         "--doppler",
         metavar="F",
-        type=number,
+        type=lambda text: number(text, SHARE),
         help="the maximum shift over the slot rate, or OFDM's sample rate; codewords "
         "then form one stream",
     )
@@ -181,7 +187,7 @@ def _add_packets(add: Callable[..., object]) -> None:
         "--cfo",
         dest="carrier_offset",
         metavar="F",
-        type=number_in(0, 0.5),
+        type=number_in(0, 0.5, SHARE),
         help="carrier offset over the symbol rate, or OFDM's sample rate, with a random "
         f"sign for each packet (default: {PacketLink.carrier_offset:g})",
     )
@@ -189,7 +195,7 @@ def _add_packets(add: Callable[..., object]) -> None:
         "--ppm",
         dest="clock_ppm",
         metavar="P",
-        type=number_in(0, 1000),
+        type=number_in(0, 1000, PPM),
         help="clock offset in parts per million, with a random sign "
         f"(default: {PacketLink.clock_ppm:g})",
     )
