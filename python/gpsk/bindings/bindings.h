@@ -57,6 +57,7 @@ void bind_codes(py::module& m);
 void bind_blocks(py::module& m);
 void bind_channel(py::module& m);
 void bind_exit_timer(py::module& m);
+void bind_failures(py::module& m);
 void bind_modem(py::module& m);
 void bind_radio(py::module& m);
 void bind_simulation(py::module& m);

@@ -51,6 +51,7 @@ PYBIND11_MODULE(gpsk_python, m)
     bind_blocks(m);
     bind_channel(m);
     bind_exit_timer(m);
+    bind_failures(m);
     bind_modem(m);
     bind_radio(m);
     bind_simulation(m);
