@@ -45,7 +45,8 @@ def _endings(exponents: Mapping[str, int], *names: str) -> dict[str, Decimal]:
 
 # No quantity here is ever both large and small, so "m" can be mega or milli.
 _LARGE = {"k": 3, "m": 6, "g": 9}
-_SMALL = {"m": -3, "u": -6, "\N{MICRO SIGN}": -6, "\N{GREEK SMALL LETTER MU}": -6, "n": -9}
+_MICRO = "u\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}"
+_SMALL = {"m": -3, **dict.fromkeys(_MICRO, -6), "n": -9}
 
 PLAIN = Unit("a number", {"%": Decimal("0.01")})
 COUNT = Unit("a number", _endings(_LARGE))

@@ -12,6 +12,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from ._descriptors import descriptor_of
+
 
 def check_output(path: Path) -> None:
     """Raise ValueError if path cannot be written. Call it before the work starts."""
@@ -97,7 +99,7 @@ class Batch:
     @contextmanager
     def open(self, path: Path) -> Iterator[BinaryIO]:
         if is_stream(path):
-            with naming(path), path.open("wb") as file:
+            with naming(path), _open_stream(path) as file:
                 yield file
             return
         part = path.resolve().with_name(f".gpsk-{secrets.token_hex(6)}.part")
@@ -121,6 +123,12 @@ class Batch:
         return list(self._parts)
 
 
+def _open_stream(path: Path) -> BinaryIO:
+    # Opened anew, /dev/stderr would empty the log behind it.
+    shared = descriptor_of(path)
+    return open(path if shared is None else os.dup(shared), "wb")
+
+
 @contextmanager
 def atomic_output(path: Path) -> Iterator[BinaryIO]:
     """Open a file that is a Batch of its own."""
@@ -129,5 +137,5 @@ def atomic_output(path: Path) -> Iterator[BinaryIO]:
 
 
 def is_stream(path: Path) -> bool:
-    """Whether it is a device or a pipe, which cannot be replaced."""
-    return path.exists() and not path.is_file()
+    """Whether it is a device, a pipe or an open descriptor, which cannot be replaced."""
+    return path.exists() and (not path.is_file() or descriptor_of(path) is not None)

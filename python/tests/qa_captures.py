@@ -7,6 +7,7 @@ import unittest
 
 import numpy as np
 from command import CommandTest
+from gnuradio.gpsk.recordings import create_recording, open_recording
 from scipy.io import wavfile
 from scipy.signal import resample_poly
 
@@ -51,6 +52,20 @@ class Captures(CommandTest):
             self.assertEqual(len(errors.splitlines()), 1)
             self.assertIn(b"I and Q are swapped", errors)
 
+    def test_an_rtl_sdr_may_be_100_ppm_off(self):
+        self.send("x.cf32", "--tx", 1)
+        [x] = self.load("x.cf32", 1)
+        x = 0.5 * x * np.exp(2j * np.pi * 100 * 915e-6 * np.arange(len(x)))
+        (x.view(float) * 128 + 128).round().astype("u1").tofile(self.folder / "y.cu8")
+        gqrx = "gqrx_20240101_120000_915000000_1000000_fc.raw"
+        x.astype(np.complex64).tofile(self.folder / gqrx)
+        stored = {"receiver_ppm": 100}
+        with create_recording(str(self.folder / "own"), 1, 1e6, stored, 915e6) as writer:
+            writer.write(x)
+        for name in ("y.cu8", gqrx, "own"):
+            offset = self.receive(name)[0]["carrier_offset"]
+            self.assertAlmostEqual(offset, 4 * 0.0915, delta=1e-3)
+
     def test_link_replays_a_capture_at_another_rate_and_centre(self):
         test = ["link", "--code", "v2:8", "--packets", 5]
         self.gpsk(*test, "--radio", "sim:snr=30", "--record", "heard")
@@ -94,7 +109,13 @@ class Captures(CommandTest):
         sent = self.load("sent.sigmf-data", 2)
         self.assertEqual(self.send("x.cs8")["files"], ["x.0.cs8", "x.1.cs8"])
         self.send("y.dat", "--format", "ci16")
-        self.send("z.wav", "--rate", "2M", "--freq", "433M")
+        self.send("b.sc16q11")
+        blade = np.fromfile(self.folder / "b.sc16q11", "<i2").reshape(-1, 4)
+        with open_recording(str(self.folder / "b.sc16q11"), channels=2) as recording:
+            read = np.hstack([samples for samples, _ in recording.chunks()])
+        np.testing.assert_allclose(read, sent, atol=1 / 2048)
+        wav = ["--out", "z.wav", "--rate", "2M", "--freq", "433M"]
+        self.assertIn("--tx 1", self.gpsk("tx", "data", "--code", "v2:8", *wav).stderr)
         with self.assertWarns(wavfile.WavFileWarning):  # of the frequency's chunk
             rate, channels = wavfile.read(self.folder / "z.wav")
         self.assertEqual(rate, 2e6)
@@ -102,6 +123,7 @@ class Captures(CommandTest):
             for values, scale in [
                 (np.fromfile(self.folder / f"x.{n}.cs8", "i1"), 128),
                 (np.fromfile(self.folder / f"y.{n}.dat", "<i2"), 32768),
+                (blade[:, 2 * n:2 * n + 2].ravel(), 2048),
                 (channels[:, 2 * n:2 * n + 2].ravel(), 32768),
             ]:
                 expected = row.copy().view(np.float32) * scale

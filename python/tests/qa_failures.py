@@ -2,11 +2,17 @@
 """A full disk, a closed pipe or Ctrl-C gets a message and spoils no existing output."""
 
 import csv
+import fcntl
+import json
 import os
+import pty
+import re
 import resource
 import signal
 import subprocess
+import sys
 import tempfile
+import time
 import unittest
 from functools import partial
 from pathlib import Path
@@ -20,6 +26,42 @@ from support import HANG_SECONDS, random_bytes
 OUTPUTS = ("old", "old.png", "old.csv", "old.json", "old.sigmf-meta", "old.sigmf-data")
 SIM = "sim o:4 --snr 0 --jobs 1"
 LINK = "link --code o:4 --radio sim --packets 2"
+ENDLESS_LINK = "link --code o:4 --radio sim --packets 20 --sweep-gain 0:0.1:99"
+ENDLESS_SIM = "sim o:4 --snr 0:0.1:99 --jobs 1 --errors 1e15 --max-trials 1e6"
+# The command, with one more block in each flowgraph, which dies in the way that is named.
+DYING = """
+import sys, threading
+import numpy as np
+from gnuradio import blocks, gr
+from gnuradio.gpsk import cli
+
+way, start = sys.argv.pop(1), gr.top_block.start
+
+class Dying(gr.sync_block):
+    def __init__(self):
+        super().__init__("dying", [np.float32], None)
+    def start(self):
+        return way != "start" or 1 / 0
+    def work(self, inputs, outputs):
+        if way == "thread":
+            threading.Thread(target=lambda: 1 / 0, name="helper").start()
+            return -1
+        raise MemoryError
+
+def start_with_it(graph):
+    global block
+    block = Dying()
+    if way == "c++":  # a block throws if this message has no number
+        import pmt
+        block = blocks.multiply_const_ff(1)
+        graph.connect(block, blocks.null_sink(4))
+        block._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.PMT_T))
+    graph.connect(blocks.null_source(4), block)
+    start(graph)
+
+gr.top_block.start = start_with_it
+sys.exit(cli.main())
+"""
 ROOM = 8000  # bytes: enough for a table, and not for a picture
 
 
@@ -42,14 +84,13 @@ class FailureTest(CommandTest):
         for name in OUTPUTS:
             self.assertEqual((self.folder / name).read_bytes()[:9], b"old", name)
 
-    def start(self, line):
+    def start(self, line, **streams):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         process = subprocess.Popen(
             ["gpsk", *line.split()],
             cwd=self.folder,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
             preexec_fn=partial(signal.signal, signal.SIGINT, signal.SIG_DFL),
+            **(pipes | streams),
         )
         self.enterContext(process)
         self.addCleanup(process.kill)
@@ -98,13 +139,100 @@ class FailureTest(CommandTest):
             f"channel {self.sent} - --snr 9",
             f"rx {self.sent} --out -",
             f"{SIM} --csv old.csv",
-            f"{LINK} --csv old.csv --record old",
         ):
             reader, writer = os.pipe()
             os.close(reader)
             with self.subTest(line), open(writer, "wb") as pipe:
                 message = self.gpsk(*line.split(), status=1, stdout=pipe).stderr
                 self.assertRegex(message, "^gpsk: standard output was closed.*\n$")
+                self.assert_untouched()
+
+    def test_a_display_that_goes_away_costs_no_results(self):
+        for line, open_display, hangups in (
+            (ENDLESS_LINK, pty.openpty, 2),  # one from the shell and one from Linux
+            (ENDLESS_LINK, os.pipe, 0),
+            (ENDLESS_SIM, pty.openpty, 1),
+        ):
+            with self.subTest(line, hangups=hangups):
+                screen, display = open_display()
+                line += " --csv new.csv"
+                process = self.start(line, stdout=display, stderr=display)
+                os.close(display)
+                shown = b""
+                while not re.search(rb"\d[^\r\n]* \d+\.\d[^\r\n]*\r?\n", shown[200:]):
+                    shown += os.read(screen, 4096)
+                os.close(screen)
+                for _ in range(hangups):
+                    process.send_signal(signal.SIGHUP)
+                    time.sleep(0.01)  # or the two would merge
+                self.assertEqual(process.wait(HANG_SECONDS), 1)
+                self.assertRegex((self.folder / "new.csv").read_text(), "\no:4,")
+                (self.folder / "new.csv").unlink()
+
+    def test_a_write_that_takes_only_a_part_is_not_a_success(self):
+        room = 4 * ROOM  # for what rx receives, but not after what the file has
+        limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (room, room))
+        options = {"preexec_fn": limit, "env": os.environ | {"PYTHONUNBUFFERED": "1"}}
+        for line in (f"rx {self.sent} --out -", f"{SIM} --csv", "info --help"):
+            (self.folder / "log").write_bytes(bytes(room - 100))
+            with self.subTest(line), open(self.folder / "log", "ab") as log:
+                result = self.gpsk(*line.split(), status=1, stdout=log, **options)
+                self.assertIn("standard output: File too large", result.stderr)
+
+    def test_a_pipe_that_does_not_block_gets_everything(self):
+        reader, writer = os.pipe()
+        os.set_blocking(writer, False)
+        fcntl.fcntl(writer, fcntl.F_SETPIPE_SZ, 4096)
+        process = self.start(f"rx {self.sent} --out -", stdout=writer)
+        os.close(writer)
+        with open(reader, "rb") as pipe:
+            self.assertEqual(pipe.read(), self.file.read_bytes())
+        self.assertEqual(process.wait(HANG_SECONDS), 0)
+
+    def test_any_name_of_standard_output_gets_only_the_data_after_what_it_had(self):
+        for name in ("out", "out.wav", "out.svg"):
+            (self.folder / name).symlink_to("/dev/stdout")
+        for line, first, last in (
+            (f"rx {self.sent} --out log", self.file.read_bytes(), b""),
+            (f"channel {self.sent} out --snr 9", b"gpsk-stream", b"DONE\0\0\0\0"),
+            ("tx old --code o:4 --tx 1 --out out.wav", b"RIFF", b""),
+            (f"{LINK} --csv /dev/stdout", b"code,", b"True\n"),
+            ("info o:4 --plot out.svg", b"<?xml", b"</svg>\n"),
+        ):
+            (self.folder / "log").write_bytes(b"earlier")
+            with self.subTest(line), open(self.folder / "log", "ab") as log:
+                self.gpsk(*line.split(), stdout=log)
+                got = (self.folder / "log").read_bytes()
+                self.assertTrue(got.startswith(b"earlier" + first), got[:40])
+                self.assertTrue(got.endswith(last), got[-40:])
+                self.assertNotIn(b"antenna(s)", got)
+                self.assert_untouched("log", "out", "out.wav", "out.svg")
+        self.assert_refused([*SIM.split(), "--resume", "out"], "is standard output")
+
+    def test_a_block_or_thread_that_dies_ends_the_command_with_its_cause(self):
+        no_memory = "the block dying failed: out of memory"
+        for way, line, cause in (
+            ("work", f"rx {self.sent} --out new", no_memory),
+            ("work", f"{ENDLESS_LINK} --json", no_memory),
+            ("start", f"channel {self.sent} old --snr 9", "dying failed: ZeroDiv"),
+            ("c++", f"tx {self.file} --code o:4 --out old", "const_ff failed: pmt"),
+            ("thread", "demo --out old.png", "thread helper failed: ZeroDivisionError"),
+        ):
+            with self.subTest(line):
+                result = subprocess.run(
+                    [sys.executable, "-c", DYING, way, *line.split()],
+                    cwd=self.folder,
+                    env=os.environ | {"GR_CONF_LOG_LOG_LEVEL": "off"},
+                    capture_output=True,
+                    text=True,
+                    timeout=HANG_SECONDS,
+                )
+                self.assertEqual(result.returncode, 1)
+                self.assertRegex(result.stderr, f"^gpsk: .*{cause}.*\n$")
+                if "--json" in line:
+                    self.assertEqual(json.loads(result.stdout)["problem"], cause)
+                for path in self.folder.glob("new*"):  # what had arrived
+                    path.unlink()
                 self.assert_untouched()
 
     def test_a_signal_leaves_no_part_of_a_recording(self):

@@ -5,6 +5,7 @@ import errno
 import os
 import stat
 import unittest
+from pathlib import Path
 
 from command import CommandTest
 from gnuradio.gpsk.files import atomic_output, check_output
@@ -46,6 +47,14 @@ class OutputTest(CommandTest):
             file.write(b"new")
         self.assertTrue(link.is_symlink())
         self.assertEqual(self.path.read_bytes(), b"new")
+
+    def test_an_open_descriptor_is_written_where_it_stands(self):
+        with open(self.folder / "log", "wb", buffering=0) as log:
+            log.write(b"before ")
+            with atomic_output(Path(f"/dev/fd/{log.fileno()}")) as file:
+                file.write(b"result")
+            log.write(b" after")
+        self.assertEqual((self.folder / "log").read_bytes(), b"before result after")
 
     def test_a_pipe_stays_a_pipe(self):
         pipe = self.folder / "pipe"

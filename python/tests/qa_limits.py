@@ -171,7 +171,8 @@ class Arguments(LimitTest):
 
     def test_a_recording_larger_than_the_disk_is_not_begun(self):
         self.put("file", bytes(MIB))
-        self.refused("tx file --code o:4 --out sent --repeat 1e9", "free", status=1)
+        with mock.patch.object(sender, "identify", side_effect=AssertionError("read")):
+            self.refused("tx file --code o:4 --out sent --repeat 1e9", "free", status=1)
 
     def test_an_endless_input_is_not_copied_for_ever(self):
         with mock.patch.object(sender, "MOST_PIPED_BYTES", 2 * MIB):

@@ -5,6 +5,7 @@ import unittest
 
 import numpy as np
 from command import CommandTest
+from gnuradio.gpsk.recordings import create_recording
 
 FIXED = ["--fading", "fixed"]
 
@@ -115,6 +116,16 @@ class Channel(CommandTest):
         for row in noise:
             self.assertAlmostEqual(es_db - power_db(row), 10, delta=0.1)
         self.assertLess(abs(np.corrcoef(noise)[0, 1]), 0.02)
+
+    def test_a_stored_signal_rate_sets_the_length_of_a_symbol(self):
+        name, settings = str(self.folder / "in"), {"sps": 2, "signal_rate": 1e6}
+        with create_recording(name, 1, 2.5e6, settings) as writer:
+            writer.write(np.ones(50000))
+        self.gpsk("channel", "in", "out", "--snr", 20, "--cfo", 0.1, *FIXED)
+        [got] = self.load("out")
+        got = got * np.exp(-2j * np.pi * 0.1 / 5 * np.arange(got.size))  # 5 to a symbol
+        self.assertAlmostEqual(abs(got.mean()), 1, delta=0.01)
+        self.assertAlmostEqual(got.var(), 5 / 100, delta=0.001)
 
     def test_levels_follow_the_measured_power_of_a_foreign_recording(self):
         signal = np.r_[np.full(1000, 5), np.zeros(50000)]

@@ -51,7 +51,7 @@ class TypedOptions(unittest.TestCase):
 
     def test_another_unit_is_refused_with_the_right_one(self):
         for command, option, texts, phrase in [
-            (TX, "--freq", ["G", "1.2.3M", "nan", "1e999", "", "9dB"], "a frequency"),
+            (TX, "--freq", ["G", "1.2.3M", "nan", "inf", "", "9dB"], "a frequency"),
             (TX, "--tx-gain", ["10dBm", "1k"], "of dB"),
             (TX, "--fec", ["7/8"], "cc3/4"),
             (CHANNEL, "--cfo", ["2kHz"], "share of the rate"),

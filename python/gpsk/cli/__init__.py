@@ -11,14 +11,14 @@ import argparse
 from collections.abc import Sequence
 from contextlib import nullcontext
 
-from .. import gpsk_python
+from .. import _failures, gpsk_python
 from . import bench, channel, demo, doctor, info, link, paper, rx, sim, tx
 from .common.arguments import Parser
 from .common.errors import exit_status, interrupt_on_kill, reporting_closed_pipe
+from .common.outputs import checking_writes, makes_files, sharing_stdout
 from .common.signals import ending_driver_hangs
 
 SUBCOMMANDS = [demo, info, sim, paper, tx, channel, rx, link, bench, doctor]
-OUTPUT_OPTIONS = ("out", "output", "csv", "plot", "record", "resume")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -27,12 +27,17 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(argv: Sequence[str] | None) -> None:
-    args = make_parser().parse_args(argv)
+    with checking_writes():
+        args = make_parser().parse_args(argv)
     interrupt_on_kill()
-    makes_files = any(getattr(args, name, None) for name in OUTPUT_OPTIONS)
-    with reporting_closed_pipe() if makes_files else nullcontext():
-        with ending_driver_hangs(args):
-            args.run(args)
+    with (
+        reporting_closed_pipe() if makes_files(args) else nullcontext(),
+        checking_writes(),
+        sharing_stdout(args),
+        _failures.watching_threads(),
+        ending_driver_hangs(args),
+    ):
+        args.run(args)
 
 
 def make_parser() -> argparse.ArgumentParser:

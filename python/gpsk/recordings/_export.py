@@ -9,7 +9,14 @@ from typing import BinaryIO
 
 from ..files import Batch, check_output, is_stream
 from . import _wav
-from .datatypes import USUAL_FORMATS, Datatype, Samples, find_datatype, guess_datatype
+from .datatypes import (
+    _BLADERF,
+    USUAL_FORMATS,
+    Datatype,
+    Samples,
+    find_datatype,
+    guess_datatype,
+)
 from .document import shown
 from .metadata import COLLECTION, DATA, META
 from .writer import Writer, check_recording_output, standard_output, write_all
@@ -43,15 +50,22 @@ class Export:
             if self.is_wav and self.paths and not is_stream(self.paths[0]):
                 files[0].seek(0)
                 length = writer.total_samples * self.antennas * self.datatype.size
-                files[0].write(header(length))
+                write_all(files[0], header(length))
 
 
-def plan_export(name: str, format: str | None, antennas: int) -> Export | None:
+def _implied_by(name: str) -> Datatype | str | None:
+    return WAV if name.lower().endswith("." + WAV) else guess_datatype(name)
+
+
+def plan_export(
+    name: str, format: str | None, antennas: int, typed: str | None = None
+) -> Export | None:
     """The export that a format or else the name's extension asks for, or None.
 
-    Raises ValueError if it cannot be written.
+    typed is the path that a name of "-" stands for. Raises ValueError if it cannot be
+    written.
     """
-    implied = WAV if name.lower().endswith("." + WAV) else guess_datatype(name)
+    implied = _implied_by(typed or name)
     chosen = implied
     if format is not None:
         chosen = WAV if format.lower() == WAV else find_datatype(format)
@@ -61,7 +75,9 @@ def plan_export(name: str, format: str | None, antennas: int) -> Export | None:
             )
         is_sigmf = name.lower().endswith((META, DATA, COLLECTION))
         if is_sigmf or implied not in (None, chosen):
-            raise ValueError(f"{name} is no name for --format {format} (change either)")
+            raise ValueError(
+                f"{typed or name} is no name for --format {format} (change either)"
+            )
     if chosen is None:
         return None
     paths = [] if name == "-" else [Path(name)]
@@ -69,7 +85,7 @@ def plan_export(name: str, format: str | None, antennas: int) -> Export | None:
         check_recording_output(name)
     else:
         check_output(paths[0])
-    if chosen != WAV and antennas > 1:
+    if chosen not in (WAV, _BLADERF) and antennas > 1:  # those two interleave
         if not paths or is_stream(paths[0]):
             raise ValueError("bare samples in a pipe are of one antenna (give --tx 1)")
         paths = [paths[0].with_stem(f"{paths[0].stem}.{n}") for n in range(antennas)]

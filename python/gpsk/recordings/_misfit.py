@@ -4,7 +4,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .datatypes import USUAL_FORMATS, Bytes, Datatype
+from .datatypes import _BLADERF, USUAL_FORMATS, Bytes, Datatype
 
 _WINDOW_BYTES = 1 << 16
 _FEWEST_BYTES = 1 << 12  # that are not silence, for a verdict
@@ -38,13 +38,14 @@ class FormatCheck:
         if len(data) < _FEWEST_BYTES:
             return None
         likely = _likely_format(data)
+        stored = "ci16_le" if given == _BLADERF else str(given)
         start = f"{self._name}: its samples cannot be {str(given).removesuffix('_le')}"
         if given.number.kind == "f":
             if _share_outside(data.view(given.number), 1e-30, 1e18) > _ABSURD_SHARE:
                 start += ", as many are not numbers or absurdly large or small"
             elif (str(given), likely) != ("cf64_le", "cf32_le"):
                 return None
-        elif str(given) not in _USUAL or likely in (None, str(given)):
+        elif stored not in _USUAL or likely in (None, stored):
             return None
         if likely in (None, str(given)):
             return f"{start} (check --format: {USUAL_FORMATS})"

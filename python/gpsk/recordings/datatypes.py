@@ -31,7 +31,8 @@ _EXTENSIONS = {
     "complex32s": "ci16",
 }
 USUAL_FORMATS = (
-    "cf32 (GNU Radio), ci16 (rx_samples_to_file), ci8 (hackrf_transfer) or cu8 (rtl_sdr)"
+    "cf32 (GNU Radio), ci16 (rx_samples_to_file), ci8 (hackrf_transfer), sc16q11 "
+    "(bladeRF-cli) or cu8 (rtl_sdr)"
 )
 
 
@@ -84,9 +85,31 @@ class Datatype:
         return bytes(levels.astype(self.number).tobytes())
 
 
+class _Q11(Datatype):
+    """The bladeRF's SC16 Q11: 12 bits at the low end of 16."""
+
+    _ONE = 2048
+
+    def __str__(self) -> str:
+        return "sc16q11"
+
+    def decode(self, data: Bytes, channels: int) -> Samples:
+        return super().decode(data, channels) * np.float32((1 << 15) / self._ONE)
+
+    def encode(self, samples: Samples) -> bytes:
+        levels = (np.ascontiguousarray(samples.T).view(np.float32) * self._ONE).round()
+        levels.clip(1 - self._ONE, self._ONE - 1, out=levels)
+        return bytes(levels.astype(self.number).tobytes())
+
+
+_BLADERF = _Q11(True, np.dtype("<i2"))
+
+
 def find_datatype(name: str) -> Datatype | None:
     """The datatype with this name. It is little-endian unless the name says otherwise."""
     name = name.strip().lower()
+    if name.replace("_", "") == str(_BLADERF):
+        return _BLADERF
     match = _NAME.fullmatch(_ALIASES.get(name, name))
     if match is None or match[2] + match[3] not in _NUMBERS:
         return None

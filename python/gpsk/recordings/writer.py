@@ -12,7 +12,8 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..files import Batch, atomic_output, check_output
+from .. import _descriptors
+from ..files import Batch, atomic_output, check_output, is_stream
 from .datatypes import Bytes, Samples, guess_datatype
 from .metadata import COLLECTION, DATA, META, check_channels, format_metadata
 from .reader import ARCHIVES
@@ -52,7 +53,7 @@ class Writer:
         self.gaps.append(self.total_samples)
 
     def _put_samples(self, interleaved: Samples) -> None:
-        self._file.write(interleaved.data)
+        write_all(self._file, interleaved.view(np.uint8).ravel().data)
 
 
 class _StreamWriter(Writer):
@@ -69,10 +70,8 @@ class _StreamWriter(Writer):
 
 
 def write_all(file: BinaryIO, data: Bytes) -> None:
-    """An unbuffered standard output may take only part of what it is given."""
-    left = memoryview(data)
-    while left:
-        left = left[file.write(left):]
+    """Write every byte, though an unbuffered file may take only a part at a time."""
+    _descriptors.write_all(file, data)
 
 
 def output_files(name: str) -> list[Path]:
@@ -89,7 +88,7 @@ def output_files(name: str) -> list[Path]:
             f"cannot write {name}: a recording is written as a SigMF pair (name it "
             f"{Path(name).with_suffix(META)}; its {DATA} file is plain cf32)"
         )
-    if Path(name).is_char_device() or Path(name).is_fifo():
+    if is_stream(Path(name)):
         return [Path(name)]
     return [Path(partner(name, META)), Path(partner(name, DATA))]
 
@@ -129,7 +128,7 @@ def create_recording(
     if len(paths) < 2:
         with _open_stream(paths) as file:
             stream = _StreamWriter(file, channels)
-            file.write(MAGIC)
+            write_all(file, MAGIC)
             stream.put_record(METADATA, metadata)
             yield stream
             stream.put_record(END)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
+from .._descriptors import write_all
 from ..files import Batch, check_output, is_stream, partial_endings
 from .assembly import READ_BYTES, Assembly
 
@@ -50,7 +51,8 @@ class Destination:
             sys.stdout.buffer.flush()
             return Saved("-", packed)
         path, marker = self._path, _marker_path(self._path)
-        beside = not assembly.verified and path.is_file()  # then the name is the warning
+        # Beside a file that is in the way, the name is the warning.
+        beside = not assembly.verified and path.exists() and not is_stream(path)
         marked = not assembly.verified and not path.exists()
         if beside:
             path = _unused_name(path)
@@ -92,6 +94,6 @@ def _write(assembly: Assembly, file: BinaryIO, packed: bool) -> None:
     for offset, data in itertools.chain(assembly.pieces(), end):
         if not packed:
             for start in range(position, offset, READ_BYTES):
-                file.write(bytes(min(READ_BYTES, offset - start)))
-        file.write(data)
+                write_all(file, bytes(min(READ_BYTES, offset - start)))
+        write_all(file, data)
         position = offset + len(data)

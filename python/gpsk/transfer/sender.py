@@ -16,6 +16,7 @@ import pmt
 from gnuradio import gr
 
 from .. import gpsk_python as gpsk
+from .._descriptors import write_all
 from ..files import naming
 from ..flowgraph import run_flowgraph
 from ..radios import Radio
@@ -81,16 +82,16 @@ def open_outgoing(name: str) -> Iterator[Outgoing]:
 def _copy(file: IO[bytes], copy: IO[bytes], name: str, most: int) -> None:
     name = "standard input" if name == "-" else name
     # Unbuffered, so that a full disk shows here and not again when the copy is closed.
-    with naming(f"the copy of {name} in {tempfile.gettempdir()}"):
+    unbuffered = open(copy.fileno(), "wb", buffering=0, closefd=False)
+    with unbuffered, naming(f"the copy of {name} in {tempfile.gettempdir()}"):
         size = 0
-        while left := memoryview(file.read(READ_BYTES)):
-            if (size := size + len(left)) > most:
+        while data := file.read(READ_BYTES):
+            if (size := size + len(data)) > most:
                 raise ValueError(
                     f"{name} has more than {MOST_PIPED_BYTES >> 30} GiB (save it as a "
                     "file, and send that)"
                 )
-            while left:
-                left = left[os.write(copy.fileno(), left):]
+            write_all(unbuffered, data)
 
 
 def post_packet(modem: gpsk.packet_tx, payload: bytes) -> None:

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 
 from ..._units import PPM, RATIO, SHARE
-from ..common import modem_options
+from ..common import capture_options, modem_options
 from ..common.arguments import count_in, hertz_in, number_in, seed
 from ..common.channel_options import add_channel_options
 from ..common.decibels import decibels
@@ -62,6 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=hertz_in(1, 1e12),
         help="the sample rate, for --profile and --phase-noise (default: the stored one)",
     )
+    capture_options.add_signal_rate(add)
     _add_paths(parser.add_argument_group("paths").add_argument)
     add_channel_options(parser.add_argument_group("standard models"))
     _add_receiver(parser.add_argument_group("the receiver").add_argument)

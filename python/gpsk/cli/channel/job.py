@@ -14,7 +14,7 @@ from ...impairments import Echo, Impairments, connect_channel
 from ...recordings import Writer
 from ...recordings.blocks import RecordingSink, RecordingSource
 from ...waveform import Waveform
-from ..common import modem_options
+from ..common import capture_options, modem_options
 from ..common.console import note, note_diverted, print_json, printable, reporting
 from ..common.errors import JobFailed
 from . import TONE_FREQUENCY
@@ -38,6 +38,8 @@ def run(args: argparse.Namespace) -> None:
         if recording.sample_rate not in (None, rate):
             own = f"{recording.sample_rate:.12g}"
             note(f"--rate replaces the recording's {own}, and does not resample it")
+        signal_rate = capture_options.given_signal_rate(args, recording.settings)
+        oversampling = capture_options.oversampling(rate, signal_rate)
         padded = Padded(recording)
         power = (
             args.signal_power
@@ -46,10 +48,11 @@ def run(args: argparse.Namespace) -> None:
             )
             or padded.measure_power()
         )
-        channel = _impairments(args, k_factor, power, waveform, rate)
+        channel = _impairments(args, k_factor, power, waveform, rate, oversampling)
         # Each output has the power of all the inputs together.
         settings = recording.settings | waveform.stored()
         settings["mean_power"] = power * args.rx
+        settings["signal_rate"] = signal_rate
         with recordings.create_recording(
             args.output, args.rx, rate, settings, recording.frequency
         ) as writer:
@@ -106,7 +109,10 @@ def _impairments(
     power: float,
     waveform: Waveform,
     rate: float | None,
+    oversampling: float,
 ) -> Impairments:
+    """oversampling is the recording's rate over the sender's."""
+
     def relative(level_db: float | None) -> float:
         return 0.0 if level_db is None else power * 10 ** (level_db / 10)
 
@@ -120,11 +126,11 @@ def _impairments(
         )
     return Impairments(
         rx_antennas=args.rx,
-        noise_power=waveform.samples_per_slot * relative(-args.snr),
+        noise_power=oversampling * waveform.samples_per_slot * relative(-args.snr),
         k_factor=k_factor,
         doppler=args.doppler,
         coherence=args.coherence,
-        carrier_offset=args.cfo / waveform.samples_per_symbol,
+        carrier_offset=args.cfo / (oversampling * waveform.samples_per_symbol),
         clock_ppm=args.ppm,
         delay=args.delay,
         echoes=[Echo(*pair) for pair in args.multipath],

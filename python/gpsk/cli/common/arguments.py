@@ -6,7 +6,6 @@ import math
 import re
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -90,17 +89,20 @@ def one_of(text: str, names: Iterable[str], prefix: str = "") -> str:
 
 def number(text: str, unit: Unit = PLAIN) -> float:
     """An argparse type for a finite number."""
-    with suppress(ValueError):
-        if math.isfinite(value := unit.read(text)):
-            return value
-    raise argparse.ArgumentTypeError(f"'{text}' is not {unit.described}")
+    return number_in(-sys.float_info.max, sys.float_info.max, unit)(text)
 
 
 def number_in(least: float, most: float, unit: Unit = PLAIN) -> Callable[[str], float]:
     """An argparse type for a number in this range."""
 
     def parse(text: str) -> float:
-        if not least <= (value := number(text, unit)) <= most:
+        try:
+            value = unit.read(text)
+        except ValueError:
+            value = math.nan
+        if math.isnan(value) or "inf" in text.lower():
+            raise argparse.ArgumentTypeError(f"'{text}' is not {unit.described}")
+        if not least <= value <= most:
             raise argparse.ArgumentTypeError(f"{text} is outside {least:g} to {most:g}")
         return value
 

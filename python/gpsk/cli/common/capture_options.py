@@ -3,12 +3,13 @@
 
 import argparse
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...flowgraph import widen_buffers
 from ...gpsk_python import tuner
 from ...radios import RadioSettings
+from ...radios.carrier import CRYSTAL_PPM, RTL_SDR_PPM
 from ...waveform import Waveform
 from .arguments import hertz_in
 from .console import note
@@ -19,6 +20,11 @@ if TYPE_CHECKING:
 
 SWAPPED_NOTE = "I and Q are swapped in these samples, and were swapped back"
 LEAST_RATIO, MOST_RATIO = 0.01, 10_000  # the tuner's, of the capture's rate
+RTL_SDR_MOST_HZ, RTL_SDR_MOST_RATE = 1.766e9, 3.2e6  # with the usual tuner, the R820T
+_NO_RATE = (
+    "--signal-rate and --signal-offset need the recording's own sample rate, which it "
+    "does not have (give --rate)"
+)
 
 
 class Tuning(NamedTuple):
@@ -48,14 +54,18 @@ class Tuning(NamedTuple):
         return {"signal_rate": rate, "signal_offset": self.offset or None}
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("for another rate or centre").add_argument
+def add_signal_rate(add: Callable[..., object]) -> None:
     add(
         "--signal-rate",
         metavar="HZ",
         type=hertz_in(1, 1e12),
         help="the sender's sample rate (default: the capture's)",
     )
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("for another rate or centre").add_argument
+    add_signal_rate(add)
     add(
         "--signal-offset",
         metavar="HZ",
@@ -96,6 +106,43 @@ def given_signal_rate(
     return rate or stored_number(stored, "signal_rate", "--signal-rate")
 
 
+def oversampling(rate: float | None, signal_rate: float | None) -> float:
+    """The capture's rate over the sender's. ValueError if no tuner could follow it."""
+    if signal_rate is None:
+        return 1.0
+    if rate is None:
+        raise ValueError(_NO_RATE)
+    if not LEAST_RATIO <= rate / signal_rate <= MOST_RATIO:
+        raise ValueError(
+            f"the capture's rate, {rate:.12g}, must be {LEAST_RATIO} to {MOST_RATIO:,} "
+            f"times --signal-rate {signal_rate:.12g} (write 1M for 1 MS/s)"
+        )
+    return rate / signal_rate
+
+
+def crystal(
+    args: argparse.Namespace, recording: "Recording"
+) -> tuple[float | None, float]:
+    """The frequency for which to size the carrier search, and the receiver's ppm.
+
+    Few files name their receiver, so whatever an RTL-SDR could have made counts as one's.
+    """
+    frequency, rate = recording.frequency, recording.sample_rate
+    if args.max_cfo is not None:  # which leaves nothing to size
+        return frequency, CRYSTAL_PPM
+    if ppm := stored_number(recording.settings, "receiver_ppm", "--max-cfo"):
+        return frequency, ppm
+    if str(recording.datatype) == "cu8":
+        return frequency or RTL_SDR_MOST_HZ, RTL_SDR_PPM
+    could_be = (
+        recording.channels == 1
+        and not recording.settings  # or else gpsk made it
+        and (frequency or 0) <= RTL_SDR_MOST_HZ
+        and (rate or 0) <= RTL_SDR_MOST_RATE
+    )
+    return frequency, RTL_SDR_PPM if could_be else CRYSTAL_PPM
+
+
 def chosen_tuning(
     args: argparse.Namespace,
     rate: float | None,
@@ -108,16 +155,9 @@ def chosen_tuning(
     if signal_rate is None and not offset:
         return Tuning(rate, rate, 0.0)
     if rate is None:
-        raise ValueError(
-            "--signal-rate and --signal-offset need the recording's own sample rate, "
-            "which it does not have (give --rate)"
-        )
+        raise ValueError(_NO_RATE)
     signal_rate = signal_rate or rate
-    if not LEAST_RATIO <= rate / signal_rate <= MOST_RATIO:
-        raise ValueError(
-            f"the capture's rate, {rate:.12g}, must be {LEAST_RATIO} to {MOST_RATIO:,} "
-            f"times --signal-rate {signal_rate:.12g} (write 1M for 1 MS/s)"
-        )
+    oversampling(rate, signal_rate)
     if abs(offset) > rate / 2:
         raise ValueError(
             f"--signal-offset {offset:.12g} is outside the capture, which reaches "

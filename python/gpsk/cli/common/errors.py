@@ -7,18 +7,23 @@ or JobFailed is a job that failed.
 
 import errno
 import os
+import re
 import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from .console import note
-from .signals import STOP_SIGNALS
+from .signals import STOP_SIGNALS, handler
 
 SUCCESS = 0
 FAILED = 1
 BAD_USAGE = 2
 STDOUT_NAME = "standard output"
+# How Python's threads, C++'s threads and the loader of libraries say it.
+_SHORTAGE = re.compile(
+    "start new thread|allocate|temporarily unavailable|failed to map|cannot map"
+)
 
 
 class JobFailed(Exception):
@@ -43,6 +48,10 @@ def exit_status(job: Callable[[], None]) -> int:
         note("interrupted")
     except MemoryError:
         note("out of memory")
+    except (ImportError, RuntimeError) as error:
+        if not _SHORTAGE.search(str(error)):
+            raise
+        note(f"too little memory or too few threads: {error}")
     except BrokenPipeError as error:
         if error.filename not in (None, STDOUT_NAME):  # "| head" has what it wanted
             note(f"{error.filename} was closed before everything was written")
@@ -57,7 +66,11 @@ def interrupt_on_kill() -> None:
     """Make timeout, systemd or a closed terminal end a run as tidily as Ctrl-C."""
     for number in STOP_SIGNALS:
         if signal.getsignal(number) == signal.SIG_DFL:  # and not as under nohup
-            signal.signal(number, signal.default_int_handler)
+            signal.signal(number, handler(_interrupt))
+
+
+def _interrupt(_: int) -> None:
+    raise KeyboardInterrupt
 
 
 @contextmanager

@@ -3,14 +3,10 @@
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Generic, TextIO, TypeVar
 
 from tqdm import tqdm
-
-from ...files import naming
-from .errors import STDOUT_NAME
 
 BAR_FORMAT = "{desc} {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left"
 
@@ -44,9 +40,7 @@ class LiveTable(Generic[Item]):
         """Print finished lines in the place of the live row, which ends."""
         if lines and self._file is not None:
             self.end_row()
-            # Unnamed, a failure would be blamed on whichever output file is open.
-            with naming(STDOUT_NAME) if self._file is sys.stdout else nullcontext():
-                print(*lines, sep="\n", file=self._file, flush=True)
+            print(*lines, sep="\n", file=self._file, flush=True)
 
     def begin_row(
         self, total: float, label: str = "", done: float = 0, began: float | None = None

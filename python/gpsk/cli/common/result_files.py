@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from ... import plots
 from ...files import Batch
 from .console import note
+from .signals import despite_hangup
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,7 +24,7 @@ def save_results(
     succeeded: bool,
 ) -> None:
     """Write both files or neither. Those of a run that failed replace nothing."""
-    with Batch() as batch:
+    with despite_hangup(), Batch() as batch:
         if csv is not None and csv != STDOUT:
             batch.write(csv, text.encode())
         if plot is not None:

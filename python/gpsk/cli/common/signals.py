@@ -11,6 +11,27 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 # A radio's queue is at most three leads long, and late bursts can raise the lead 8 times.
 QUEUED_LEADS = 24
 
+_has_hung_up = False
+
+
+def handler(handle: Callable[[int], None]) -> Callable[[int, object], None]:
+    """For signal.signal(). A closing terminal may hang up twice, which counts once."""
+
+    def heed(number: int, _: object) -> None:
+        global _has_hung_up
+        if number == signal.SIGHUP:
+            if _has_hung_up:
+                return
+            _has_hung_up = True
+        handle(number)
+
+    return heed
+
+
+def despite_hangup() -> AbstractContextManager[None]:
+    """For saving what a job has made, which needs no terminal."""
+    return _handling([signal.SIGHUP], lambda _: None)
+
 
 def ending_driver_hangs(args: argparse.Namespace) -> AbstractContextManager[None]:
     """In a job with a real radio, a driver that hangs ends the command with status 1."""
@@ -41,8 +62,8 @@ def stop_event() -> Iterator[threading.Event]:
     """
     stop = threading.Event()
 
-    def handle(_: int) -> None:
-        if stop.is_set():
+    def handle(number: int) -> None:
+        if stop.is_set() and number != signal.SIGHUP:
             raise KeyboardInterrupt
         stop.set()
 
@@ -53,9 +74,9 @@ def stop_event() -> Iterator[threading.Event]:
 
 @contextmanager
 def _handling(numbers: Iterable[int], handle: Callable[[int], None]) -> Iterator[None]:
-    earlier = {n: signal.signal(n, lambda number, _: handle(number)) for n in numbers}
+    earlier = {n: signal.signal(n, handler(handle)) for n in numbers}
     try:
         yield
     finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
+        for number, before in earlier.items():
+            signal.signal(number, before)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ... import plots
+from ..._failures import Failure
 from ...files import check_output
 from ...gpsk_python import _default_max_rounds
 from ...link.meter import Meter
@@ -18,6 +19,7 @@ from ...link.plan import Plan
 from ...link.results import Results
 from ...link.session import Session
 from ...radios import Radio, RadioError, RadioSettings, open_radio, split_name
+from ...radios.carrier import CRYSTAL_PPM
 from ...recordings import (
     Writer,
     check_recording_output,
@@ -28,6 +30,7 @@ from ...recordings import (
 from ..common import capture_options, errors, modem_options, radio_options
 from ..common.console import note, note_diverted, print_json, printable
 from ..common.diagnosis import Remedies, blame_echoes, why_nothing_arrived
+from ..common.outputs import makes_files, on_lost_display
 from ..common.result_files import STDOUT, save_results
 from ..common.signals import stop_event
 from . import WAIT_SECONDS, planning
@@ -139,7 +142,7 @@ def _on_radio(args: argparse.Namespace) -> Results:
         rate = args.signal_rate or radio.rate
         results = Results(plan, meter.rows, args.radio, rx_antennas, rate, args.freq)
         with (
-            _recording(args.record, results, tuning) as writer,
+            _recording(args.record, results, tuning, radio.crystal_ppm) as writer,
             _watched(args, results, meter, stop, lambda: _mishaps(radio)) as table,
         ):
             session = Session(plan, meter, stop, table.show, writer)
@@ -158,13 +161,14 @@ def _on_radio(args: argparse.Namespace) -> Results:
 
 @contextmanager
 def _recording(
-    name: str | None, results: Results, tuning: capture_options.Tuning
+    name: str | None, results: Results, tuning: capture_options.Tuning, ppm: float
 ) -> Iterator[Writer | None]:
     """A full disk ends the test and costs the recording, but not the results."""
     if name is None:
         yield None
         return
     stored, writer = planning.recorded(results.plan) | tuning.stored(), None
+    stored["receiver_ppm"] = None if ppm == CRYSTAL_PPM else ppm
     try:
         with create_recording(
             name, results.rx_antennas, tuning.rate, stored, results.frequency
@@ -197,7 +201,8 @@ def _on_recording(args: argparse.Namespace) -> Results:
             args, recording.sample_rate, plan.signal, recording.settings
         )
         rate = tuning.signal_rate or args.rate
-        max_cfo = radio_options.max_cfo(args, plan.signal, recording.frequency, rate)
+        carrier, ppm = capture_options.crystal(args, recording)
+        max_cfo = radio_options.max_cfo(args, plan.signal, carrier, rate, ppm)
         meter = Meter(plan, recording.channels, max_cfo, args.max_rounds)
         name = f"replay:{printable(' + '.join(args.replay))}"
         results = Results(
@@ -225,15 +230,16 @@ def _watched(
     status: Callable[[], str],
 ) -> Iterator[Table]:
     """Show a test, then say in the results what fell short."""
-    is_text = not args.json and args.csv != STDOUT
-    table = Table(sys.stdout if is_text else None, results, status)
-    try:
-        yield table
-    except RadioError as error:  # the rows and the recording so far are still good
-        results.problem = f"radio: {error.strerror}"
-    finally:
-        results.counters = meter.counts()
-        table.close()
+    display = None if args.json or args.csv == STDOUT else sys.stdout
+    table = Table(display, results, status)
+    with on_lost_display(display if makes_files(args) else None, stop.set):
+        try:
+            yield table
+        except (RadioError, Failure) as error:  # the rows and samples so far are good
+            results.problem = f"{error.filename}: {error.strerror}"
+        finally:
+            results.counters = meter.counts()
+            table.close()
     if meter.has_swapped_iq():
         note(capture_options.SWAPPED_NOTE)
     results.problem = results.problem or _problem(results, stop.is_set())

@@ -97,14 +97,15 @@ def _replay(args: argparse.Namespace) -> None:
         modem_options.check_distinct(recording.files, [args.out])
         capture_options.apply_rate_and_frequency(args, recording)
         rate, antennas = recording.sample_rate, recording.channels
-        stored, frequency = recording.settings, recording.frequency
-        modem = make_modem(args, antennas, stored, frequency, rate or args.rate)
+        stored = recording.settings
+        carrier, ppm = capture_options.crystal(args, recording)
+        modem = make_modem(args, antennas, stored, carrier, rate or args.rate, ppm=ppm)
         tuning = capture_options.chosen_tuning(args, rate, modem.waveform, stored)
         graph, source = gr.top_block(), RecordingSource(recording)
         first = modem.behind(graph, tuning.block(antennas))
         connect_ports(graph, source, range(antennas), first)
         reception = Reception(args, modem, collector)
-        reception.extras = {"frequency": frequency, "rate": rate}
+        reception.extras = {"frequency": recording.frequency, "rate": rate}
         reception.run(graph, tuning.tuned_length(recording.total_samples))
         reception.misfit = recording.misfit()
         for line in recording.notes:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from gnuradio import gr
 from tqdm import tqdm
 
+from ..._failures import Failure
 from ...link import meter
 from ...radios import Radio
 from ...transfer.assembly import Assembly, Collector
@@ -17,6 +18,7 @@ from ..common.capture_options import SWAPPED_NOTE
 from ..common.console import note, print_json, print_table, printable, reporting
 from ..common.diagnosis import Remedies, blame_echoes, why_nothing_arrived
 from ..common.errors import JobFailed
+from ..common.signals import despite_hangup
 from .modem import Modem
 from .recorder import Recorder
 
@@ -35,6 +37,7 @@ class Reception:
     quality: Quality = field(default_factory=Quality)
     extras: dict[str, object] = field(default_factory=dict)  # for the JSON
     misfit: str | None = None  # why the samples cannot be of their format
+    failure: Failure | None = None  # of a block or a thread
 
     def run(
         self,
@@ -43,7 +46,7 @@ class Reception:
         radio: Radio | None = None,
         recorder: Recorder | None = None,
     ) -> None:
-        """Receive. Ctrl-C ends the samples early, and what arrived is kept."""
+        """Receive. After Ctrl-C or a block's failure, what arrived is kept."""
         with tqdm(
             total=total_samples, unit="S", unit_scale=True, disable=None, leave=False
         ) as bar:
@@ -66,16 +69,23 @@ class Reception:
                 )
             except KeyboardInterrupt:
                 note("interrupted")
+            except Failure as failure:
+                self.failure = failure
 
     def finish(self, destination: Destination, source_error: Exception | None) -> None:
         """Save and report, then raise JobFailed unless the file is complete."""
         file = self.collector.best()
+        if self.failure and file is None:
+            raise self.failure
         if source_error:
             if file is None:
                 raise source_error
             reason = getattr(source_error, "strerror", None) or source_error
+            if isinstance(source_error, MemoryError):
+                reason = "out of memory"
             note(f"the samples ended early: {reason}")
-        saved = destination.save(file) if file else None
+        with despite_hangup():
+            saved = destination.save(file) if file else None
         if self.modem.block.counts().swapped_iq:
             note(SWAPPED_NOTE)
         if file and saved:
@@ -89,6 +99,9 @@ class Reception:
                     note(echoes)
         else:
             problem = self._diagnosis()
+        if self.failure:
+            outcome = problem or "the file is complete"
+            problem = f"{self.failure.filename}: {self.failure.strerror}; {outcome}"
         if others := self.collector.other_packets():
             note(f"left out {others:,} packet(s) of other files")
         with reporting(self.args.out):

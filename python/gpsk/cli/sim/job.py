@@ -5,9 +5,11 @@ import argparse
 import itertools
 import re
 import shlex
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
@@ -19,8 +21,9 @@ from ...sim.engine import AnyLink, Code, Engine, Stop
 from ...sim.point import Point
 from ...sim.study import Study
 from ..common.console import note, print_json
+from ..common.outputs import makes_files, on_lost_display
 from ..common.result_files import STDOUT, save_results
-from ..common.signals import caught_signals
+from ..common.signals import caught_signals, despite_hangup
 from .entries import split_fec
 from .planning import Job, announce, plan
 from .table import Table
@@ -32,18 +35,23 @@ def run(args: argparse.Namespace, make_engine: Callable[[Code, AnyLink], Engine]
     _check_outputs(args)
     study, jobs = plan(args, make_engine)
     announce(args)
-    table = Table(sys.stderr if args.json or args.csv == STDOUT else sys.stdout, study)
-    with caught_signals() as caught:
+    display = sys.stderr if args.json or args.csv == STDOUT else sys.stdout
+    table = Table(display, study)
+    with caught_signals() as caught, ExitStack() as stack:
+        if makes_files(args):  # or else "| head" has what it wanted
+            stop = partial(caught.append, signal.SIGPIPE)
+            stack.enter_context(on_lost_display(display, stop))
         try:
             _measure(study, jobs, table, args.resume, caught)
         except KeyboardInterrupt:
             pass
         finally:
             _keep(study, args.resume, interrupted=bool(caught) and not study.complete)
-    if study.complete and study.target is not None:
-        table.summarise()
+        if study.complete and study.target is not None:
+            table.summarise()
     if args.theory:
-        _add_bounds(study, jobs)
+        with despite_hangup():
+            _add_bounds(study, jobs)
     missed = [curve.name for curve in study.curves if curve.required_snr_db is None]
     on_target = study.target is None or not missed
     _write_outputs(study, args, succeeded=study.complete and on_target)

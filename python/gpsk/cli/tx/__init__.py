@@ -21,8 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--format",
         metavar="F",
         help="write wav, or bare samples in a file for each antenna: ci8 for "
-        "hackrf_transfer, ci16 for tx_samples_from_file, cf32... (default: as the "
-        "extension of --out says, or else SigMF)",
+        "hackrf_transfer, ci16 for tx_samples_from_file, cf32... or, in one file, "
+        "sc16q11 for bladeRF-cli (default: as the extension of --out says, or else "
+        "SigMF)",
     )
     add(
         "--tx",

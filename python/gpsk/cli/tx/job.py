@@ -2,6 +2,7 @@
 """Runs gpsk tx: sends a file to a radio or a recording, and reports."""
 
 import argparse
+import os
 
 import numpy as np
 from gnuradio import gr
@@ -50,11 +51,14 @@ def run(args: argparse.Namespace) -> None:
         radio_options.settings(args).check(antennas, 0)
     else:
         radio_options.refuse_without_radio(args)
-        if not (export := plan_export(args.out, args.format, antennas)):
+        export = plan_export(args.out, args.format, antennas, args.out_as_typed)
+        if not export:
             check_recording_output(args.out)
         outputs = export.paths if export else output_files(args.out)
         modem_options.check_distinct([args.file], outputs)
     args.packet_size = _fitted(args.packet_size)
+    if args.radio is None:
+        _check_room(args, _known_size(args.file), modem, antennas, export)
     with open_outgoing(args.file) as file:
         if args.radio is not None:
             lead, extras = 0, _transmit(args, file, modem, antennas)
@@ -68,6 +72,11 @@ def run(args: argparse.Namespace) -> None:
         if not export.is_wav:
             centre = "" if args.freq is None else f" and {args.freq:.12g} Hz"
             note(f"bare samples keep no rate: play them at {args.rate:.12g} S/s{centre}")
+        elif antennas > 1:
+            note(
+                f"this WAV has {2 * antennas} channels, and SDRangel and SDR++ play only "
+                "two (for them, give --tx 1)"
+            )
     samples, packets = lead + modem.nitems_written(0), modem.packets_sent()
     report = {
         "packets": packets,
@@ -114,6 +123,33 @@ def _transmit(
     return {**setup, **events, "problem": problem}
 
 
+def _known_size(name: str) -> int:
+    """The bytes that are there to be read, or 0 if only reading will tell."""
+    try:
+        if name == "-":
+            return os.fstat(0).st_size - os.lseek(0, 0, os.SEEK_CUR)
+        return os.stat(name).st_size if os.path.isfile(name) else 0
+    except OSError:
+        return 0
+
+
+def _check_room(
+    args: argparse.Namespace,
+    file_bytes: int,
+    modem: gpsk_python.packet_tx,
+    antennas: int,
+    export: Export | None,
+) -> None:
+    full_packets = file_bytes // args.packet_size * args.repeat
+    samples = full_packets * modem.burst_length(args.packet_size)  # at least
+    if export:
+        paths, size = export.paths[:1], export.datatype.size
+    else:
+        paths, size = output_files(args.out)[1:], gr.sizeof_gr_complex
+    for data in paths:
+        check_room(data, samples * antennas * size)
+
+
 def _record(
     args: argparse.Namespace,
     file: Outgoing,
@@ -124,16 +160,11 @@ def _record(
     export: Export | None,
 ) -> None:
     """Write the recording, which starts with lead samples of silence."""
-    full_packets = file.identity.size // args.packet_size * args.repeat
-    samples = full_packets * modem.burst_length(args.packet_size)  # at least
+    _check_room(args, file.identity.size, modem, antennas, export)  # now also a pipe's
     if export:
-        paths, size = export.paths[:1], export.datatype.size
         recording = export.create(args.rate, args.freq)
     else:
-        paths, size = output_files(args.out)[1:], gr.sizeof_gr_complex
         recording = create_recording(args.out, antennas, args.rate, settings, args.freq)
-    for data in paths:
-        check_room(data, samples * antennas * size)
     with recording as writer:
         writer.write(np.zeros((antennas, lead), np.complex64))
         graph, sink = gr.top_block(), RecordingSink(writer)
