@@ -10,6 +10,7 @@ import itertools
 import os
 import random
 import struct
+import tarfile
 import threading
 import tracemalloc
 import unittest
@@ -172,6 +173,21 @@ class Wav(ContainerTest):
             self.assertEqual(len(self.recording.notes), notes)
         self.assert_reads(ROW, self.piped(riff(length=0)))
 
+    def test_every_data_chunk_is_read_as_a_kiwisdr_writes_them(self):
+        data = integers(ROW, 16, "<i2")
+        stamp = chunk(b"kiwi", bytes(10))
+        parts = [stamp + chunk(b"data", data[at:at + 48]) for at in range(0, 160, 48)]
+        whole = chunk(b"RIFF", wav()[8:36] + b"".join(parts))
+        for data, rows, notes in [
+            (whole, ROW, 0),
+            (b"RIFF\0\0\0\0" + whole[8:], ROW, 0),
+            (whole[:-8], ROW[:, :38], 1),
+        ]:
+            self.save("x", data)
+            for name in ("x", self.piped(data)):
+                self.assert_reads(rows, name)
+                self.assertEqual(len(self.recording.notes), notes)
+
     def test_a_length_that_wrapped_at_4_gib_is_mended(self):
         self.save("x", riff())
         os.truncate(self.folder / "x", len(riff()) + 2**32)
@@ -238,6 +254,7 @@ class Arrays(ContainerTest):
             self.assert_holds(mat(True, **others, samples=array.astype("c8")), ROWS)
             self.assert_holds(mat73(y=array, **others), ROWS)
         self.assert_holds(mat(y=ROW[0]))
+        self.assert_holds(mat73(y=ROW).replace(b"MATLAB 7.3", b"MATLAB 7.0"))
 
     def test_mat_may_be_big_endian_with_parts_in_narrower_types(self):
         def element(kind, body):
@@ -302,6 +319,23 @@ class FileMeta(ContainerTest):
 
     def test_a_vector_is_a_sample_of_each_antenna(self):
         self.assert_holds(self.file_meta(rows=ROWS), ROWS)
+
+    def test_vectors_of_shorts_or_bytes_are_i_and_q(self):
+        for rows, (bits, dtype, kind, make) in itertools.product(
+            (ROW, ROWS),
+            [
+                (16, "i2", blocks.GR_FILE_SHORT, blocks.vector_source_s),
+                (8, "u1", blocks.GR_FILE_BYTE, blocks.vector_source_b),
+            ],
+        ):
+            width, path = 2 * len(rows), str(self.folder / "m")
+            numbers = np.frombuffer(integers(rows, bits, f"i{bits // 8}"), dtype).tolist()
+            sink = blocks.file_meta_sink(width * bits // 8, path, 1e3, 1, kind, False)
+            graph = gr.top_block()
+            graph.connect(make(numbers, False, width), sink)
+            graph.run()
+            sink.close()
+            self.assert_reads(rows, "m")
 
     def test_a_sink_that_was_never_closed_leaves_no_length(self):
         data = self.file_meta(segment=1000)
@@ -411,9 +445,53 @@ class Misfits(ContainerTest):
 
 
 class EveryReader(ContainerTest):
+    def test_samples_that_are_left_unread_are_mentioned(self):
+        def tarred(files):
+            def write(file):
+                with tarfile.open(fileobj=file, mode="w") as tar:
+                    for name, data in files.items():
+                        self.save("member", data)
+                        tar.add(self.folder / "member", name)
+
+            return written(write)
+
+        listed = riff(after=chunk(b"LIST", bytes(4)))
+        other_format = wav(ROWS)[12:]
+        large = np.random.default_rng(1).normal(size=20000)
+        for kind, data, can_be_piped in [
+            ("two WAVs", riff() + riff(), False),
+            ("two WAVs with lists", listed + listed, True),
+            ("samples after a list", listed + bytes(160), True),
+            ("a change of format", riff(after=other_format), True),
+            ("two arrays", npy(ROW) + npy(ROW), True),
+            ("a struct", mat(h=ROW, s={"y": large * 1j}), False),
+            ("real arrays", mat73(h=ROW, i=large), False),
+            ("a damaged header", self.file_meta() + bytes(400), False),
+            ("two tars", tarred(sigmf_files()) + tarred(sigmf_files("y")), False),
+            ("a stray file", zipped(sigmf_files() | {"y.sigmf-data": bytes(8)}), False),
+        ]:
+            self.save("x", data)
+            for name in ["x", self.piped(data)] if can_be_piped else ["x"]:
+                with self.subTest(kind, name=name):
+                    self.assert_reads(ROW, name)
+                    [warning] = self.recording.notes
+                    self.assertRegex(warning, "not read|ignored|only")
+        self.save("x", listed + listed)
+        self.save("a.sigmf-meta", meta(dataset="x"))
+        self.assert_reads(ROW)
+        self.assertIn("not read", self.recording.notes[0])
+
+    def test_a_file_that_grows_while_it_is_read_says_so(self):
+        self.save("x.cf32", bytes(80))
+        with open_recording(str(self.folder / "x.cf32")) as recording:
+            os.truncate(self.folder / "x.cf32", 96)
+            self.assertEqual(sum(samples.size for samples, _ in recording.chunks()), 10)
+        self.assertIn("16 bytes added meanwhile", recording.notes[0])
+
     def test_damage_gives_samples_or_one_clear_line(self):
         files = {
             "wav": riff(auxi(5), chunk(b"LIST", bytes(4))),
+            "kiwi": riff(chunk(b"kiwi", bytes(10)), 3 * chunk(b"data", bytes(8))),
             "rf64": wav(ROWS, "PCM_24", "RF64"),
             "npy": npy(ROWS),
             "mat": mat(fs=1.0, y=ROWS.T),

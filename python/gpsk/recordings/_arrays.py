@@ -25,6 +25,7 @@ class Array(NamedTuple):
 
     shape: Sequence[int]
     open: Callable[[Layout], AbstractContextManager[ReadParts]]
+    stored_bytes: int
 
 
 def find_layout(shape: Sequence[int], name: str) -> Layout:

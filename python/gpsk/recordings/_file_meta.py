@@ -11,7 +11,7 @@ import struct
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ._source import Source
+from ._source import Source, unread
 from .datatypes import find_datatype
 from .metadata import Capture, Metadata, check_channels
 
@@ -63,13 +63,14 @@ def _join(source: Source, is_inline: bool) -> Metadata:
         if metadata.frequency is None:
             metadata.frequency = segment.frequency
         captures.append(Capture(start, segment.header_bytes * is_inline, lost))
-        start += segment.data_bytes // metadata.stride
+        count, spare = divmod(segment.data_bytes, metadata.stride)
+        start += count
         last = segment
     if metadata is None:
         raise source.wrong("the File Meta Sink's first header is cut off or damaged")
     metadata.captures = captures
     if is_inline:
-        metadata.data_bytes = start * metadata.stride
+        metadata.data_bytes = start * metadata.stride + spare
     return metadata
 
 
@@ -80,7 +81,8 @@ def _segments(source: Source, is_inline: bool) -> Iterator[_Segment]:
         segment = _read_header(source, position, size)
         if segment is None:
             if position < size:
-                source.note(f"the header at byte {position:,} is cut off or damaged")
+                place = f"from the cut or damaged header at byte {position:,}"
+                source.note(unread(size - position, place))
             return
         position += segment.header_bytes
         if is_inline:
@@ -123,7 +125,11 @@ def _field(dictionary: bytes, key: bytes) -> Any:
 
 def _metadata(source: Source, segment: _Segment) -> Metadata:
     is_complex, kind, size = segment.item
-    datatype = find_datatype(("c" if is_complex else "r") + _NUMBERS.get(kind, ""))
+    number = _NUMBERS.get(kind, "")
+    # Companion has no complex integers, so it saves sc16 and sc8 as vectors of I and Q.
+    if number in ("i8", "i16") and size % (int(number[1:]) // 4) == 0:
+        is_complex = True
+    datatype = find_datatype(("c" if is_complex else "r") + number)
     if datatype is None or size % datatype.size:
         raise source.wrong(f"its items, of type {kind} and {size} bytes, are not samples")
     check_channels(size // datatype.size, f"{source.name}: the length of its vectors")

@@ -21,12 +21,15 @@ from .tracks import Track
 SIGNATURE = rb"MATLAB \d\.\d MAT-file"
 
 _LISTED_NAMES = 8
+# With the mark of its byte order. The text before it may say 7.0 in an HDF5 file.
+_VERSION_AT, _HDF5_VERSIONS = 124, (b"\0\2IM", b"\2\0MI")
+_SETTINGS_BYTES = 1 << 16  # more than headers and a few settings take
 
 
 def open_track(source: Source, variable: str | None) -> Track:
     """The array of this name, or else the only complex one."""
-    path, _ = source.file("a .mat file")
-    version = _mat73 if source.read(7, 3) == b"7.3" else _mat5
+    path, size = source.file("a .mat file")
+    version = _mat73 if source.read(_VERSION_AT, 4) in _HDF5_VERSIONS else _mat5
     arrays = version.complex_arrays(source)
     names = [name for name in arrays if variable in (None, name)]
     if not arrays:
@@ -40,6 +43,11 @@ def open_track(source: Source, variable: str | None) -> Track:
             f"its complex arrays are {listed}{more} (name one, as {source.name}:NAME)"
         )
     array = arrays[names[0]]
+    if variable is None and size > 2 * array.stored_bytes + _SETTINGS_BYTES:
+        source.note(
+            f"only {shown(names[0])} is read, and most of the file is in real arrays, "
+            "structs or cells"
+        )
     layout = find_layout(array.shape, source.name)
     store = _Converted(path, array, layout)
     return Track(store, path.name, Metadata(CF32, layout.channels))

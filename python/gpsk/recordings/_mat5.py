@@ -118,7 +118,7 @@ def complex_arrays(source: Source) -> dict[str, Array]:
         start = partial(_Cursor, source, order, position + 8 * is_deflated, is_deflated)
         if found := _read_heading(start()):
             name, shape = found
-            arrays[name] = Array(shape, partial(_open, start))
+            arrays[name] = Array(shape, partial(_open, start), length)
         position += 8 + length
     raise source.wrong(TOO_MANY)
 

@@ -33,7 +33,8 @@ def complex_arrays(source: Source) -> dict[str, Array]:
                 continue  # it could lead to another file
             item = file[name]
             if isinstance(item, h5py.Dataset) and _is_complex(item) and item.size > 1:
-                arrays[str(name)] = Array(item.shape, partial(_open, source, name))
+                opener, size = partial(_open, source, name), item.id.get_storage_size()
+                arrays[str(name)] = Array(item.shape, opener, size)
     return arrays
 
 

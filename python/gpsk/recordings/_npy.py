@@ -7,7 +7,7 @@ import warnings
 import numpy as np
 
 from ._arrays import find_layout
-from ._source import Source
+from ._source import Source, unread
 from .datatypes import Datatype
 from .document import shown
 from .metadata import Capture, Metadata
@@ -46,6 +46,8 @@ def describe(source: Source) -> list[Metadata]:
         if source.size <= start + (parts - 1) * size:
             raise source.wrong("the .npy file is cut off before its last antenna")
         source.note("it ends before the array does")
+    elif source.size is not None and source.size > start + parts * size:
+        source.note(unread(source.size - start - parts * size, "after its first array"))
     return [
         Metadata(datatype, channels, captures=[Capture(0, place)], data_bytes=size)
         for place in range(start, start + parts * size, size)

@@ -9,6 +9,11 @@ from .streams import Pipe
 _MAX_PIPED_HEADER_BYTES = 1 << 20
 
 
+def unread(count: int, place: str) -> str:
+    """The warning for what may be samples."""
+    return f"the {count:,} bytes {place} are not read"
+
+
 class Source:
     """A file, or the start of a pipe. Its path and size are None for a pipe."""
 

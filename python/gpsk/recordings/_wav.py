@@ -8,21 +8,29 @@ frequency nor mends a length that a recorder left unset, stale or wrapped at 4 G
 import io
 import re
 import struct
-from collections.abc import Iterator
+from array import array
+from collections.abc import Generator, Iterator
+from itertools import islice
 
 import numpy as np
 
 from ._names import frequency_in
-from ._source import Source
+from ._source import Source, unread
 from .datatypes import Bytes, Datatype, Samples, find_datatype
 from .metadata import Capture, Metadata
+from .recording import Chunk, cut_sample_note
+from .streams import HeaderlessPipe
 
 SIGNATURE = rb"(RIFF|RF64|BW64).{4}WAVE"
 FORMAT = "wav"  # as a --format
 
 _CHUNK = struct.Struct("<4sI")
+_CHUNK_HEAD = re.compile(rb"(?s)\w[\w ]{3}.{4}")
+_OTHER_FILES = (b"RIFF", b"RF64", b"BW64")
+_OF_SAMPLES = (b"kiwi", b"data")  # a KiwiSDR writes both for each 512 samples
 _UNSET = 0xFFFFFFFF
-_MAX_CHUNKS = 1000
+_MAX_CHUNKS = 1000  # before the samples
+_MAX_LATER_CHUNKS = 5_000_000  # a KiwiSDR's 4 GiB have 4.1 million
 _MAX_CHUNK_BYTES = 1 << 16  # that are read of one which describes the samples
 _AUXI = struct.Struct("<32xI128x")  # two SYSTEMTIMEs, the frequency, and more
 _DATATYPES = {
@@ -58,7 +66,7 @@ def describe(source: Source) -> list[Metadata]:
             break
         if count == _MAX_CHUNKS:
             raise source.wrong(f"it has over {_MAX_CHUNKS:,} chunks (save it again)")
-        if kind in (b"fmt ", b"ds64", b"auxi"):
+        if kind in (b"fmt ", b"ds64", b"auxi", b"kiwi"):
             bodies[kind] = source.read(start, min(length, _MAX_CHUNK_BYTES))
     else:
         raise source.wrong("the WAV file is cut off or damaged before its samples")
@@ -68,11 +76,14 @@ def describe(source: Source) -> list[Metadata]:
         file_length, length = struct.unpack_from("<QQ", bodies[b"ds64"])
     metadata.captures = [Capture(0, start)]
     if source.size is not None:
-        metadata.data_bytes = length = _true_length(source, start, length, source.size)
-        for kind, place, size in _chunks(source, start + length + length % 2):
-            if kind == b"auxi":
-                bodies[kind] = source.read(place, min(size, _MAX_CHUNK_BYTES))
+        pieces = array("q", [start, _true_length(source, start, length, source.size)])
+        _walk_rest(source, source.size, pieces, bodies)
+        metadata.data_bytes = sum(pieces[1::2])
+        if len(pieces) > 2:
+            metadata.captures, metadata.pieces = [], pieces
     elif 0 < length and start + length + 1 < file_length + 8 < _UNSET:  # chunks follow
+        metadata.data_bytes = length
+    elif 0 < length < _UNSET and b"kiwi" in bodies:  # they do, whatever the header says
         metadata.data_bytes = length
     metadata.frequency = _frequency(bodies.get(b"auxi", b""), frequency_in(source.name))
     return [metadata]
@@ -106,9 +117,9 @@ def _chunk(kind: bytes, body: bytes) -> bytes:
 
 def _chunks(source: Source, position: int) -> Iterator[tuple[bytes, int, int]]:
     """Each one's kind, and the start and length of its body."""
-    for _ in range(_MAX_CHUNKS):
+    while True:
         head = source.read(position, _CHUNK.size)
-        if not re.fullmatch(rb"(?s)\w[\w ]{3}.{4}", head):
+        if not _CHUNK_HEAD.fullmatch(head):
             return
         kind, length = _CHUNK.unpack(head)
         yield kind, position + _CHUNK.size, length
@@ -141,6 +152,8 @@ def _read_format(source: Source, body: bytes) -> Metadata:
 def _true_length(source: Source, start: int, stated: int, size: int) -> int:
     left = size - start
     if stated <= left:
+        if source.read(start + stated + stated % 2, 4) in _OF_SAMPLES + _OTHER_FILES:
+            return stated
         length = stated + (left - stated >> 32 << 32)  # what 32 bits could not count
         end = start + length + length % 2
         _, place, following = next(_chunks(source, end), (b"", size, 1))
@@ -149,6 +162,65 @@ def _true_length(source: Source, start: int, stated: int, size: int) -> int:
     if stated not in (0, _UNSET):
         source.note(f"its header says {stated:,} bytes of samples, but it has {left:,}")
     return left
+
+
+def _walk_rest(
+    source: Source, size: int, pieces: "array[int]", bodies: dict[bytes, bytes]
+) -> None:
+    """Add the later chunks of samples to the first, and say what is left over."""
+    end = pieces[0] + pieces[1] + pieces[1] % 2
+    for kind, start, length in islice(_chunks(source, end), _MAX_LATER_CHUNKS):
+        if kind in _OTHER_FILES:
+            source.note(unread(size - end, "of the WAV file that follows it"))
+            return
+        if kind == b"data":
+            pieces.extend((start, min(length, size - start)))
+            if length > size - start:
+                source.note("it ends within a chunk of samples")
+        elif length > size - start:
+            break
+        elif kind in (b"fmt ", b"auxi"):
+            body = source.read(start, min(length, _MAX_CHUNK_BYTES))
+            if kind == b"fmt " and body != bodies[kind]:
+                source.note(unread(size - end, "after its change of format"))
+                return
+            bodies[kind] = body
+        end = start + length + length % 2
+    if size - end >= _CHUNK.size:
+        source.note(unread(size - end, "after its last whole chunk"))
+
+
+class Piped(HeaderlessPipe):
+    """A WAV file in a pipe, whose later chunks are walked as they come."""
+
+    def poll(self) -> Iterator[Chunk | None]:
+        length = self._left
+        while (yield from self._samples()):
+            if self._left:
+                self.notes.append(cut_sample_note(self.name, int(self._left)))
+            yield from self._skip(int(self._left + length % 2))
+            kind = b""
+            while kind != b"data":
+                head = yield from self._pipe.take(_CHUNK.size, _CHUNK.size)
+                if len(head) < _CHUNK.size:
+                    return
+                kind, size = _CHUNK.unpack(head)
+                if not _CHUNK_HEAD.fullmatch(head) or kind in (b"fmt ", *_OTHER_FILES):
+                    self.notes.append(f"{self.name}: data after its end is ignored")
+                    return
+                if kind != b"data" and not (yield from self._skip(size + size % 2)):
+                    self.notes.append(f"{self.name}: its last chunk is cut off")
+                    return
+            self._left = length = size
+
+    def _skip(self, count: int) -> Generator[None, None, bool]:
+        """Returns whether the pipe had that many bytes, but for a last pad."""
+        while count > 0:
+            data = yield from self._pipe.take(1, min(count, _MAX_CHUNK_BYTES))
+            if not data:
+                return count == 1
+            count -= len(data)
+        return True
 
 
 def _frequency(auxi: bytes, named: float | None) -> float | None:

@@ -99,8 +99,13 @@ class Archive(Packed):
             content.header_room = _MAX_HEADER_BYTES
             self._members[posixpath.normpath(member.name)] = member
         content.header_room = math.inf
-        while content.read(_MAX_HEADER_BYTES):  # a decompressor checks its CRC at the end
-            pass
+        # A decompressor checks its CRC at the end. tarfile stops at a damaged header.
+        has_more = False
+        while rest := content.read(_MAX_HEADER_BYTES):
+            has_more = has_more or rest.count(0) < len(rest)
+        if has_more:
+            problem = "what follows a damaged header or the tar's end is not read"
+            self.notes.append(escaped(f"{self._path}: {problem}"))
 
     def _resolve(self, name: str) -> str:
         """The regular member that a name leads to through links, or else ""."""

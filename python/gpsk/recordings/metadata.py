@@ -40,6 +40,8 @@ class Metadata:
     trailing_bytes: int = 0
     dataset: str | None = None
     data_bytes: int | None = None  # of samples, where something else may follow them
+    # For samples in many pieces: the first byte of each, then its length, and so on.
+    pieces: Sequence[int] = ()
 
     @property
     def stride(self) -> int:

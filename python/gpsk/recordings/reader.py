@@ -174,7 +174,7 @@ class _Opener:
             return open_archive(source.file("a tar archive")[0])
         if path is None:
             [metadata] = self._describe(source)
-            return HeaderlessPipe(source.pipe, metadata)
+            return (_wav.Piped if self._is_wav else HeaderlessPipe)(source.pipe, metadata)
         folder = Folder(path.parent)
         if meta := find_metadata(path):
             return open_sigmf(folder, meta.name)

@@ -25,6 +25,10 @@ from .tracks import StoredRecording, Track
 
 def open_sigmf(store: Store, name: str) -> Recording:
     """Open the recording that a metadata file or a collection describes."""
+    return _open_listed(store, name)
+
+
+def _open_listed(store: Store, name: str) -> StoredRecording:
     names, settings = [name], {}
     if name.lower().endswith(COLLECTION):
         collection = load_document(store, name).section("collection")
@@ -47,7 +51,15 @@ def open_packed(archive: Packed) -> Recording:
     path = archive.path("")
     names = archive.names(COLLECTION) or archive.names(META)
     if len(names) == 1:
-        return open_sigmf(archive, names[0])
+        recording = _open_listed(archive, names[0])
+        used = {track.name for track in recording._tracks}
+        if others := [name for name in archive.names(DATA) if name not in used]:
+            recording.notes.append(
+                f"{escaped(str(path))}: {len(others)} data file(s) in it, such as "
+                f"{shown(others[0])}, are no part of the recording and are not read"
+            )
+        recording.notes += archive.notes
+        return recording
     if not names:
         raise ValueError(
             f"{escaped(str(path))}: the archive has no {META} file (unpack it first)"
@@ -113,12 +125,15 @@ def _open_track(store: Store, meta: str) -> Track:
             f"{store.label(meta)}: its data file {shown(posixpath.basename(data))} is "
             "missing (keep the two in one folder)"
         )
+    notes: list[str] = []
     if metadata.dataset and not any(c.header_bytes for c in metadata.captures):
-        metadata = _unwrapped(store, data, metadata)
-    return Track(store, data, metadata)
+        metadata = _unwrapped(store, data, metadata, notes)
+    track = Track(store, data, metadata)
+    track.notes += notes
+    return track
 
 
-def _unwrapped(store: Store, name: str, metadata: Metadata) -> Metadata:
+def _unwrapped(store: Store, name: str, metadata: Metadata, notes: list[str]) -> Metadata:
     """A dataset that is a container has its own layout, though SigMF leaves it out."""
     with store.open(name) as file:
         describe = find_describer(file.read(HEAD_BYTES))
@@ -126,7 +141,9 @@ def _unwrapped(store: Store, name: str, metadata: Metadata) -> Metadata:
             return metadata
         parts = []
         if isinstance(store, Folder):
-            parts = describe(Source(file.fileno(), store.label(name), store.path(name)))
+            source = Source(file.fileno(), store.label(name), store.path(name))
+            parts = describe(source)
+            notes += source.notes
     if len(parts) != 1:
         raise ValueError(f"{store.label(name)}: it is not bare samples (name it alone)")
     return replace(

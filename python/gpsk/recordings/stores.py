@@ -64,6 +64,7 @@ class Packed(Store):
     def __init__(self, path: Path) -> None:
         self._path = path
         self._members: dict[str, Any] = {}
+        self.notes: list[str] = []
 
     def names(self, suffix: str) -> list[str]:
         """The files that end in suffix, without the "._" twins that macOS adds."""

@@ -41,7 +41,7 @@ class Pipe:
         self._poller = select.poll()
         self._poller.register(descriptor, select.POLLIN)
         self._capacity = 0
-        with suppress(OSError):  # it may be a file
+        with suppress(OSError, AttributeError):  # it may be a file, or not on Linux
             self._capacity = fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
     def take(self, least: int, most: int, unit: int = 1) -> Generator[None, None, bytes]:
@@ -102,6 +102,12 @@ class HeaderlessPipe(Recording):
         pipe.read(sum(capture.header_bytes for capture in metadata.captures))
 
     def poll(self) -> Iterator[Chunk | None]:
+        if (yield from self._samples()):
+            if (yield from self._pipe.take(1, 1)):
+                self.notes.append(f"{self.name}: data after its end is ignored")
+
+    def _samples(self) -> Generator[Chunk | None, None, bool]:
+        """Those that are left. Returns whether they ended before the pipe did."""
         stride = self._stride
         while self._left >= stride:
             most = int(min(stride * chunk_samples(self.channels), self._left))
@@ -109,10 +115,13 @@ class HeaderlessPipe(Recording):
             if len(data) < stride:
                 if data:
                     self.notes.append(cut_sample_note(self.name, len(data)))
-                return
+                elif self._left < math.inf:
+                    self.notes.append(f"{self.name}: it ends before its header says")
+                return False
             self._left -= len(data)
             self._checks[0].see(data)
             yield Chunk(self.datatype.decode(data, self.channels), False)
+        return True
 
 
 class Stream(Recording):

@@ -2,13 +2,15 @@
 """Data files of known length, read side by side as the channels of one recording."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, cast
 
 import numpy as np
 
 from ._misfit import FormatCheck
+from ._pieces import Joined
+from ._source import unread
 from .datatypes import Samples
 from .metadata import Capture, Metadata, check_channels
 from .recording import Chunk, Recording, chunk_samples, cut_sample_note
@@ -33,11 +35,25 @@ class Track:
         self.metadata = metadata
         self.notes: list[str] = []
         self.check = FormatCheck(self.label, metadata.datatype)
-        end = store.size(name) - metadata.trailing_bytes
+        self._size = store.size(name)
+        end = self._size - metadata.trailing_bytes
         if metadata.data_bytes is not None:
             headers = sum(capture.header_bytes for capture in metadata.captures)
             end = min(end, headers + metadata.data_bytes)
         self.runs = list(self._find_runs(end))
+
+    @contextmanager
+    def _open(self) -> Iterator[IO[bytes]]:
+        with self.store.open(self.name) as file:
+            pieces = self.metadata.pieces
+            yield cast(IO[bytes], Joined(file, pieces)) if pieces else file
+
+    def _growth(self) -> int:
+        """The bytes that a recorder has added since it was opened."""
+        try:
+            return max(self.store.size(self.name) - self._size, 0)
+        except OSError:  # it has been moved or deleted, which an open file survives
+            return 0
 
     def read(self, file: IO[bytes], count: int) -> Samples:
         """The next count samples from this track's open file."""
@@ -96,7 +112,7 @@ class StoredRecording(Recording):
 
     def poll(self) -> Iterator[Chunk]:
         with self.resources.enter_context(ExitStack()) as stack:
-            files = [stack.enter_context(t.store.open(t.name)) for t in self._tracks]
+            files = [stack.enter_context(t._open()) for t in self._tracks]
             expected = None
             for start, stop, positions in self._shared_runs():
                 for file, position in zip(files, positions):
@@ -107,6 +123,9 @@ class StoredRecording(Recording):
                     samples = parts[0] if len(parts) == 1 else np.concatenate(parts)
                     yield Chunk(samples, expected not in (None, time))
                     expected = time + count
+        for track in self._tracks:
+            if count := track._growth():
+                self.notes.append(f"{track.label}: {unread(count, 'added meanwhile')}")
 
     def _adopt(self, track: Track) -> None:
         rate = track.metadata.sample_rate
