@@ -8,6 +8,7 @@ import os
 import pty
 import re
 import resource
+import select
 import signal
 import subprocess
 import sys
@@ -188,6 +189,17 @@ class FailureTest(CommandTest):
         with open(reader, "rb") as pipe:
             self.assertEqual(pipe.read(), self.file.read_bytes())
         self.assertEqual(process.wait(HANG_SECONDS), 0)
+
+    def test_a_pipe_that_does_not_block_is_read_to_its_end(self):
+        reader, writer = os.pipe()
+        os.set_blocking(reader, False)
+        os.write(writer, b"first")
+        process = self.start("tx - --code o:4 --out new --json", stdin=reader)
+        wait_until(lambda: not select.select([reader], [], [], 0)[0])
+        os.write(writer, b"second")
+        os.close(writer)
+        os.close(reader)
+        self.assertEqual(json.load(process.stdout)["bytes"], 11)
 
     def test_any_name_of_standard_output_gets_only_the_data_after_what_it_had(self):
         for name in ("out", "out.wav", "out.svg"):

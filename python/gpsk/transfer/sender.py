@@ -3,6 +3,7 @@
 
 import errno
 import os
+import select
 import stat
 import sys
 import tempfile
@@ -85,7 +86,10 @@ def _copy(file: IO[bytes], copy: IO[bytes], name: str, most: int) -> None:
     unbuffered = open(copy.fileno(), "wb", buffering=0, closefd=False)
     with unbuffered, naming(f"the copy of {name} in {tempfile.gettempdir()}"):
         size = 0
-        while data := file.read(READ_BYTES):
+        while (data := file.read(READ_BYTES)) != b"":
+            if data is None:  # a pipe that does not block is empty, but has not ended
+                select.select([file], [], [])
+                continue
             if (size := size + len(data)) > most:
                 raise ValueError(
                     f"{name} has more than {MOST_PIPED_BYTES >> 30} GiB (save it as a "
