@@ -26,6 +26,8 @@ class Failure(OSError):
 
 
 _dead_threads: list[Failure] = []
+# Set when a flowgraph has started only in part. Nothing can end its threads.
+stranded = threading.Event()
 
 
 @functools.cache

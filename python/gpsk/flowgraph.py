@@ -92,6 +92,8 @@ class _Run:
         if self._started.is_set() and not self._refusal:
             self._graph.stop()
             _hangs.await_stop(self._stopped)
+        else:
+            _failures.stranded.set()
 
     def release(self) -> None:
         """Once it has ended, so that the caller decides when the blocks are destroyed."""

@@ -8,6 +8,8 @@ what they share is in common.
 """
 
 import argparse
+import atexit
+import os
 from collections.abc import Sequence
 from contextlib import nullcontext
 
@@ -23,7 +25,10 @@ SUBCOMMANDS = [demo, info, sim, paper, tx, channel, rx, link, bench, doctor]
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    return exit_status(lambda: _dispatch(argv))
+    status = exit_status(lambda: _dispatch(argv))
+    if _failures.stranded.is_set():  # its blocks would abort a Python that is ending
+        atexit.register(os._exit, status)
+    return status
 
 
 def _dispatch(argv: Sequence[str] | None) -> None:

@@ -42,9 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from tqdm import tqdm
-
     from ..paper import claims, figures, report
+    from .common.progress import Bar
 
     report.prepare_folder(args.out)
     effort = figures.QUICK if args.quick else figures.FULL
@@ -52,7 +51,7 @@ def run(args: argparse.Namespace) -> None:
     results: dict[figures.Experiment, dict[str, figures.Curve]] = {}
     # The curves take very different times, so the bar makes no forecast.
     layout = "{desc:24} {bar} {n}/{total} curves, {elapsed}"
-    with tqdm(total=len(work), bar_format=layout, disable=None, leave=False) as bar:
+    with Bar(total=len(work), bar_format=layout) as bar:
         for experiment, name in work:
             bar.set_description_str(f"{experiment.name} {name}")
             curve = figures.measure(experiment, name, effort, args.seed, args.jobs)

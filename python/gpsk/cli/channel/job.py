@@ -6,7 +6,6 @@ import math
 import threading
 
 from gnuradio import gr
-from tqdm import tqdm
 
 from ... import recordings
 from ...flowgraph import run_flowgraph
@@ -17,6 +16,7 @@ from ...waveform import Waveform
 from ..common import capture_options, modem_options
 from ..common.console import note, note_diverted, print_json, printable, reporting
 from ..common.errors import JobFailed
+from ..common.progress import Bar
 from . import TONE_FREQUENCY
 from .padding import Padded, Trimmed
 
@@ -158,10 +158,9 @@ def _pass_through(padded: Padded, channel: Impairments, writer: Writer) -> None:
         graph.connect(port, (sink, antenna))
 
     def watch(ended: threading.Event) -> None:
-        total = padded.total_samples
-        with tqdm(total=total, unit="S", unit_scale=True, disable=None, leave=False) as b:
+        with Bar(total=padded.total_samples, unit="S", unit_scale=True) as bar:
             while not ended.wait(0.1):
-                b.update(padded.played - b.n)
+                bar.update(padded.played - bar.n)
 
     run_flowgraph(graph, watch)
     if error := source.error or sink.error:

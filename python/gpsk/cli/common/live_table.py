@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TextIO, TypeVar
 
-from tqdm import tqdm
+from .progress import Bar
 
 BAR_FORMAT = "{desc} {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left"
 
@@ -74,17 +74,15 @@ class _LiveRow:
     def __init__(
         self, total: float, label: str, done: float, began: float | None
     ) -> None:
-        style = {"leave": False, "dynamic_ncols": True}
-        self._row = tqdm(bar_format="{desc}", position=0, **style)
-        self._bar = tqdm(
+        self._row = Bar(bar_format="{desc}", position=0, dynamic_ncols=True)
+        self._bar = Bar(
             desc=label,
             total=total,
             initial=done,
             bar_format=BAR_FORMAT,
             position=1,
-            miniters=0,
             smoothing=0,
-            **style,
+            dynamic_ncols=True,
         )
         if began is not None:
             self._bar.start_t = began

@@ -5,7 +5,6 @@ import argparse
 from dataclasses import dataclass, field
 
 from gnuradio import gr
-from tqdm import tqdm
 
 from ..._failures import Failure
 from ...link import meter
@@ -18,6 +17,7 @@ from ..common.capture_options import SWAPPED_NOTE
 from ..common.console import note, print_json, print_table, printable, reporting
 from ..common.diagnosis import Remedies, blame_echoes, why_nothing_arrived
 from ..common.errors import JobFailed
+from ..common.progress import Bar
 from ..common.signals import despite_hangup
 from .modem import Modem
 from .recorder import Recorder
@@ -47,9 +47,7 @@ class Reception:
         recorder: Recorder | None = None,
     ) -> None:
         """Receive. After Ctrl-C or a block's failure, what arrived is kept."""
-        with tqdm(
-            total=total_samples, unit="S", unit_scale=True, disable=None, leave=False
-        ) as bar:
+        with Bar(total=total_samples, unit="S", unit_scale=True) as bar:
 
             def progress() -> None:
                 bar.set_postfix(packets=self.modem.block.packets_ok(), refresh=False)

@@ -6,7 +6,6 @@ import os
 
 import numpy as np
 from gnuradio import gr
-from tqdm import tqdm
 
 from ... import gpsk_python
 from ...files import check_room
@@ -22,6 +21,7 @@ from ..common import modem_options, radio_options
 from ..common.arguments import read_code
 from ..common.console import note, print_json, printable, reporting
 from ..common.errors import JobFailed
+from ..common.progress import Bar
 
 # A receiver's tone canceller learns from what comes before the first burst.
 LEAD_SYMBOLS = 512
@@ -183,7 +183,7 @@ def _send(
     radio: Radio | None = None,
 ) -> None:
     packets = file.packet_count(args.packet_size) * args.repeat
-    with tqdm(total=packets, unit=" packets", disable=None, leave=False) as bar:
+    with Bar(total=packets, unit=" packets") as bar:
         pdus = file.pdus(args.packet_size, args.repeat)
         send(graph, modem, pdus, lambda sent: bar.update(sent - bar.n), radio)
 
