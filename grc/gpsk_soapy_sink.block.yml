@@ -34,6 +34,11 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'none' if lo_offset else 'part' }
+-   id: bandwidth
+    label: Bandwidth (Hz, 0 = by rate)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if bandwidth else 'part' }
 -   id: clock_source
     label: Clock Source
     dtype: string
@@ -78,6 +83,7 @@ asserts:
 - ${ 'Sample Rate must be positive.' and sample_rate > 0 }
 - ${ 'Frequency must be set, to one that you are licensed for.' and frequency > 0 }
 - ${ 'Gain must be a number, or None.' and (gain is None or isinstance(gain, (int, float))) }
+- ${ 'Bandwidth must not be negative.' and bandwidth >= 0 }
 - ${ 'Lead must be 0 to 3,600 seconds.' and 0 <= lead <= 3600 }
 - ${ 'Stall Timeout must be 0 to 3,600 seconds.' and 0 <= timeout <= 3600 }
 
@@ -95,7 +101,8 @@ templates:
             clock_source=${clock_source},
             length_tag=${length_tag},
             lead=${lead},
-            timeout=${timeout})
+            timeout=${timeout},
+            bandwidth=${bandwidth})
     callbacks:
     - set_gain(${gain})
     - set_frequency(${frequency})
@@ -115,9 +122,12 @@ documentation: |-
 
     Frequency: there is no default. Use one that you are licensed for, or a cable.
 
-    Antenna Port, Clock Source: names that the driver lists. Empty keeps the device's.
+    Antenna Port, Clock Source: names that the driver lists. Empty keeps the device's, \
+    except that a LimeSDR's port follows the frequency.
 
     LO Offset: moves the oscillator's leakage out of the band.
+
+    Bandwidth: rounded up to one of the device's analogue filters.
 
     Length Tag: the tag that starts a burst. Leave it empty for a continuous stream.
 

@@ -19,9 +19,10 @@ namespace gr::gpsk {
  * device is SoapySDR's arguments, such as "driver=lime". Input i goes to the device's
  * channel channels[i]. sample_rate, frequency and lo_offset are in Hz. gain is in dB, and
  * is the device's lowest if it is not given. antenna and clock_source are names that
- * the driver lists, or empty for its own choice. A setting that the device lacks is
- * refused, and so is a rate that it would change by over 20 ppm. lo_offset needs a
- * digital tuner.
+ * the driver lists, or empty for its own choice; a LimeSDR's port then follows the
+ * frequency. A setting that the device lacks is refused, and so is a rate that it would
+ * change by over 20 ppm. lo_offset needs a digital tuner. bandwidth, in Hz, is rounded up
+ * to one of the device's analogue filters, and 0 sets it from the rate.
  *
  * A length_tag on input 0 starts a burst of that many samples, and samples between bursts
  * are dropped. An empty length_tag makes the whole stream one burst. Where the driver has
@@ -53,7 +54,8 @@ public:
                      const std::string& clock_source = "",
                      const std::string& length_tag = "packet_len",
                      double lead = 0.05,
-                     double timeout = 3);
+                     double timeout = 3,
+                     double bandwidth = 0);
 
     //! Whether the module was built with SoapySDR. If not, making the block fails.
     static bool available();
@@ -87,6 +89,10 @@ public:
     virtual std::string failure() const = 0;
     //! Whether the device can receive while it transmits.
     virtual bool full_duplex() const = 0;
+    //! The antenna port of one input.
+    virtual std::string antenna(int input) const = 0;
+    //! The analogue bandwidth in Hz, or 0 if the driver does not tell.
+    virtual double bandwidth() const = 0;
 };
 
 } // namespace gr::gpsk

@@ -21,6 +21,7 @@ soapy_sink::sptr soapy_sink::make(const std::string&,
                                   const std::string&,
                                   const std::string&,
                                   double,
+                                  double,
                                   double)
 {
     throw std::runtime_error(

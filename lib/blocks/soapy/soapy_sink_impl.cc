@@ -82,9 +82,8 @@ public:
           d_settings(settings),
           d_lo_offset(lo_offset),
           d_length_key(length_tag.empty() ? nullptr : pmt::intern(length_tag)),
-          d_is_timed(
-              traits_of(d_device.device(), settings.channels.size(), settings.sample_rate)
-                  .times_every_burst),
+          d_is_timed(traits().times_every_burst),
+          d_suits_receiver(!traits().args_beside_receiver.empty()),
           d_is_full_duplex(
               d_device.device().getFullDuplex(SOAPY_SDR_TX, settings.channels[0]))
     {
@@ -101,11 +100,9 @@ public:
         const auto lock = lock_device();
         fail_with("");
         d_begun_at.reset();
-        guarded([this] {
-            d_writer.emplace(d_device.device(), d_settings, d_counts);
-            d_device.confirm();
-            d_writer->activate();
-        });
+        d_opens_in_work = d_suits_receiver;
+        if (!d_opens_in_work)
+            open_stream();
         d_is_running = true;
         if (!d_is_timed)
             d_flusher = std::thread([this] { flush_in_pauses(); });
@@ -125,6 +122,8 @@ public:
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star&) override
     {
         const auto lock = lock_device();
+        if (std::exchange(d_opens_in_work, false))
+            open_stream();
         int used = 0;
         if (d_writer)
             guarded([&] { used = send(sample_inputs(in), read_tags(count)); });
@@ -147,13 +146,25 @@ public:
     void set_frequency(double frequency) override
     {
         const auto lock = lock_device();
+        const std::string before = d_device.antenna(channel_of(0));
         d_device.set_frequency(checked_hertz("frequency", frequency), d_lo_offset);
+        if (const std::string port = d_device.antenna(channel_of(0)); port != before)
+            d_logger->warn("the port is now {}, to suit the frequency", port);
     }
     void set_antenna(int input, const std::string& name) override
     {
         const auto lock = lock_device();
-        d_device.set_antenna(
-            d_settings.channels[in_range("input", input, 0, inputs() - 1)], name);
+        d_device.set_antenna(channel_of(input), name);
+    }
+    std::string antenna(int input) const override
+    {
+        const auto lock = lock_device();
+        return d_device.antenna(channel_of(input));
+    }
+    double bandwidth() const override
+    {
+        const auto lock = lock_device();
+        return d_device.bandwidth();
     }
     bool timed() const override { return d_is_timed; }
     bool full_duplex() const override { return d_is_full_duplex; }
@@ -170,6 +181,23 @@ public:
 
 private:
     int inputs() const { return static_cast<int>(d_settings.channels.size()); }
+    size_t channel_of(int input) const
+    {
+        return d_settings.channels[in_range("input", input, 0, inputs() - 1)];
+    }
+    driver_traits traits() const
+    {
+        return traits_of(d_device.device(), inputs(), d_settings.sample_rate);
+    }
+
+    void open_stream()
+    {
+        guarded([this] {
+            d_writer.emplace(d_device.device(), d_settings, d_counts);
+            d_device.confirm();
+            d_writer->activate();
+        });
+    }
 
     //! Whoever waits has the turn, or work() could take the lock again for ever.
     std::unique_lock<std::mutex> lock_device() const
@@ -202,8 +230,9 @@ private:
     //! The scheduler does not call work() to say that no burst follows.
     void flush_in_pauses()
     {
-        for (auto lock = lock_device(); d_is_running && d_writer;) {
-            const auto due = d_has_input ? std::nullopt : d_writer->flush_due();
+        for (auto lock = lock_device(); d_is_running;) {
+            const auto due =
+                d_has_input || !d_writer ? std::nullopt : d_writer->flush_due();
             if (!due)
                 d_pause.wait(lock);
             else if (host_clock::now() < *due)
@@ -285,12 +314,15 @@ private:
     pmt::pmt_t d_length_key; // null for an endless stream
     const pmt::pmt_t d_time_key = pmt::intern("tx_time");
     const bool d_is_timed;
+    // The stream then waits for work(), before which every source has set up its own.
+    const bool d_suits_receiver;
     const bool d_is_full_duplex;
     writer_counts d_counts;
     counter_port d_underflows{ *this, "underflows" };
     counter_port d_late_bursts{ *this, "late_bursts" };
     mutable std::mutex d_turn;
-    mutable std::mutex d_device_mutex; // for the device, the writer and these two flags
+    mutable std::mutex d_device_mutex; // for the device, the writer and these flags
+    bool d_opens_in_work = false;
     bool d_is_running = false;
     bool d_has_input = false;
     std::condition_variable d_pause;
@@ -315,11 +347,14 @@ soapy_sink::sptr soapy_sink::make(const std::string& device,
                                   const std::string& clock_source,
                                   const std::string& length_tag,
                                   double lead,
-                                  double timeout)
+                                  double timeout,
+                                  double bandwidth)
 {
     checked_hertz("sample_rate", sample_rate);
     checked_hertz("frequency", frequency);
     in_range("lo_offset", lo_offset, -frequency, frequency);
+    if (bandwidth != 0)
+        checked_hertz("bandwidth", bandwidth);
     in_range("lead", lead, 0.0, max_seconds);
     in_range("timeout", timeout, 0.0, max_seconds);
 
@@ -331,6 +366,7 @@ soapy_sink::sptr soapy_sink::make(const std::string& device,
             radio.set_antenna(channel, antenna);
     const double rate = radio.set_sample_rate(sample_rate);
     radio.set_frequency(frequency, lo_offset);
+    radio.set_bandwidth(bandwidth);
     if (gain)
         radio.set_gain(*gain);
     const writer_settings settings{ channels, rate, lead, timeout };

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/soapy/driver_traits.h"
 
+#include "radio/soapy/lime.h"
+
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -37,6 +40,8 @@ driver_traits bladerf_traits(int64_t channels)
     traits.buffer = 4096 / channels;
     traits.least_capacity = (buffers - 1) * traits.buffer; // headers take the rest
     traits.most_capacity = buffers * traits.buffer + board_samples;
+    // libbladeRF wants timestamps in both directions or in neither.
+    traits.args_beside_receiver["meta"] = channels == 1 ? "normal" : "meta";
     return traits;
 }
 
@@ -83,11 +88,23 @@ traits_of(const SoapySDR::Device& device, size_t channels, double sample_rate)
         return bladerf_traits(count);
     if (driver == "PlutoSDR")
         return pluto_traits();
-    if (device.getHardwareKey().rfind("Lime", 0) == 0) // its driver key names the bus
+    if (lime::is_one(device))
         return lime_traits(count, sample_rate);
     driver_traits traits;
     traits.takes_times = traits.times_every_burst = device.hasHardwareTime();
     return traits;
+}
+
+double usual_bandwidth(const SoapySDR::Device& device, double rate, double lo_offset)
+{
+    const std::string hardware = device.getHardwareKey();
+    if (hardware == "bladerf1") // its converters run at the rate, so this stops aliases
+        return rate;
+    // These filter digitally too, so the analogue edges can stay clear of the signal.
+    const bool oversamples = lime::is_one(device) || hardware == "bladerf2" ||
+                             hardware.rfind("B2", 0) == 0 ||
+                             device.getDriverKey() == "PlutoSDR";
+    return oversamples ? 2 * (rate + std::abs(lo_offset)) : 0;
 }
 
 } // namespace gr::gpsk

@@ -28,10 +28,15 @@ struct driver_traits {
     //! The most silence that may go before a buffer that finds the driver idle.
     int64_t latency = 0;
     SoapySDR::Kwargs stream_args;
+    //! If there are any, a receive stream may rule out stream_args. Then these suit it.
+    SoapySDR::Kwargs args_beside_receiver;
 };
 
 //! A driver that is not known is believed about its clock, and about nothing else.
 driver_traits
 traits_of(const SoapySDR::Device& device, size_t channels, double sample_rate);
+
+//! The analogue bandwidth that suits a rate, in Hz, or 0 to leave it to the driver.
+double usual_bandwidth(const SoapySDR::Device& device, double rate, double lo_offset);
 
 } // namespace gr::gpsk

@@ -15,6 +15,7 @@
 #include <string>
 #include <thread>
 #include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {
@@ -38,6 +39,22 @@ std::runtime_error driver_error(const char* action, const std::string& answer)
                     answer));
 }
 
+SoapySDR::Stream* set_up_stream(SoapySDR::Device& device,
+                                const std::vector<size_t>& channels,
+                                driver_traits& traits)
+{
+    try {
+        return device.setupStream(
+            SOAPY_SDR_TX, SOAPY_SDR_CF32, channels, traits.stream_args);
+    } catch (const std::runtime_error&) {
+        if (traits.args_beside_receiver.empty())
+            throw;
+    }
+    traits.takes_times = false;
+    return device.setupStream(
+        SOAPY_SDR_TX, SOAPY_SDR_CF32, channels, traits.args_beside_receiver);
+}
+
 } // namespace
 
 tx_stream::tx_stream(SoapySDR::Device& device, const writer_settings& settings)
@@ -46,8 +63,7 @@ tx_stream::tx_stream(SoapySDR::Device& device, const writer_settings& settings)
       d_timeout(from_seconds(settings.timeout)),
       d_traits(traits_of(device, settings.channels.size(), settings.sample_rate)),
       d_buffers(settings.channels.size()),
-      d_stream(device.setupStream(
-          SOAPY_SDR_TX, SOAPY_SDR_CF32, settings.channels, d_traits.stream_args))
+      d_stream(set_up_stream(device, settings.channels, d_traits))
 {
     d_zeros.resize(std::clamp<size_t>(device.getStreamMTU(d_stream), 1, longest_write));
     if (d_traits.buffer == 0)

@@ -36,6 +36,15 @@ struct scripted_device : SoapySDR::Device {
         return std::exchange(now, now + tick);
     }
     size_t getStreamMTU(SoapySDR::Stream*) const override { return 100; }
+    SoapySDR::Stream* setupStream(int,
+                                  const std::string&,
+                                  const std::vector<size_t>&,
+                                  const SoapySDR::Kwargs& args) override
+    {
+        if (needed_args && args != *needed_args)
+            throw std::runtime_error("setupStream() failed");
+        return nullptr;
+    }
     int activateStream(SoapySDR::Stream*, int, long long, size_t) override { return 0; }
 
     int writeStream(SoapySDR::Stream*,
@@ -72,6 +81,7 @@ struct scripted_device : SoapySDR::Device {
     }
 
     std::string driver;
+    std::optional<SoapySDR::Kwargs> needed_args;
     bool has_time = true;
     mutable long long now = 1'000'000'000;
     long long tick = 0;
@@ -224,6 +234,20 @@ TEST_F(BurstWriter, ABladeRfKeepsABurstsOwnTimeOnOneChannelOrSendsItLater)
     EXPECT_EQ(device.sent[0].front(), data[0].front());
     EXPECT_EQ(counts.late_bursts, 1);
     EXPECT_EQ(counts.bursts, 2);
+}
+
+TEST_F(BurstWriter, ABladeRfTakesTheTimestampsThatItsReceiverHas)
+{
+    for (const int channels : { 1, 2 }) {
+        device = {};
+        device.driver = "bladeRF";
+        device.channels = channels;
+        device.needed_args.emplace()["meta"] = channels == 1 ? "normal" : "meta";
+        burst_writer writer = make();
+        send(writer, 2s);
+        EXPECT_THAT(device.starts, testing::IsEmpty());
+        EXPECT_EQ(device.sent[0].back(), data[0].back());
+    }
 }
 
 TEST_F(BurstWriter, AWriteThatABladeRfMayHaveKeptInPartIsNotRepeated)

@@ -19,7 +19,8 @@ void bind_soapy(py::module& m)
              "clock_source"_a = "",
              "length_tag"_a = "packet_len",
              "lead"_a = 0.05,
-             "timeout"_a = 3.0)
+             "timeout"_a = 3.0,
+             "bandwidth"_a = 0.0)
         .def_static(METHOD(soapy_sink, available))
         .def_static(METHOD(soapy_sink, remedy), "device"_a)
         .def_static(METHOD(soapy_sink, identify), "device"_a)
@@ -27,6 +28,8 @@ void bind_soapy(py::module& m)
         .def(METHOD(soapy_sink, gain))
         .def(METHOD(soapy_sink, set_frequency), "frequency"_a)
         .def(METHOD(soapy_sink, set_antenna), "input"_a, "name"_a)
+        .def(METHOD(soapy_sink, antenna), "input"_a)
+        .def(METHOD(soapy_sink, bandwidth))
         .def(METHOD(soapy_sink, timed))
         .def(METHOD(soapy_sink, full_duplex))
         .def(METHOD(soapy_sink, bursts))
