@@ -49,7 +49,9 @@ _guard: _Guard | None = None
 def ending_hangs(queue_seconds: float) -> Iterator[None]:
     """For a program's main thread. A radio may need queue_seconds to send its queue."""
     global _guard
-    reader, writer = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)  # the timer keeps them
+    reader, writer = os.pipe()  # the timer keeps them
+    os.set_blocking(reader, False)
+    os.set_blocking(writer, False)
     earlier = signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
     guard = _guard = _Guard(reader, queue_seconds)
     heart = threading.Thread(target=guard.beat, daemon=True)

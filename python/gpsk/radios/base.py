@@ -48,7 +48,7 @@ class RadioSettings:
     frequency: float | None = None
     rate: float = 1e6
     tx_gain: float | None = None  # None: the device's lowest
-    rx_gain: float | None = None  # None: the middle of its range
+    rx_gain: float | None = None  # None: mid-range, or a HackRF's amplifier off
     tx_channels: tuple[int, ...] = ()  # one for each antenna; (): 0, 1, ...
     rx_channels: tuple[int, ...] = ()
     tx_ports: tuple[str, ...] = ()  # one for all antennas, or one for each
@@ -56,6 +56,7 @@ class RadioSettings:
     lo_offset: float = 0.0
     clock_source: str | None = None
     lead: float = 0.05  # seconds from handing a burst over to its time on the air
+    bandwidth: float | None = None  # of the analogue filters; None: from the rate
 
     def channels(self, direction: str, antennas: int) -> list[int]:
         """The device's channel for each antenna. direction is "tx" or "rx"."""

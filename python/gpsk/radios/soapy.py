@@ -8,11 +8,14 @@ from typing import Any
 from gnuradio import blocks, gr, soapy
 
 from .. import gpsk_python as gpsk
+from . import _soapy_receiver
+from ._frontend import Frontend, describe
 from .base import STALL_SECONDS, Radio, RadioError, RadioSettings, Watchdog, connect_ports
+from .carrier import RTL_SDR_PPM
 
 POLL_SECONDS = 0.005
-# A cheap crystal's error, as in the sink. It is allowed to the rate and the frequency.
-RATE_TOLERANCE = 20e-6
+RATE_TOLERANCE = _soapy_receiver.TOLERANCE
+_HACKRF_LEAST_RATE = 8e6  # that its makers advise
 # The sink's messages name its parameters, and the user gave these options.
 OPTIONS = {
     "sample_rate": "--rate",
@@ -23,6 +26,7 @@ OPTIONS = {
     "lo_offset": "--lo-offset",
     "clock_source": "--clock-source",
     "lead": "--lead",
+    "bandwidth": "--bandwidth",
 }
 
 
@@ -47,20 +51,44 @@ class SoapyRadio(Radio):
                 "this device cannot receive while it transmits (give --role tx or "
                 "--role rx, with another radio at the other end)"
             )
+        # First, because some drivers cannot find a device that a source has open.
+        is_needed = rx_antennas or (tx_antennas and not self._sink.full_duplex())
+        identity = gpsk.soapy_sink.identify(args) if is_needed else {}
+        model = _soapy_receiver.Model.of(args, identity)
         if rx_antennas:
-            # First, because some drivers cannot find a device that a source has open.
-            identity = gpsk.soapy_sink.identify(args)
             _check_usrp(identity, tx_antennas, self._rx_channels)
-            self._source = _open_source(args, self._rx_channels)
-            _set_up_receiver(self._source, settings, self._rx_channels)
-            self.rate = self._source.get_sample_rate(self._rx_channels[0])
-            if _hides_overflows(identity):
+            self._open_receiver(args, model)
+        if tx_antennas:
+            self.notes += describe("tx", self._tx_frontends())
+            if not self._sink.timed():
                 self.notes.append(
-                    "this driver does not report overflows (if packets are lost, try a "
-                    "lower --rate)"
+                    "this driver has no usable clock, so bursts are not timed"
                 )
-        if tx_antennas and not self._sink.timed():
-            self.notes.append("this driver has no usable clock, so bursts are not timed")
+        if model.driver == "hackrf" and self.rate < _HACKRF_LEAST_RATE:
+            self.notes.append(
+                "a HackRF's filter lets aliases through below 8 MS/s (--rate 8M --sps 16 "
+                "is the same signal as --rate 2M)"
+            )
+
+    def _open_receiver(self, args: str, model: _soapy_receiver.Model) -> None:
+        opened = channels = self._rx_channels
+        # From 0.4.2 it has timestamps on one channel and not on two, and refuses a mix.
+        if model.driver == "bladerf" and self.tx_antennas == 2 and channels == [0]:
+            opened = [0, 1]
+            self.notes.append("a bladeRF needs rx channel 1 open; it is discarded")
+        self._source = _open_source(args, opened)
+        _soapy_receiver.set_up(self._source, model, self.settings, channels)
+        self.rate = self._source.get_sample_rate(channels[0])
+        self.notes += _soapy_receiver.notes(self._source, model, channels)
+        if model.driver == "rtlsdr":
+            self.crystal_ppm = RTL_SDR_PPM
+
+    def _tx_frontends(self) -> dict[int, Frontend]:
+        sink, channels = self._sink, self.settings.channels("tx", self.tx_antennas)
+        return {
+            channel: Frontend(sink.antenna(index), sink.gain(), sink.bandwidth())
+            for index, channel in enumerate(channels)
+        }
 
     def connect_tx(self, graph: gr.top_block, modem: gpsk.packet_tx) -> None:
         connect_ports(graph, modem, range(self.tx_antennas), self._sink)
@@ -75,7 +103,7 @@ class SoapyRadio(Radio):
         for block in consumers:
             connect_ports(graph, self._source, self._rx_channels, block)
         # The source opens every channel up to the highest that is wanted.
-        for channel in range(max(self._rx_channels) + 1):
+        for channel in range(self._source.output_signature().max_streams()):
             if channel not in self._rx_channels or not consumers:
                 unused = blocks.null_sink(gr.sizeof_gr_complex)
                 graph.connect((self._source, channel), unused)
@@ -179,6 +207,7 @@ def _open_sink(args: str, settings: RadioSettings, antennas: int) -> Any:
             clock_source=settings.clock_source or "",
             lead=settings.lead,
             timeout=STALL_SECONDS,
+            bandwidth=settings.bandwidth or 0.0,
         )
         for index, port in enumerate(settings.ports("tx", antennas)):
             if port is not None:
@@ -213,87 +242,3 @@ def _check_usrp(identity: dict[str, str], tx_antennas: int, channels: list[int])
         raise ValueError(
             f"through SoapySDR, a B210 cannot receive while it sends on two ({way})"
         )
-
-
-def _hides_overflows(identity: dict[str, str]) -> bool:
-    is_lime = identity.get("hardware", "").startswith("Lime")
-    return is_lime or identity.get("driver") == "PlutoSDR"
-
-
-def _set_up_receiver(source: Any, settings: RadioSettings, channels: list[int]) -> None:
-    if settings.clock_source:
-        _check_among("--clock-source", settings.clock_source, source.list_clock_sources())
-        source.set_clock_source(settings.clock_source)
-    for channel in range(max(channels) + 1):  # one stream has one rate
-        _set_rate(source, channel, settings.rate)
-    for channel, port in zip(channels, settings.ports("rx", len(channels))):
-        if port is not None:
-            _check_among("--rx-ports", port, source.list_antennas(channel))
-            source.set_antenna(channel, port)
-        _tune(source, channel, settings.frequency or 0.0, settings.lo_offset)
-        _set_gain(source, channel, settings.rx_gain)
-
-
-def _set_rate(source: Any, channel: int, rate: float) -> None:
-    _check_within("--rate", rate, source.get_sample_rate_range(channel))
-    source.set_sample_rate(channel, rate)
-    actual = source.get_sample_rate(channel)
-    if abs(actual - rate) > RATE_TOLERANCE * rate:
-        raise ValueError(
-            f"--rate is {rate:.10g}: the nearest that this receiver can do is "
-            f"{actual:.10g} (use that at both ends)"
-        )
-
-
-def _tune(source: Any, channel: int, frequency: float, lo_offset: float) -> None:
-    _check_within("--freq", frequency, source.get_frequency_range(channel))
-    source.set_frequency(channel, frequency)
-    if lo_offset:
-        _move_oscillator(source, channel, frequency, lo_offset)
-    actual = source.get_frequency(channel)
-    if abs(actual - frequency) > RATE_TOLERANCE * frequency:
-        remedy = "use a smaller --lo-offset" if lo_offset else "choose another"
-        raise ValueError(
-            f"--freq is {frequency:.10g}: this receiver tuned to {actual:.10g} instead "
-            f"({remedy})"
-        )
-
-
-def _move_oscillator(source: Any, channel: int, frequency: float, offset: float) -> None:
-    if not {"RF", "BB"} <= set(source.list_frequencies(channel)):
-        raise ValueError(
-            f"--lo-offset is {offset:.10g}: this receiver has no digital tuner "
-            "(leave it out: the modem cancels DC itself)"
-        )
-    source.set_frequency(channel, "RF", frequency + offset)
-    shift = frequency - source.get_frequency(channel, "RF")
-    source.set_frequency(channel, "BB", shift)
-    # SoapyUHD's receiver subtracts its shift, where the API and other drivers add it.
-    if abs(source.get_frequency(channel) - frequency) > abs(shift):
-        source.set_frequency(channel, "BB", -shift)
-
-
-def _set_gain(source: Any, channel: int, gain: float | None) -> None:
-    span = source.get_gain_range(channel)
-    if gain is None:
-        gain = (span.minimum() + span.maximum()) / 2
-    _check_within("--rx-gain", gain, [span])
-    if source.has_gain_mode(channel):
-        source.set_gain_mode(channel, False)  # automatic gain would move within a burst
-    source.set_gain(channel, gain)
-
-
-def _check_within(option: str, value: float, ranges: list[Any]) -> None:
-    ends = [(span.minimum(), span.maximum()) for span in ranges]
-    if ends and not any(least <= value <= most for least, most in ends):
-        offers = ", ".join(
-            f"{least:.10g}" + (f" to {most:.10g}" if most > least else "")
-            for least, most in ends
-        )
-        raise ValueError(f"{option} is {value:.10g}: this receiver takes {offers}")
-
-
-def _check_among(option: str, value: str, offers: list[str]) -> None:
-    if value not in offers:
-        choice = ", ".join(offers) or "no choice (leave it out)"
-        raise ValueError(f"{option} is {value}: this receiver has {choice}")

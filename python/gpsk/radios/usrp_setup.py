@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from gnuradio import uhd
 
+from ._frontend import Frontend, clear_bandwidth, describe, round_up
 from .base import RadioError, RadioSettings
 
 B2XX_TWO_CHANNEL_RATE = 30.72e6
@@ -17,6 +18,8 @@ LOCK_SECONDS = 2.0
 TUNE_DELAY = 0.1  # s, for a timed command to reach every device
 FLUSH_DELAY = 0.05  # s, for the packets that are on their way from a stopped device
 VERBS = {"tx": "transmit", "rx": "receive"}
+# Hz. A filter that stays this wide keeps its setting: an N310's restarts the whole board.
+_WIDE_FILTER = 20e6
 
 
 @contextmanager
@@ -96,6 +99,28 @@ class Side:
             offset = [lo_offset] if lo_offset else []  # 0 would override a board's own
             self.block.set_center_freq(uhd.tune_request_t(frequency, *offset), port)
 
+    def set_bandwidth(self, settings: RadioSettings) -> None:
+        wanted = settings.bandwidth or clear_bandwidth(settings)
+        for port in range(len(self.channels)):
+            span = self.block.get_bandwidth_range(port)
+            nearest = round_up(wanted, [(span.start(), span.stop())])
+            if settings.bandwidth and nearest < wanted:
+                raise ValueError(
+                    f"the device's {VERBS[self.direction]} filter is not as wide as "
+                    f"{_mega(wanted)}Hz (give --bandwidth {_mega(nearest)} or less)"
+                )
+            if settings.bandwidth or 0 < span.start() < _WIDE_FILTER:
+                self.block.set_bandwidth(nearest, port)
+
+    def describe(self) -> list[str]:
+        """The ports, gains and bandwidths that the antennas ended with."""
+        getters = self.block.get_antenna, self.block.get_gain, self.block.get_bandwidth
+        frontends = {
+            channel: Frontend(*(get(port) for get in getters))
+            for port, channel in enumerate(self.channels[: self.antennas])
+        }
+        return describe(self.direction, frontends)
+
     def widest_lo_offset(self) -> float:
         """The DSP runs at the master clock's rate, and shifts the whole band in that."""
         return float(self.block.get_clock_rate() - self.block.get_samp_rate()) / 2
@@ -131,8 +156,9 @@ class Setup:
 def open_usrp(
     args: str, settings: RadioSettings, tx_antennas: int, rx_antennas: int
 ) -> Setup:
-    # Silence the banner, warnings that become refusals here, and "O", "U" and "L".
-    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "error")
+    # Silence the banner, and "O", "U" and "L". Only a warning tells of a small socket
+    # buffer or frame, or of a rate whose filter droops.
+    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
     os.environ.setdefault("UHD_LOG_FASTPATH_DISABLE", "1")
     setup = Setup(settings.rate)
     with uhd_errors():
@@ -155,6 +181,7 @@ def open_usrp(
         # Only now is the device in its final state. For a new streamer a B210 picks its
         # master clock again, and an X310 or N310 applies the rate again.
         for side in sides.values():
+            side.set_bandwidth(settings)  # a B210's follows its master clock
             setup.rate = side.check_rate(settings.rate)
             side.check_tuning(settings.frequency or 0.0)
         if abs(settings.lo_offset) > (widest := side.widest_lo_offset()):
@@ -162,9 +189,10 @@ def open_usrp(
                 "this --lo-offset folds an edge of the band over to the other side "
                 f"(give at most {_mega(widest)})"
             )
+        for side in sides.values():
+            setup.notes += side.describe()
         if tx_antennas and settings.tx_gain is None:
-            gain = device.get_gain(0)
-            setup.notes.append(f"the gain is at its lowest, {gain:g} dB (see --tx-gain)")
+            setup.notes.append("the transmit gain is at its lowest (see --tx-gain)")
     setup.tx, setup.rx = sides.get("tx"), sides.get("rx")
     return setup
 
@@ -239,6 +267,7 @@ def _follow_b210_rules(
 def _set_references(device: uhd.usrp_block, source: str | None) -> None:
     boards = range(device.get_num_mboards())
     several = len(boards) > 1
+    source = source and source.lower()
     if several and source == "internal":
         raise ValueError(
             "several devices must share 10 MHz and PPS (give --clock-source external or "

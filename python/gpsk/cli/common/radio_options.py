@@ -46,7 +46,7 @@ def add_arguments(
         default=RadioSettings.rate,
         help="samples per second (default: 1M)",
     )
-    for side, used, usual in (("tx", tx, "the lowest"), ("rx", rx, "mid-range")):
+    for side, used, usual in (("tx", tx, "the lowest"), ("rx", rx, "moderate")):
         if not used:
             continue
         add(
@@ -73,6 +73,12 @@ def add_arguments(
         type=hertz_in(-1e9, 1e9),
         default=RadioSettings.lo_offset,
         help="tune the oscillator this far away, to move its leakage out of the band",
+    )
+    add(
+        "--bandwidth",
+        metavar="HZ",
+        type=hertz_in(1, 1e12),
+        help="the least that the analogue filters pass (default: from the rate)",
     )
     add(
         "--clock-source",
@@ -104,6 +110,7 @@ def settings(args: argparse.Namespace) -> RadioSettings:
         lo_offset=args.lo_offset,
         clock_source=args.clock_source,
         lead=given.get("lead", RadioSettings.lead),
+        bandwidth=args.bandwidth,
     )
 
 

@@ -3,11 +3,13 @@
 
 import argparse
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 
 from gnuradio import gr
 
 from ...radios import Radio, RadioError, open_radio
+from ...radios.carrier import CRYSTAL_PPM
 from ...recordings import check_recording_output, create_recording, output_files
 from ...transfer.assembly import Collector
 from ...transfer.output import Destination
@@ -22,13 +24,16 @@ from .recorder import Recorder
 def listen(args: argparse.Namespace) -> None:
     _check(args)
     antennas = args.rx or 1
-    modem = make_modem(args, antennas, {}, args.freq, args.rate, is_live=True)
+    modem_for = partial(make_modem, args, antennas, {}, args.freq, args.rate, True)
+    modem = modem_for(CRYSTAL_PPM)  # a bad option is refused before a device is opened
     destination = Destination(args.out)
     with closing(Collector(destination.scratch_folder())) as collector:
-        reception = Reception(args, modem, collector)
         failure: OSError | None = None
         with open_radio(args.radio, radio_options.settings(args), 0, antennas) as radio:
             radio_options.note_setup(radio)
+            if radio.crystal_ppm != CRYSTAL_PPM:
+                modem = modem_for(radio.crystal_ppm)
+            reception = Reception(args, modem, collector)
             try:
                 _receive(args, radio, reception)
             except OSError as error:  # what has arrived is still worth saving
@@ -67,6 +72,8 @@ def _receive(args: argparse.Namespace, radio: Radio, reception: Reception) -> No
             spec = modem.code.spec() if modem.code else None
             settings: dict[str, object] = {"code": spec, **modem.waveform.stored()}
             settings.update(tuning.stored())
+            if radio.crystal_ppm != CRYSTAL_PPM:
+                settings["receiver_ppm"] = radio.crystal_ppm
             recording = create_recording(
                 args.record, radio.rx_antennas, radio.rate, settings, args.freq
             )
