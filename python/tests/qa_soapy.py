@@ -62,8 +62,8 @@ class Soapy(CommandTest):
     def test_a_link_runs_on_any_channels_with_the_settings_given(self):
         log = self.folder / "log"
         report = self.link(
-            *["--rx", 2, "--rx-channels", "3,1", "--rx-ports", "RX2,RX", "--rx-gain", 7],
-            *["--tx-channels", "2,0", "--tx-ports", "TX2,TX", "--sweep-gain", "0,3"],
+            *["--rx", 2, "--rx-channels", "3,1", "--rx-ports", "rx2,RX", "--rx-gain", 7],
+            *["--tx-channels", "2,0", "--tx-ports", "Tx2,TX", "--sweep-gain", "0,3"],
             channels=4,
             log=log,
         )
@@ -101,10 +101,18 @@ class Soapy(CommandTest):
         self.assertRegex(result.stderr, "stalled.*cable")
 
     def test_a_driver_that_hides_overflows_is_named(self):
-        for model, hides in dict(lime=True, pluto=True, rtlsdr=False).items():
+        for model, hides in dict(pluto=True, rtlsdr=False).items():
             name = "soapy:" + radios.soapy(model=model)
             with open_radio(name, RadioSettings(frequency=915e6), 0, 1) as opened:
                 self.assertEqual("not report overflows" in str(opened.notes), hides)
+
+    def test_a_filter_is_rounded_up_and_never_narrowed_into_the_signal(self):
+        name = "soapy:" + radios.soapy(model="pluto")
+        cases = [(1.2e6, None, 3), (1e6, 4.5e6, 5), (15e6, None, 18)]
+        for rate, bandwidth, megahertz in cases:
+            settings = RadioSettings(frequency=915e6, rate=rate, bandwidth=bandwidth)
+            with self.subTest(rate), open_radio(name, settings, 1, 1) as opened:
+                self.assertEqual(str(opened.notes).count(f"bandwidth {megahertz} MHz"), 2)
 
     def test_a_clock_that_stands_still_is_not_a_success(self):
         (self.folder / "file").write_bytes(b"data")
@@ -126,6 +134,9 @@ class Soapy(CommandTest):
             (tx, {}, dict(tx_ports=("J9",)), "--tx-ports is J9.* TX, TX2"),
             (rx, {}, dict(rx_ports=("J9",)), "--rx-ports is J9.* RX, RX2"),
             (rx, {}, dict(clock_source="gpsdo"), "--clock-source .* internal, external"),
+            (tx, {}, dict(bandwidth=1e6), "--bandwidth .*leave it out"),
+            ((1, 0), pluto, dict(bandwidth=11e6), "--bandwidth .* at most 10000000"),
+            (rx, pluto, dict(bandwidth=11e6), "--bandwidth .* at most 10000000"),
             (rx, {}, dict(lo_offset=1e6), "--lo-offset .* no digital tuner"),
             ((1, 0), pluto, dict(frequency=144e6), "--freq .* tuned to 2450000000"),
             (rx, pluto, dict(frequency=144e6), "--freq .* tuned to 2450000000"),

@@ -2,23 +2,27 @@
 """The commands on real SoapySDR drivers, and on models of those that cannot be run.
 
 The HackRF's, the bladeRF's and the RTL-SDR's drivers run over stand-ins for their
-vendors' libraries, and SoapyUHD over the fake USRP. The LimeSDR and the Pluto are models.
+vendors' libraries, the LimeSDR's over one for its board, and SoapyUHD over the fake USRP.
+The Pluto is a model.
 """
 
 import os
+import subprocess
+import sys
 import unittest
+from pathlib import Path
 
 import numpy as np
 import radios
 from command import CommandTest
 from gnuradio import gpsk
-from support import random_bytes
+from support import HANG_SECONDS, random_bytes
 
 CODE = ("--code", "v2:8")
 TUNING = ("--freq", "915M", "--rate", "2M")
 LEAST_DUTY = 0.9
 # How each turns a number into its converter's, by its source.
-FULL_SCALE = {"hackrf": 127, "bladerf": 2048, "lime": None, "pluto": None}
+FULL_SCALE = {"hackrf": 127, "bladerf": 2048, "lime": 32767, "pluto": None}
 
 
 @unittest.skipUnless(gpsk.soapy_sink.available(), "built without SoapySDR")
@@ -29,14 +33,35 @@ class DriverTest(CommandTest):
         self.log.unlink(missing_ok=True)
         self.antenna.unlink(missing_ok=True)
         options = dict(log=self.log, antenna=self.antenna, **device or {})
-        if driver in ("lime", "pluto"):
+        if driver == "pluto":
             name, variables = radios.soapy(model=driver, **options), os.environ
         else:
-            name, variables = f"driver={driver}", radios.real_driver(driver, **options)
+            name = radios.real_device(driver)
+            variables = radios.real_driver(driver, **options)
             name += "," + radios.usrp(**options) if driver == "uhd" else ""
         command, *rest = args
         radio = ("--radio", f"soapy:{name}", *TUNING)
         return self.gpsk(command, *CODE, *radio, *rest, status=status, env=variables)
+
+    def own_flowgraph(self, driver, senders, receivers):
+        """The packets, of 10, that arrive when the sink joins a running source."""
+        self.log = self.folder / f"{senders}x{receivers}.log"
+        script = Path(__file__).parent / "data" / "soapy_loop.py"
+        arguments = [radios.real_device(driver), str(senders), str(receivers)]
+        result = subprocess.run(
+            [sys.executable, script, *arguments],
+            env=radios.real_driver(driver, log=self.log),
+            capture_output=True,
+            text=True,
+            timeout=HANG_SECONDS,
+        )
+        self.assertEqual(result.returncode, 0, result.stderr)
+        return result.stdout.splitlines()[-1]
+
+    def final(self, event, side):
+        """The last value of each channel."""
+        entries = radios.events(self.log, event, side=side)
+        return list({entry["channel"]: entry["value"] for entry in entries}.values())
 
     def make_file(self, size):
         data = random_bytes(size).tobytes()
@@ -59,8 +84,9 @@ class DriverTest(CommandTest):
         self.assertNotRegex(result.stderr, r"\d+ (underflow|late burst)")
         sent = self.radiated(channels)
         if scale := FULL_SCALE[driver]:
-            made = (np.trunc(made.view(np.float32).astype(float) * scale) / scale)
-            made = made.view(complex)
+            precision = np.float32 if driver == "lime" else float
+            codes = np.trunc(made.view(np.float32).astype(precision) * scale)
+            made = (codes.astype(float) / scale).view(complex)
         loud, due = (np.flatnonzero(each.any(axis=1)) for each in (sent, made))
         self.assertEqual(len(loud), len(due))
         np.testing.assert_allclose(sent[loud], made[due], atol=1e-6)
@@ -139,10 +165,96 @@ class Receivers(DriverTest):
                 self.assertEqual((self.folder / driver).read_bytes(), data)
         self.assertTrue(radios.events(self.log, "manual_gain")[-1]["value"])
 
+    def test_an_rtl_sdr_that_is_100_ppm_off_hears_a_file(self):
+        data = self.make_file(2000)
+        self.recording(1)
+        offsets = ("--ppm", -100, "--cfo", 100e-6 * 915e6 / (2e6 / 4))
+        clean = ("--rx", 1, "--k-factor", 1000, "--snr", 30)
+        self.gpsk("channel", "made.sigmf-meta", "air.sigmf-meta", *clean, *offsets)
+        args = ("rx", "--tx", 1, "--out", "out", "--seconds", 5, "--record", "kept")
+        self.on("rtlsdr", *args, device=dict(heard=self.folder / "air.sigmf-data"))
+        self.assertEqual((self.folder / "out").read_bytes(), data)
+
+    def test_a_hackrfs_amplifier_is_off_unless_the_gain_needs_it(self):
+        args = ("rx", "--out", "out", "--seconds", 0.1)
+        result = self.on("hackrf", *args, status=1)
+        self.assertEqual(radios.events(self.log, "amplifier", value=True), [])
+        self.assertIn("port TX/RX, gain 32 dB", result.stderr)
+        self.assertRegex(result.stderr, "below 8 MS/s")
+        self.assertNotIn("amplifier", result.stderr)
+        chosen = ("--rx-gain", 52, "--rate", "8M", "--bandwidth", "2M")
+        result = self.on("hackrf", *args, *chosen, status=1)
+        self.assertTrue(radios.events(self.log, "amplifier")[-1]["value"])
+        self.assertIn("amplifier is on", result.stderr)
+        self.assertEqual(radios.events(self.log, "bandwidth")[-1]["value"], 2.5e6)
+        self.assertNotIn("8 MS/s", result.stderr)
+
     def test_an_rtl_sdr_reports_its_overflow(self):
         args = ("rx", "--out", "out", "--seconds", 1)
         result = self.on("rtlsdr", *args, status=1, device=dict(flood=3))
         self.assertRegex(result.stderr, r"\d+ overflow")
+
+
+class Lime(DriverTest):
+    def link(self, *args, **options):
+        return self.on("lime", "link", "--rx", 2, "--packets", 5, *args, **options)
+
+    def test_a_sink_may_join_a_running_source_and_be_retuned(self):
+        for senders in (1, 2):
+            with self.subTest(senders=senders):
+                self.assertEqual(self.own_flowgraph("lime", senders, 2), "10")
+        self.assertEqual(self.final("antenna", "tx"), ["BAND2"] * 2)
+        np.testing.assert_allclose(self.final("carrier", "tx"), [2.451e9] * 2, atol=30)
+
+    def test_the_ports_suit_the_frequency_unless_they_are_named(self):
+        """The bands are those of LimeSuite's GetRxPathBand() and GetTxPathBand()."""
+        named = ("--tx-ports", "band1", "--rx-ports", "lnaw")
+        for args, sending, receiving in [
+            (("--freq", "868M"), "BAND1", "LNAL"),
+            (("--freq", "1.3G"), "BAND1", "LNAW"),
+            (("--freq", "2.45G", *named), "BAND1", "LNAW"),
+        ]:
+            with self.subTest(args):
+                self.link(*args)
+                self.assertEqual(self.final("antenna", "tx"), [sending] * 2)
+                self.assertEqual(self.final("antenna", "rx"), [receiving] * 2)
+
+    def test_an_lo_offset_moves_the_oscillators_and_not_the_carriers(self):
+        codes = ("--code", "o:4")  # the second has its own flowgraph
+        result = self.link(*codes, "--freq", "2.45G", "--lo-offset", "-3M", "--json")
+        self.assertIn('"packets_ok": 10', result.stdout)
+        for side, port in (("tx", "BAND2"), ("rx", "LNAH")):
+            for event, hertz in (("frequency", 2.447e9), ("carrier", 2.45e9)):
+                np.testing.assert_allclose(self.final(event, side), [hertz] * 2, atol=30)
+            self.assertEqual(self.final("antenna", side), [port] * 2)
+            told = rf"{side} channels 0,1: port {port}, gain \S+ dB, bandwidth 10 MHz"
+            self.assertRegex(result.stderr, told)
+        self.assertIn("does not report overflows", result.stderr)
+
+    def test_an_lo_offset_beyond_the_digital_tuner_is_refused(self):
+        for role in ("tx", "rx"):
+            with self.subTest(role):
+                result = self.link("--role", role, "--lo-offset", "50M", status=2)
+                self.assertRegex(result.stderr, "smaller (LO offset|--lo-offset)")
+
+
+class BladeRf(DriverTest):
+    def test_two_antennas_reach_one_or_two_without_timestamps(self):
+        for receivers in (1, 2):
+            with self.subTest(receivers=receivers):
+                args = ("link", "--rx", receivers, "--packets", 5, "--json")
+                result = self.on("bladerf", *args, device=dict(no_metadata=1))
+                self.assertIn('"packets_ok": 5', result.stdout)
+                self.assertEqual("channel 1 open" in result.stderr, receivers == 1)
+                self.assertIn("may not report overflows", result.stderr)
+        for side in ("tx", "rx"):
+            self.assertEqual(self.final("bandwidth", side), [4e6] * 2)
+
+    def test_a_sink_suits_a_source_with_another_number_of_channels(self):
+        """From SoapyBladeRF 0.4.2, their own choices of timestamps differ."""
+        for channels in ((2, 1), (1, 2)):
+            with self.subTest(channels):
+                self.assertEqual(self.own_flowgraph("bladerf", *channels), "10")
 
 
 class SetUps(DriverTest):

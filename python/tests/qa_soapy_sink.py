@@ -164,6 +164,7 @@ class Sink(CommandTest):
             set_gain=[(0,), (12,)],
             set_frequency=[(433e6,), (FREQUENCY,)],
             set_antenna=[(0, "TX2"), (1, "TX2")],
+            antenna=[(0,)],
             remedy=[("",)],
             identify=[(self.device,)],
         ):
@@ -222,6 +223,7 @@ class Sink(CommandTest):
             antenna=["RX"],
             lo_offset=[1000, np.nan],
             clock_source=["sundial"],
+            bandwidth=[-1, np.nan, 1000],
             lead=[-1],
             timeout=[np.nan],
         ).items():

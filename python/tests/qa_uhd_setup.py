@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opening and setting up fake USRPs: what reaches the device, and what is refused."""
 
+import os
 from dataclasses import replace
 
 import pmt
@@ -71,6 +72,28 @@ class Opening(DeviceTest):
         self.assertEqual(self.values("frequency", side="rx", channel=2), [916e6])
         self.assertEqual(self.values("clock_source"), ["external"])
         self.assertEqual(len(self.log("close")), 2)
+
+    def test_the_filter_follows_the_rate_and_the_final_settings_are_told(self):
+        for device, changes, hertz in [
+            ({"model": "b210"}, {"lo_offset": -2e6}, 4.5e6),  # after its clock changes
+            ({}, {"bandwidth": 100e3}, 200e3),
+            ({"min_bandwidth": 20e6}, {}, 56e6),  # as an N310, which would restart
+            ({"min_bandwidth": 20e6}, {"bandwidth": 30e6}, 30e6),
+        ]:
+            settings = replace(SETTINGS, rx_gain=17, rx_ports=("RX2", "TX/RX"), **changes)
+            with open_radio(self.name(**device), settings, 2, 2) as radio:
+                told, band = radio.notes, f"bandwidth {hertz / 1e6:g} MHz"
+            self.assertIn(f"tx channels 0,1: port TX/RX, gain 0 dB, {band}", told)
+            self.assertIn(f"rx channel 0: port RX2, gain 17 dB, {band}", told)
+            self.assertIn(f"rx channel 1: port TX/RX, gain 17 dB, {band}", told)
+
+    def test_uhds_warnings_are_passed_on_without_its_banner(self):
+        variables = {k: v for k, v in os.environ.items() if not k.startswith("UHD_LOG")}
+        args = ["--code", "o:4", "--freq", "1G", "--role", "tx", "--packets", 1]
+        radio = ["--radio", self.name(small_socket=1)]
+        said = self.gpsk("link", *args, *radio, env=variables).stderr
+        self.assertIn("[UDP] The socket's buffer is too small.", said)
+        self.assertNotIn("[INFO]", said)
 
     def test_a_b210_takes_two_antennas_one_way_and_one_the_other(self):
         for tx, rx in ((2, 1), (1, 2)):
@@ -173,6 +196,10 @@ class Refusals(DeviceTest):
             with self.subTest(remedy), self.assertRaisesRegex(ValueError, remedy):
                 open_radio(self.name(**device), replace(SETTINGS, **changes), 2, 0)
         self.assertEqual(self.log("stream"), [])
+
+    def test_a_filter_wider_than_the_devices_is_refused(self):
+        with self.assertRaisesRegex(ValueError, "--bandwidth 56M or less"):
+            open_radio(self.name(), replace(SETTINGS, bandwidth=60e6), 0, 1)
 
     def test_an_lo_offset_that_two_channels_would_wrap_is_refused(self):
         # The second channel halves the master clock to 16 MHz, after the tuning.

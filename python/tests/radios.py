@@ -17,13 +17,15 @@ Device
                      unless master_clock_rate= is given, and the DSP's shift wraps in it
   buffer=65536       (UHD) samples between host and antenna; model=b210 shares 32000
   model=rtlsdr       one RX channel, no TX, 24 to 1766 MHz
-  model=lime, pluto  (SoapySDR) as SoapyLMS7 and SoapyPlutoSDR: see mocks/soapy.cc
-  antenna=FILE       where those two and the stand-ins send, as cf32, in place of the air
+  model=pluto        (SoapySDR) as SoapyPlutoSDR: see mocks/soapy.cc
+  antenna=FILE       where that and the stand-ins send, as cf32, in place of the air
   no_time=1          (SoapySDR) no hardware time, timestamps or stream status
   unplugged=1        (SoapySDR) the driver finds no device
   addr0=,addr1=...   (UHD) several boards; use 127.0.0.x. Each lags the last by 137 us
                      until its time is set on an external PPS
   no_ref=1, no_pps=1 (UHD) the external 10 MHz or PPS is not plugged in
+  min_bandwidth=2e5  (UHD) the narrowest analogue filter
+  small_socket=1     (UHD) it logs a warning as it opens
   log=FILE           see events()
 
 Air (the receiver's arguments set the channel)
@@ -55,11 +57,12 @@ lags or a burst that is half written, and 0.3 s once it reaches the end of the l
 or 20 ms after a reading of the clock. `realtime=1` never waits.
 
 real_driver() runs one of Debian's own SoapySDR drivers, over a stand-in for its vendor's
-library. Besides log=, antenna= and hang=, the stand-ins take:
+library, or for a LimeSDR's board. That and the bladeRF hear what they send. Besides log=,
+antenna= and hang=, the stand-ins take:
   heard=FILE         (hackrf, rtlsdr) cf32 samples to receive
   flood=K            (rtlsdr) buffer K comes more often than the driver has room for
   unplugged=1        (hackrf) transfers stop as soon as they have started
-  no_metadata=1      (bladerf) no timestamps or burst ends, as on two channels from 0.4.2
+  no_metadata=1      (bladerf) two channels have no timestamps, as from 0.4.2
 """
 
 import json
@@ -86,13 +89,20 @@ def soapy(**options):
     return _arguments({"driver": "fake", **options})
 
 
+def real_device(name):
+    """SoapySDR's arguments for a stand-in. LimeSuite must be kept from looking at USB."""
+    return f"driver={name}" + ",module=StandIn" * (name == "lime")
+
+
 def real_driver(name, **options):
     """The environment in which a command has this real SoapySDR driver and no other.
 
     "uhd" runs over the fake USRP, and the others over a stand-in with these options.
     """
-    modules = Path("/usr/lib").glob("*/SoapySDR/modules*/*.so")
-    module = next((m for m in modules if m.name.lower() == f"lib{name}support.so"), None)
+    libraries = Path(sys.prefix, "lib")  # Debian's or conda's
+    modules = [m for up in ("", "*/") for m in libraries.glob(f"{up}SoapySDR/modules*/*")]
+    file = f"lib{'lms7' if name == 'lime' else name}support.so"
+    module = next((m for m in modules if m.name.lower() == file), None)
     folder = _mock_folder(name)
     if not (module and folder and _restarted()):
         raise unittest.SkipTest(f"no {name} driver or stand-in (./run test makes them)")
@@ -129,7 +139,7 @@ def events(log, event=None, **fields):
     open                                  boards
     rate                                  side ("rx" or "tx"), value
     frequency (the LO), gain, antenna,    side, channel, value
-      carrier and bandwidth (UHD)
+      carrier and bandwidth
     clock_source, time_source, set_time,  board, value
       set_time_next_pps, command_time
     time_reset                            board
@@ -138,6 +148,7 @@ def events(log, event=None, **fields):
     burst (logged at its end)             index, time, air, length, channels, timed,
                                             late, peak
     overflow; underflow                   time, air, length; time
+    amplifier (HackRF)                    value
     tx_gain; tx_stop                      sent (the samples in the file antenna=)
 
     `time` is the device's, in seconds. `air` counts samples, alike for all devices.

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A SoapySDR module with the device driver=fake, and its models of real drivers.
+// A SoapySDR module with the device driver=fake, and its model of a Pluto.
 #include "dac.h"
 #include "loopback.h"
 
 #include <SoapySDR/Logger.h>
 #include <SoapySDR/Registry.hpp>
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <cstdint>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -17,12 +17,17 @@
 namespace mock {
 namespace {
 
-//! What SoapyLMS7 and SoapyPlutoSDR share: they send whole buffers, a burst's end sends
-//! the last, closing drops the rest, and lost samples are not reported.
-class buffered : public loopback
+//! SoapyPlutoSDR. It has no clock and no reports. It sends whole buffers, pads a burst's
+//! end to one, and drops the rest on closing. A write ignores its timeout. Tuning ignores
+//! a refusal, and a stock tuner is narrower than the range that is claimed.
+class pluto : public loopback
 {
 public:
     using loopback::loopback;
+
+    std::string getDriverKey() const override { return "PlutoSDR"; }
+    size_t getNumChannels(int) const override { return 1; }
+    bool hasHardwareTime(const std::string&) const override { return false; }
 
     SoapySDR::Stream* setupStream(int way,
                                   const std::string& format,
@@ -30,9 +35,7 @@ public:
                                   const SoapySDR::Kwargs& args) override
     {
         if (side(way) == tx) {
-            d_channels = channels.size();
-            d_stream_args = settings(args);
-            d_output.emplace(*d_radio, d_channels);
+            d_output.emplace(*d_radio, 1);
         }
         return loopback::setupStream(way, format, channels, args);
     }
@@ -54,6 +57,29 @@ public:
         loopback::setGain(way, channel, name, gain);
     }
 
+    void setFrequency(int way,
+                      size_t channel,
+                      const std::string& name,
+                      double frequency,
+                      const SoapySDR::Kwargs& args) override
+    {
+        const bool is_taken = frequency >= 325e6 && frequency <= 3.8e9;
+        loopback::setFrequency(way, channel, name, is_taken ? frequency : 2.45e9, args);
+    }
+
+    std::vector<double> listBandwidths(int, size_t) const override
+    {
+        return { 0.2e6, 1e6, 2e6, 3e6, 4e6, 5e6, 6e6, 7e6, 8e6, 9e6, 10e6 };
+    }
+    double getBandwidth(int way, size_t) const override
+    {
+        return d_bandwidths[side(way)];
+    }
+    void setBandwidth(int way, size_t, double hertz) override
+    {
+        d_bandwidths[side(way)] = hertz;
+    }
+
     int readStream(SoapySDR::Stream* stream,
                    void* const* buffers,
                    size_t count,
@@ -66,95 +92,6 @@ public:
         return got == SOAPY_SDR_OVERFLOW ? 0 : got;
     }
 
-protected:
-    //! Takes samples up to the end of a buffer, and returns how many.
-    size_t fill(const void* const* buffers, size_t count, size_t length)
-    {
-        count = std::min(count, length - d_partial.size() / d_channels);
-        for (size_t n = 0; n < count; ++n) {
-            for (size_t i = 0; i < d_channels; ++i) {
-                d_partial.push_back(static_cast<const sample*>(buffers[i])[n]);
-            }
-        }
-        return count;
-    }
-
-    size_t d_channels = 0;
-    settings d_stream_args{ {} };
-    std::optional<dac> d_output;
-    std::vector<sample> d_partial;
-};
-
-//! It claims a clock, which only received packets advance. The board drops a late packet,
-//! and only a received packet would say so. An idle FIFO counts as an underflow.
-class lime : public buffered
-{
-public:
-    using buffered::buffered;
-
-    std::string getDriverKey() const override { return "FX3"; }
-    std::string getHardwareKey() const override { return "LimeSDR-USB"; }
-    long long getHardwareTime(const std::string&) const override { return 0; }
-
-    int writeStream(SoapySDR::Stream*,
-                    const void* const* buffers,
-                    size_t count,
-                    int& flags,
-                    long long time,
-                    long timeout_us) override
-    {
-        const size_t packet = 1020 / d_channels;
-        const auto room = size_t(d_stream_args.number("bufferLength", 1 << 22)) / packet;
-        if (!wait_for(double(timeout_us) * 1e-6,
-                      [&] { return d_output->buffers() < room; })) {
-            return SOAPY_SDR_TIMEOUT;
-        }
-        const size_t taken = fill(buffers, count, packet);
-        if (d_partial.size() == packet * d_channels ||
-            ((flags & SOAPY_SDR_END_BURST) != 0 && taken == count)) {
-            std::optional<int64_t> ticks;
-            if ((flags & SOAPY_SDR_HAS_TIME) != 0) {
-                ticks = std::llround(double(time) * 1e-9 * d_radio->rate(tx));
-            }
-            d_output->push(std::exchange(d_partial, {}), ticks);
-        }
-        d_is_idle = (flags & SOAPY_SDR_END_BURST) != 0 && taken == count;
-        return int(taken);
-    }
-
-    int readStreamStatus(SoapySDR::Stream*, size_t&, int&, long long&, long) override
-    {
-        const bool is_empty = d_output->buffers() == 0;
-        return is_empty && std::exchange(d_is_idle, false) ? SOAPY_SDR_UNDERFLOW
-                                                           : SOAPY_SDR_TIMEOUT;
-    }
-
-private:
-    bool d_is_idle = true;
-};
-
-//! It has no clock and no reports, and pads a burst's end to a whole buffer. A write
-//! ignores its timeout. Tuning ignores a refusal, and a stock tuner is narrower than the
-//! range that is claimed.
-class pluto : public buffered
-{
-public:
-    using buffered::buffered;
-
-    std::string getDriverKey() const override { return "PlutoSDR"; }
-    size_t getNumChannels(int) const override { return 1; }
-    bool hasHardwareTime(const std::string&) const override { return false; }
-
-    void setFrequency(int way,
-                      size_t channel,
-                      const std::string& name,
-                      double frequency,
-                      const SoapySDR::Kwargs& args) override
-    {
-        const bool is_taken = frequency >= 325e6 && frequency <= 3.8e9;
-        buffered::setFrequency(way, channel, name, is_taken ? frequency : 2.45e9, args);
-    }
-
     int writeStream(SoapySDR::Stream*,
                     const void* const* buffers,
                     size_t count,
@@ -163,7 +100,9 @@ public:
                     long) override
     {
         constexpr size_t kernel_buffers = 4;
-        const size_t taken = fill(buffers, count, mtu);
+        const size_t taken = std::min(count, mtu - d_partial.size());
+        const auto* const first = static_cast<const sample*>(buffers[0]);
+        d_partial.insert(d_partial.end(), first, first + taken);
         if (d_partial.size() == mtu ||
             ((flags & SOAPY_SDR_END_BURST) != 0 && taken == count)) {
             d_partial.resize(mtu);
@@ -181,6 +120,11 @@ public:
     {
         return SOAPY_SDR_NOT_SUPPORTED;
     }
+
+private:
+    std::optional<dac> d_output;
+    std::vector<sample> d_partial;
+    std::array<double, 2> d_bandwidths{ 18e6, 18e6 };
 };
 
 SoapySDR::KwargsList find(const SoapySDR::Kwargs& hint)
@@ -196,11 +140,7 @@ SoapySDR::Device* make(const SoapySDR::Kwargs& args)
     if (find(args).empty()) {
         throw std::runtime_error("no fake device found");
     }
-    const std::string model = settings(args).text("model");
-    if (model == "lime") {
-        return new lime(args);
-    }
-    return model == "pluto" ? new pluto(args) : new loopback(args);
+    return settings(args).text("model") == "pluto" ? new pluto(args) : new loopback(args);
 }
 
 const SoapySDR::Registry registration("fake", find, make, SOAPY_SDR_ABI_VERSION);

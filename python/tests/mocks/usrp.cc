@@ -22,6 +22,7 @@
 #include <uhd/types/sensors.hpp>
 #include <uhd/usrp/mboard_eeprom.hpp>
 #include <uhd/usrp/subdev_spec.hpp>
+#include <uhd/utils/log.hpp>
 #include <uhd/utils/static.hpp>
 #include <uhd/version.hpp>
 #include <utility>
@@ -254,6 +255,9 @@ public:
         }
         d_radio = std::make_shared<radio>(settings(values));
         d_master_clock = d_radio->args.number("master_clock_rate", fastest_master_clock);
+        if (d_radio->args.flag("small_socket")) { // as udp_common.hpp, it only warns
+            UHD_LOGGER_WARNING("UDP") << "The socket's buffer is too small.";
+        }
         _type = USRP;
         _tree = uhd::property_tree::make();
         add<std::string>("/name", d_radio->b210 ? "B-Series Device" : "Fake Device");
@@ -315,6 +319,9 @@ private:
         const auto doublings =
             int(std::log2(fastest_master_clock / double(streamed) / rate));
         d_master_clock = rate * std::pow(2, doublings == 1 ? 0 : doublings);
+        for (const fs_path& bandwidth : d_bandwidths) { // as ad9361_device.cpp resets it
+            _tree->access<double>(bandwidth).set(d_master_clock);
+        }
         for (const direction each : { rx, tx }) {
             for (size_t channel = 0; channel < d_radio->channels(each); ++channel) {
                 const double shift = d_radio->front(each, channel).shift;
@@ -468,7 +475,9 @@ private:
         add(path / "iq_balance/enable", true);
         add(path / "sensors/lo_locked",
             uhd::sensor_value_t("LO", true, "locked", "unlocked"));
-        add(path / "bandwidth/range", meta_range_t(200e3, 56e6));
+        const double narrowest = device->args.number("min_bandwidth", 200e3);
+        add(path / "bandwidth/range", meta_range_t(narrowest, 56e6));
+        d_bandwidths.push_back(path / "bandwidth/value");
         add(path / "bandwidth/value", 56e6).add_coerced_subscriber([=](double value) {
             device->log_setting("bandwidth", side, channel, fmt::format("{}", value));
         });
@@ -490,6 +499,7 @@ private:
     }
 
     std::shared_ptr<radio> d_radio;
+    std::vector<fs_path> d_bandwidths;
     std::atomic<double> d_master_clock{ 0 };
     std::weak_ptr<rx_stream> d_rx_stream;
     std::weak_ptr<tx_stream> d_tx_stream;

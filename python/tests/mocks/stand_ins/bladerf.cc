@@ -1,14 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Stands in for libbladeRF's transmit side, as its sync.c behaves. Only whole buffers are
-// sent. A burst's end fills its buffer with zeros, and no burst may start within them. A
-// call that times out keeps the samples that it has copied.
+// Stands in for libbladeRF, as its sync.c behaves. Only whole buffers are sent. A burst's
+// end fills its buffer with zeros, and no burst may start within them. A call that times
+// out keeps the samples that it has copied. Both directions have timestamps, or neither.
 #include "../dac.h"
+#include "cable.h"
 #include "hardware.h"
 
+#include <array>
 #include <cstdint>
 #include <cstdio>
 #include <libbladeRF.h>
+#include <map>
+#include <mutex>
 #include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -24,6 +29,8 @@ mock::direction side(bladerf_channel channel)
 {
     return BLADERF_CHANNEL_IS_TX(channel) ? mock::tx : mock::rx;
 }
+
+mock::cable loop;
 
 class sync_stream
 {
@@ -77,6 +84,7 @@ private:
     {
         d_partial.push_back(value);
         if (d_partial.size() == d_length) {
+            loop.send(d_partial, d_channels);
             output.push(std::exchange(d_partial, {}), std::exchange(d_time, {}));
             d_next += d_length / d_channels;
         }
@@ -93,6 +101,11 @@ private:
 };
 
 std::optional<sync_stream> stream;
+size_t rx_channels = 1;
+std::mutex format_mutex;
+std::array<std::optional<bool>, 2> timestamps; // of each direction that streams
+std::array<bladerf_bandwidth, 2> bandwidths{ 18'000'000, 18'000'000 };
+std::map<bladerf_channel, bladerf_gain> gains;
 
 } // namespace
 
@@ -104,10 +117,34 @@ STAND_IN int bladerf_sync_config(bladerf*,
                                  unsigned,
                                  unsigned)
 {
+    const bool sends = layout == BLADERF_TX_X1 || layout == BLADERF_TX_X2;
+    const size_t channels = layout == BLADERF_TX_X2 || layout == BLADERF_RX_X2 ? 2 : 1;
     // SoapyBladeRF asks for metadata on two channels only up to version 0.4.1.
-    const bool has_metadata =
-        format == BLADERF_FORMAT_SC16_Q11_META && !hardware().args.flag("no_metadata");
-    stream.emplace(layout == BLADERF_TX_X2 ? 2 : 1, has_metadata, buffers, length);
+    const bool has_metadata = format == BLADERF_FORMAT_SC16_Q11_META &&
+                              !(channels == 2 && hardware().args.flag("no_metadata"));
+    const std::lock_guard guard(format_mutex);
+    if (timestamps[sends ? mock::rx : mock::tx].value_or(has_metadata) != has_metadata) {
+        return BLADERF_ERR_INVAL;
+    }
+    timestamps[sends ? mock::tx : mock::rx] = has_metadata;
+    if (sends) {
+        stream.emplace(channels, has_metadata, buffers, length);
+    } else {
+        rx_channels = channels;
+        loop.listen(true);
+    }
+    return 0;
+}
+
+STAND_IN int bladerf_sync_rx(
+    bladerf*, void* samples, unsigned count, bladerf_metadata* report, unsigned)
+{
+    auto* out = static_cast<int16_t*>(samples);
+    for (const mock::sample value : loop.receive(count / rx_channels, rx_channels)) {
+        *out++ = int16_t(value.real() * 2048);
+        *out++ = int16_t(value.imag() * 2048);
+    }
+    report->actual_count = count;
     return 0;
 }
 
@@ -121,10 +158,17 @@ STAND_IN int bladerf_sync_tx(bladerf*,
         static_cast<const int16_t*>(samples), count, *burst, wait_ms / 1e3);
 }
 
-STAND_IN int bladerf_enable_module(bladerf*, bladerf_channel, bool enable)
+STAND_IN int bladerf_enable_module(bladerf*, bladerf_channel channel, bool enable)
 {
-    if (!enable) {
+    if (enable) {
+        return 0;
+    }
+    const std::lock_guard guard(format_mutex);
+    timestamps[side(channel)].reset();
+    if (side(channel) == mock::tx) {
         stream.reset();
+    } else {
+        loop.listen(false);
     }
     return 0;
 }
@@ -169,9 +213,20 @@ bladerf_get_frequency(bladerf*, bladerf_channel channel, bladerf_frequency* hz)
     return 0;
 }
 
-STAND_IN int bladerf_get_bandwidth(bladerf*, bladerf_channel, bladerf_bandwidth* hz)
+STAND_IN int bladerf_set_bandwidth(bladerf*,
+                                   bladerf_channel channel,
+                                   bladerf_bandwidth hz,
+                                   bladerf_bandwidth*)
 {
-    *hz = 18'000'000;
+    bandwidths[side(channel)] = hz;
+    hardware().log_setting("bandwidth", side(channel), channel / 2, std::to_string(hz));
+    return 0;
+}
+
+STAND_IN int
+bladerf_get_bandwidth(bladerf*, bladerf_channel channel, bladerf_bandwidth* hz)
+{
+    *hz = bandwidths[side(channel)];
     return 0;
 }
 
@@ -199,7 +254,56 @@ STAND_IN int bladerf_get_gain_range(bladerf*, bladerf_channel, const bladerf_ran
     return 0;
 }
 
-STAND_IN int bladerf_set_gain(bladerf*, bladerf_channel, bladerf_gain) { return 0; }
+STAND_IN int
+bladerf_get_bandwidth_range(bladerf*, bladerf_channel, const bladerf_range** out)
+{
+    static const bladerf_range range{ 200'000, 56'000'000, 1, 1 };
+    *out = &range;
+    return 0;
+}
+
+STAND_IN int bladerf_set_gain(bladerf*, bladerf_channel channel, bladerf_gain gain)
+{
+    gains[channel] = gain;
+    return 0;
+}
+
+STAND_IN int bladerf_get_gain(bladerf*, bladerf_channel channel, bladerf_gain* gain)
+{
+    *gain = gains[channel];
+    return 0;
+}
+
+STAND_IN int bladerf_get_gain_mode(bladerf*, bladerf_channel, bladerf_gain_mode* mode)
+{
+    *mode = BLADERF_GAIN_MGC;
+    return 0;
+}
+
+STAND_IN int bladerf_set_gain_mode(bladerf*, bladerf_channel, bladerf_gain_mode)
+{
+    return 0;
+}
+STAND_IN int bladerf_get_gain_stages(bladerf*, bladerf_channel, const char**, size_t)
+{
+    return 0;
+}
+STAND_IN int bladerf_set_lpf_mode(bladerf*, bladerf_channel, bladerf_lpf_mode)
+{
+    return BLADERF_ERR_UNSUPPORTED;
+}
+STAND_IN int bladerf_get_fpga_size(bladerf*, bladerf_fpga_size*)
+{
+    return BLADERF_ERR_UNSUPPORTED;
+}
+STAND_IN int bladerf_fw_version(bladerf*, struct bladerf_version*)
+{
+    return BLADERF_ERR_UNSUPPORTED;
+}
+STAND_IN int bladerf_fpga_version(bladerf*, struct bladerf_version*)
+{
+    return BLADERF_ERR_UNSUPPORTED;
+}
 STAND_IN int bladerf_config_gpio_read(bladerf*, uint32_t*) { return 0; }
 STAND_IN int bladerf_config_gpio_write(bladerf*, uint32_t) { return 0; }
 STAND_IN size_t bladerf_get_channel_count(bladerf*, bladerf_direction) { return 2; }

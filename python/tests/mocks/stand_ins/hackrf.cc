@@ -7,6 +7,7 @@
 #include <atomic>
 #include <cstdint>
 #include <cstdio>
+#include <fmt/format.h>
 #include <libhackrf/hackrf.h>
 #include <optional>
 #include <thread>
@@ -111,8 +112,18 @@ STAND_IN int hackrf_set_txvga_gain(hackrf_device*, uint32_t)
 STAND_IN int hackrf_set_freq(hackrf_device*, uint64_t) { return 0; }
 STAND_IN int hackrf_set_lna_gain(hackrf_device*, uint32_t) { return 0; }
 STAND_IN int hackrf_set_vga_gain(hackrf_device*, uint32_t) { return 0; }
-STAND_IN int hackrf_set_amp_enable(hackrf_device*, uint8_t) { return 0; }
-STAND_IN int hackrf_set_baseband_filter_bandwidth(hackrf_device*, uint32_t) { return 0; }
+
+STAND_IN int hackrf_set_amp_enable(hackrf_device*, uint8_t is_on)
+{
+    hardware().log("amplifier", is_on != 0 ? R"("value": true)" : R"("value": false)");
+    return 0;
+}
+
+STAND_IN int hackrf_set_baseband_filter_bandwidth(hackrf_device*, uint32_t hertz)
+{
+    hardware().log("bandwidth", fmt::format(R"("value": {})", hertz));
+    return 0;
+}
 
 STAND_IN int hackrf_init() { return 0; }
 STAND_IN int hackrf_exit() { return 0; }

@@ -94,6 +94,7 @@ STAND_IN int rtlsdr_set_tuner_gain_mode(rtlsdr_dev_t*, int is_manual)
     return 0;
 }
 
+STAND_IN int rtlsdr_set_tuner_bandwidth(rtlsdr_dev_t*, uint32_t) { return 0; }
 STAND_IN int rtlsdr_set_freq_correction(rtlsdr_dev_t*, int) { return 0; }
 STAND_IN int rtlsdr_get_freq_correction(rtlsdr_dev_t*) { return 0; }
 STAND_IN rtlsdr_tuner rtlsdr_get_tuner_type(rtlsdr_dev_t*) { return RTLSDR_TUNER_R820T; }
