@@ -174,6 +174,7 @@ class Receivers(DriverTest):
         args = ("rx", "--tx", 1, "--out", "out", "--seconds", 5, "--record", "kept")
         self.on("rtlsdr", *args, device=dict(heard=self.folder / "air.sigmf-data"))
         self.assertEqual((self.folder / "out").read_bytes(), data)
+        self.assertTrue(self.gpsk_json("rx", "kept", "--out", "again")["complete"])
 
     def test_a_hackrfs_amplifier_is_off_unless_the_gain_needs_it(self):
         args = ("rx", "--out", "out", "--seconds", 0.1)

@@ -88,7 +88,7 @@ def _receive(args: argparse.Namespace, radio: Radio, reception: Reception) -> No
         if recorder and recorder.error:
             raise recorder.error
         if writer:
-            writer.failed = stall is not None
+            writer.failed = stall is not None or reception.failure is not None
     if writer:
         note_diverted(writer.diverted_to)
     if stall:
