@@ -54,7 +54,7 @@ UNHEEDED = {  # by the role, or by a simulated radio
     "both": (),
     "tx": ("rx", *_RECEIVING, "max_cfo", "max_rounds"),
     "rx": _SENDING,
-    "sim": (*_RECEIVING, *_SENDING, "lo_offset", "clock_source"),
+    "sim": (*_RECEIVING, *_SENDING, "lo_offset", "bandwidth", "clock_source"),
 }
 UNSENT = (
     "some packets did not leave the antennas whole, so the receiver's error rates are "
