@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gpsk bench runs and reports. No test here judges a speed."""
 
+import os
 import unittest
+from unittest import mock
 
 from command import CommandTest
 from gnuradio import blocks, gpsk
-from gnuradio.gpsk.bench import flowgraphs
+from gnuradio.gpsk.bench import flowgraphs, rows
 from packets import receive
 from support import finish
 
@@ -25,7 +27,7 @@ class Bench(CommandTest):
 
     def test_rows_and_the_target_can_be_chosen(self):
         target = gpsk.simd_targets()[-1]
-        lines = self.gpsk("bench", "kernel", "--quick", "--simd", target).stdout
+        lines = self.gpsk("bench", "Kernel", "--quick", "--simd", target).stdout
         self.assertIn(target, lines.splitlines()[0])
         self.assertEqual([line[:6] for line in lines.splitlines()[3:]], ["kernel"] * 2)
 
@@ -46,6 +48,21 @@ class OfdmRows(unittest.TestCase):
         samples = flowgraphs.packets(16, 1000, 20, "gray:8", "cc3/4", "ofdm")
         inbox = receive(gpsk.packet_rx(None, 2, waveform="ofdm"), samples)
         self.assertEqual(inbox.payloads(), flowgraphs.payloads(16, 1000))
+
+    def test_ours_iterates_on_the_packets_near_the_threshold(self):
+        for spec, fec, snr_db, _ in rows.NEAR_THRESHOLD:
+            samples = flowgraphs.packets(8, 1500, snr_db, spec, fec, "ofdm")
+            found = gpsk.decode_packets(spec, samples, waveform="ofdm")[0]
+            self.assertGreaterEqual(len(found), 7, spec)
+            self.assertGreater(min(packet.rounds for packet in found), 0, spec)
+
+
+class Pinning(unittest.TestCase):
+    def test_a_system_without_it_measures_all_the_same(self):
+        row = rows.Row("row", lambda share: 6, "baseline", lambda share: 2, 1)
+        with mock.patch.dict(vars(os)):
+            del os.sched_getaffinity, os.sched_setaffinity
+            self.assertEqual(rows.measure(row, 1, 1).ratio, 3)
 
 
 if __name__ == "__main__":

@@ -19,6 +19,12 @@ from .commands import Transfer
 Measure = Callable[[float], float]
 
 THRESHOLD_DB = 8.8  # where gray:8 with cc3/4 loses a tenth of its packets
+# The OFDM modes that are timed 1 dB above their thresholds: each SNR, and its goal.
+NEAR_THRESHOLD = [
+    ("gray:8", "cc3/4", 9.8, 2.2),
+    ("gray:12", "cc5/6", 18.0, 1.3),
+    ("gray:16", "cc3/4", 22.1, 0.85),
+]
 
 
 @dataclass(frozen=True)
@@ -49,9 +55,17 @@ def measure(row: Row, runs: int, share: float) -> Result:
     return Result(row, rate, baseline_rate, statistics.median(a / b for a, b in pairs))
 
 
+def can_pin() -> bool:
+    """Only Linux lets a program choose its cores."""
+    return hasattr(os, "sched_setaffinity")
+
+
 @contextmanager
 def pinned(cores: int) -> Iterator[None]:
-    """Threads started within the block keep to that many cores."""
+    """Threads started within the block keep to that many cores, if can_pin()."""
+    if not can_pin():
+        yield
+        return
     allowed = os.sched_getaffinity(0)
     os.sched_setaffinity(0, sorted(allowed)[-cores:])
     try:
@@ -129,6 +143,11 @@ def all_rows() -> list[Row]:
         ours = _graph(items, lambda bench: graphs.packet_rx(samples(), bench, "gray:8"))
         return Row(f"gray:8 rx {name}", ours, *demod, goal)
 
+    def iterating(spec: str, fec: str, snr_db: float, goal: float) -> Row:
+        samples = cache(partial(graphs.packets, 64, 1500, snr_db, spec, fec, "ofdm"))
+        ours = _graph(3e6, lambda bench: ofdm_rx(samples(), bench, spec=spec))
+        return Row(f"OFDM {spec} {snr_db:g} dB", ours, *demod, goal)
+
     transfer = cache(lambda share: Transfer(int(360 * share) + 1))
 
     def command(name: str, ours: Callable[[Transfer], float], goal: float) -> Row:
@@ -149,6 +168,7 @@ def all_rows() -> list[Row]:
         gray_packets("20 dB", 20, 1e7, 4),
         gray_packets("threshold", THRESHOLD_DB, 2.1e6, 1),
         Row("OFDM rx decoding", ofdm_receiving, "ofdm_rx", stock_rx, 12),
+        *(iterating(*mode) for mode in NEAR_THRESHOLD),
         Row("OFDM rx searching", ofdm_searching, "ofdm_rx in noise", stock_search, 8),
         Row("OFDM tx", ofdm_sending, "ofdm_rx", stock_rx, 30),
         command("rx file", Transfer.rx_from_file, 0.85),

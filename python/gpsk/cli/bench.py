@@ -16,10 +16,10 @@ from .common.arguments import count_in
 from .common.console import note, print_json
 
 if TYPE_CHECKING:
-    from ..bench.rows import Result
+    from ..bench.rows import Result, Row
 
 QUICK_SHARE = 0.03
-LINE = "{:<20}{:>9}  {:<18}{:>9}{:>8}{:>6}  {}"
+LINE = "{:<22}{:>9}  {:<18}{:>9}{:>8}{:>6}  {}"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from ..bench.rows import all_rows, measure
+    from ..bench.rows import all_rows, can_pin, measure
 
     if args.simd:
         gpsk_python.set_simd_target(args.simd)
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> None:
         plots.check_plot_path(args.plot)
     rows = all_rows()
     for text in args.rows:
-        if not any(text in row.name for row in rows):
+        if not any(_names(text, row) for row in rows):
             names = ", ".join(row.name for row in rows)
             raise ValueError(f"no row has {text} in its name (the rows are {names})")
     share, runs = (QUICK_SHARE, args.runs or 1) if args.quick else (1, args.runs or 5)
@@ -63,9 +63,11 @@ def run(args: argparse.Namespace) -> None:
         print(f"{machine}. Rates are in millions a second.\n")
         headings = "ours", "rate", "baseline", "rate", "ratio", "goal", ""
         print(LINE.format(*headings).rstrip())
+    if not can_pin():
+        note("this system cannot pin threads to a core, so the rates may vary more")
     results = []
     for row in rows:
-        if args.rows and not any(text in row.name for text in args.rows):
+        if args.rows and not any(_names(text, row) for text in args.rows):
             continue
         if row.cores > gpsk_python.usable_cores():
             note(f"skipping {row.name}: it needs {row.cores} cores")
@@ -84,6 +86,10 @@ def run(args: argparse.Namespace) -> None:
         report |= _plot(args.plot, machine, share)
     if args.json:
         print_json(report)
+
+
+def _names(text: str, row: "Row") -> bool:
+    return text.lower() in row.name.lower()
 
 
 def _cpu() -> str:
