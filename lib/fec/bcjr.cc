@@ -2,367 +2,308 @@
 #include "fec/bcjr.h"
 
 #include "fec/trellis.h"
+#include "support/numbers.h"
+#include "support/scratch.h"
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
-#ifndef GPSK_BCJR_TRELLIS
-#define GPSK_BCJR_TRELLIS
-namespace gr::gpsk::trellis {
+#ifndef GPSK_BCJR_LAYOUT
+#define GPSK_BCJR_LAYOUT
+namespace gr::gpsk::bcjr {
 
-//! The steps whose forward weights are kept: 1 MiB, about an L2 cache, in whole vectors.
-constexpr int window = 42 * max_lanes * memory;
+// Every array has rows of one value for each stretch. A step has two rows of LLRs, and a
+// column of the trellis has a row of metrics for each state.
+constexpr ptrdiff_t row = bcjr_decoder::stretches;
+constexpr ptrdiff_t column = trellis::states * row;
 
-// A step's new input takes the place of the oldest in a state's number, so the weights
-// stay where they are, and both recursions are one formula. The numbering comes round in
-// six steps, which are its phases.
+//! The steps whose inputs share a word. Each length here is a multiple of it.
+constexpr int span = 16;
+//! The steps that a recursion takes before its metrics count.
+constexpr int run_up = 64;
+//! The most steps whose forward metrics are kept: 512 KiB, within most L2 caches.
+constexpr int longest_window = 256;
 
-//! The bit of a state's place that a step replaces.
-constexpr int replaced_bit(int phase) { return butterflies >> phase; }
+// A branch's metric is +-L0 +-L1, so a metric's unit is half an LLR's. Metrics lie within
+// 12 most_llr of the best, and with each span state 0's is brought back to `middle`. So
+// none leaves 0 to 2^15, and two can be added.
+constexpr int middle = 1 << 14;
+static_assert((24 + 2 * span) * bcjr_decoder::most_llr < middle - 2000);
+//! The header's c: 0.6 nats. A sixteenth of a nat more or less costs 0.03 dB.
+constexpr int lift = 19;
 
-//! What the branch sends that leaves a place's bit as it is.
-constexpr int output_at(int place, int phase)
-{
-    return output_of((place << phase | place >> (memory - phase)) % butterflies);
-}
+struct layout {
+    explicit layout(int stretch_length)
+        : length(stretch_length),
+          windows(static_cast<int>(divide_up(length, longest_window)))
+    {
+    }
+    int window_start(int w) const { return length / span * w / windows * span; }
 
-// The greatest weight is scaled to about this, and none is let fall below the least.
-// So neither the product of two, nor of one and a branch's likelihood, is denormal.
-constexpr float top_weight = 1e15F;
-constexpr float least_weight = 1e-15F;
+    int length;
+    int windows;
+};
 
-constexpr int output_rows = 5; // see the workspace
+struct arrays {
+    const int16_t* llrs;
+    int16_t* extrinsic;
+    uint16_t* inputs;
+    uint16_t* forward;
+    //! Column 0 starts the forward recursion, and column w + 1 the backward one of window
+    //! w. A round writes the next one's, but for the shift from stretch to stretch.
+    uint16_t* edges;
+};
 
-} // namespace gr::gpsk::trellis
+//! The butterflies by what their straight branches send.
+constexpr auto butterflies_sending = [] {
+    std::array<std::array<int, trellis::butterflies / 4>, 4> table{};
+    std::array<int, 4> counts{};
+    for (int j = 0; j < trellis::butterflies; ++j)
+        table[trellis::output_of(j)][counts[trellis::output_of(j)]++] = j;
+    return table;
+}();
+
+} // namespace gr::gpsk::bcjr
 #endif
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "fec/bcjr.cc"
 #include <hwy/foreach_target.h>
 
-#include "support/vectors-inl.h"
+#include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::gpsk::HWY_NAMESPACE {
 
-using trellis::memory;
-using trellis::output_rows;
-using trellis::states;
+namespace hn = hwy::HWY_NAMESPACE;
+using bcjr::column;
+using bcjr::row;
 
-//! A weight for each state. A recursion keeps them in registers, as each step waits for
-//! the one before.
-struct weights {
-    static constexpr int vectors = states / lanes;
+// Metrics are unsigned, as only those have an instruction for the mean of two.
+using metric_tag = hn::CappedTag<uint16_t, row>;
+using llr_tag = hn::RebindToSigned<metric_tag>;
+using metrics = hn::Vec<metric_tag>;
 
-    static HWY_INLINE weights from(const float* values)
-    {
-        weights w;
-#pragma GCC unroll 16
-        for (int k = 0; k < vectors; ++k)
-            w.at[k] = load(values + k * lanes);
-        return w;
-    }
-    HWY_INLINE void write(float* values) const
-    {
-#pragma GCC unroll 16
-        for (int k = 0; k < vectors; ++k)
-            store(at[k], values + k * lanes);
-    }
+HWY_INLINE metrics all(int value)
+{
+    return Set(metric_tag(), static_cast<uint16_t>(value));
+}
+HWY_INLINE metrics of_state(const uint16_t* from, int state)
+{
+    return LoadU(metric_tag(), from + state * row);
+}
+HWY_INLINE void set_state(uint16_t* to, int state, metrics value)
+{
+    StoreU(value, metric_tag(), to + state * row);
+}
+HWY_INLINE metrics llr_of(const int16_t* step, int generator)
+{
+    return BitCast(metric_tag(), LoadU(llr_tag(), step + generator * row));
+}
 
-    floats at[vectors];
-};
+HWY_INLINE metrics log_sum(metrics a, metrics b)
+{
+    const metrics greater = Max(a, b);
+    return Max(greater, Add(AverageRound(greater, AverageRound(a, b)), all(bcjr::lift)));
+}
 
-/*!
- * Relates the four outputs to the lanes. Lane i of the vector at j sends output_at(j) xor
- * output_at(i), so one exchange for each step sorts values for all of its vectors.
- */
-template <int phase>
-class lane_outputs
+//! The branches of the butterflies whose straight ones send `output`.
+class butterfly
 {
 public:
-    //! Lane i of v[x] becomes what it was in v[x xor output_at(i)].
-    static HWY_INLINE void exchange(floats (&v)[4])
+    HWY_INLINE butterfly(const int16_t* llrs, int output)
     {
-        swap_if<0>(v[0], v[1]);
-        swap_if<0>(v[2], v[3]);
-        swap_if<1>(v[0], v[2]);
-        swap_if<1>(v[1], v[3]);
+        const metrics lift = all(2 * bcjr::lift);
+        const metrics sum = output == 0 || output == 3
+                                ? Add(llr_of(llrs, 0), llr_of(llrs, 1))
+                                : Sub(llr_of(llrs, 0), llr_of(llrs, 1));
+        d_straight = Sub(sum, lift);
+        d_crossed = Sub(Sub(Zero(metric_tag()), lift), sum);
+        if (output < 2)
+            std::swap(d_straight, d_crossed);
     }
 
-    //! One step's likelihoods of the straight branches, by output_at() a vector's start.
-    static HWY_INLINE void
-    branch_likelihoods(const_rows likelihoods, const floats* scale, floats (&out)[4])
+    //! It is log_sum() less a constant. The two branches into a state have opposite
+    //! metrics, so both states share the inner mean, and the branches carry the lift.
+    HWY_INLINE void pass(metrics x, metrics y, uint16_t* to, int first, int second) const
     {
-        floats first[2] = { splat(*likelihoods[0]), splat(*likelihoods[1]) };
-        for (int bit = 0; bit < 2 && scale != nullptr; ++bit)
-            first[bit] = Mul(first[bit], *scale);
-        floats second[2] = { splat(*likelihoods[2]), splat(*likelihoods[3]) };
-        swap_if<1>(first[0], first[1]);
-        swap_if<0>(second[0], second[1]);
-        for (int x = 0; x < 4; ++x)
-            out[x] = Mul(first[x / 2], second[x % 2]);
+        const metrics mean = AverageRound(x, y);
+        const auto with_lesser = [&](metrics greater) HWY_ATTR {
+            return Max(greater, AverageRound(greater, mean));
+        };
+        set_state(to, first, with_lesser(Max(Add(x, d_straight), Add(y, d_crossed))));
+        set_state(to, second, with_lesser(Max(Add(x, d_crossed), Add(y, d_straight))));
     }
 
 private:
-    template <int bit>
-    static HWY_INLINE void swap_if(floats& a, floats& b)
-    {
-        static constexpr auto flags = [] {
-            std::array<int32_t, lanes> table{};
-            for (int i = 0; i < lanes; ++i)
-                table[i] = -(trellis::output_at(i, phase) >> bit & 1);
-            return table;
-        }();
-        const auto wanted =
-            MaskFromVec(BitCast(float_tag(), LoadU(int_tag(), flags.data())));
-        const floats old = a;
-        a = IfThenElse(wanted, b, a);
-        b = IfThenElse(wanted, old, b);
-    }
+    metrics d_straight;
+    metrics d_crossed;
 };
 
-//! The scale that brings the greatest weight back to trellis::top_weight, within an
-//! eighth. A float's bits are nearly its logarithm, and integers are quick to compare and
-//! subtract.
-HWY_INLINE floats scale_for(const weights& w)
+HWY_NOINLINE void step_forward(const int16_t* llrs,
+                               const uint16_t* HWY_RESTRICT before,
+                               uint16_t* HWY_RESTRICT after)
 {
-    ints top = BitCast(int_tag(), w.at[0]);
-#pragma GCC unroll 64
-    for (int k = 1; k < weights::vectors; ++k)
-        top = Max(top, BitCast(int_tag(), w.at[k]));
-    const ints wanted =
-        Add(BitCast(int_tag(), splat(trellis::top_weight)), BitCast(int_tag(), splat(1)));
-    return BitCast(float_tag(), Sub(wanted, MaxOfLanes(int_tag(), top)));
+    const butterfly branches[] = { { llrs, 0 }, { llrs, 1 }, { llrs, 2 }, { llrs, 3 } };
+#pragma GCC unroll 32
+    for (int j = 0; j < trellis::butterflies; ++j)
+        branches[trellis::output_of(j)].pass(of_state(before, j),
+                                             of_state(before, j + trellis::butterflies),
+                                             after,
+                                             2 * j,
+                                             2 * j + 1);
 }
 
-//! The vectors whose lanes are added up together.
-constexpr int quartet = std::min(lanes, 4);
+//! The paths through a step's branches, by what those send and by their input, without
+//! the branches' own metrics.
+using path_sums = metrics[4][2];
 
-#if HWY_TARGET != HWY_SCALAR
-template <typename Tag>
-HWY_INLINE void store_block_sum(Tag tag, hn::Vec<Tag> v, float* to)
+//! With `joins`, it also sums the paths from the forward metrics before the step. Of the
+//! branches that send the same, from the same half of the states, only the best counts.
+template <bool joins>
+HWY_NOINLINE void step_backward(const int16_t* llrs,
+                                const uint16_t* HWY_RESTRICT after,
+                                uint16_t* HWY_RESTRICT before,
+                                const uint16_t* HWY_RESTRICT forward,
+                                path_sums& sums)
 {
-    if constexpr (hn::MaxLanes(Tag()) > quartet) {
-        const hn::Half<Tag> half;
-        store_block_sum(half, Add(LowerHalf(half, v), UpperHalf(half, v)), to);
-    } else {
-        StoreU(v, tag, to);
-    }
-}
-#endif
-
-//! to[i] is the sum of vector i's lanes.
-HWY_INLINE void sum_each(const floats (&v)[quartet], float* to)
-{
-#if HWY_TARGET == HWY_SCALAR
-    store(v[0], to);
-#else
-    const auto merge = [](floats a, floats b) HWY_ATTR {
-        return Add(InterleaveLower(float_tag(), a, b),
-                   InterleaveUpper(float_tag(), a, b));
-    };
-    store_block_sum(float_tag(), merge(merge(v[0], v[2]), merge(v[1], v[3])), to);
-#endif
-}
-
-HWY_INLINE void set_likelihoods(const float* llrs, int steps, rows likelihoods)
-{
-    for (int i = 0; i < steps; i += lanes) {
-        floats pair[2];
-        LoadInterleaved2(float_tag(), llrs + 2 * i, pair[0], pair[1]);
-        for (int g = 0; g < 2; ++g) {
-            const floats llr = pair[g];
-            const floats lesser =
-                rough_exp(Neg(Min(Abs(llr), splat(bcjr_decoder::most_llr))));
-            const auto is_one = Gt(llr, splat(0));
-            store(IfThenElse(is_one, lesser, splat(1)), likelihoods[2 * g] + i);
-            store(IfThenElse(is_one, splat(1), lesser), likelihoods[2 * g + 1] + i);
+#pragma GCC unroll 4
+    for (int output = 0; output < 4; ++output) {
+        const butterfly branches(llrs, output);
+        metrics best[2][2]; // straight or crossed, and the input
+#pragma GCC unroll 8
+        for (int i = 0; i < trellis::butterflies / 4; ++i) {
+            const int j = bcjr::butterflies_sending[output][i];
+            const metrics to[] = { of_state(after, 2 * j), of_state(after, 2 * j + 1) };
+            branches.pass(to[0], to[1], before, j, j + trellis::butterflies);
+#pragma GCC unroll 4
+            for (int branch = 0; joins && branch < 4; ++branch) {
+                const int half = branch / 2;
+                const int input = branch % 2;
+                const metrics path =
+                    Add(of_state(forward, j + half * trellis::butterflies), to[input]);
+                metrics& kept = best[half ^ input][input];
+                kept = i == 0 ? path : Max(kept, path);
+            }
+        }
+#pragma GCC unroll 4
+        for (int branch = 0; joins && branch < 4; ++branch) {
+            const int is_crossed = branch / 2;
+            metrics& sum = sums[is_crossed != 0 ? 3 - output : output][branch % 2];
+            const metrics paths = best[is_crossed][branch % 2];
+            sum = output < 2 ? paths : log_sum(sum, paths);
         }
     }
 }
 
-/*!
- * Takes a step in either direction. Going back, and given the forward weights `before`
- * the step, it also writes vectors whose lanes add up to the workspace's outputs.
- */
-template <int phase>
-HWY_INLINE void take_step(const_rows likelihoods,
-                          const floats* scale,
-                          weights& w,
-                          const float* before = nullptr,
-                          floats* outputs = nullptr)
+//! Writes a step's extrinsic LLRs. The result's top bit is the step's likelier input.
+HWY_INLINE metrics conclude(const int16_t* llrs,
+                            const path_sums& sums,
+                            int16_t* extrinsic)
 {
-    constexpr int bit = trellis::replaced_bit(phase);
-    const ints lane_bit = Set(int_tag(), bit % lanes);
-    const auto partners = IndicesFromVec(float_tag(), Xor(counting_from(0), lane_bit));
-    const auto other_of = [&](int j) HWY_ATTR {
-        return bit < lanes ? TableLookupLanes(w.at[j / lanes], partners)
-                           : w.at[(j ^ bit) / lanes];
+    const metrics own[] = { llr_of(llrs, 0), llr_of(llrs, 1) };
+    metrics sending[4];
+    for (int output = 0; output < 4; ++output)
+        sending[output] = log_sum(sums[output][0], sums[output][1]);
+    for (int g = 0; g < 2; ++g) {
+        const auto with_other = [&](int output) HWY_ATTR {
+            return log_sum(Sub(sending[output], own[1 - g]),
+                           Add(sending[output + 1 + g], own[1 - g]));
+        };
+        const auto llr =
+            hn::ShiftRight<1>(BitCast(llr_tag(), Sub(with_other(2 - g), with_other(0))));
+        StoreU(Min(Max(llr, Set(llr_tag(), -bcjr_decoder::most_llr)),
+                   Set(llr_tag(), bcjr_decoder::most_llr)),
+               llr_tag(),
+               extrinsic + g * row);
+    }
+    const metrics same = Add(own[0], own[1]);
+    const metrics opposite = Sub(own[0], own[1]);
+    const auto best_with = [&](int input) HWY_ATTR {
+        return Max(Max(Sub(sums[0][input], same), Sub(sums[1][input], opposite)),
+                   Max(Add(sums[2][input], opposite), Add(sums[3][input], same)));
     };
-    // The outputs come first and the weights change in pairs, to spare registers.
-    if (before != nullptr) {
-        floats sums[4] = { splat(0), splat(0), splat(0), splat(0) };
-#pragma GCC unroll 64
-        for (int j = 0; j < states; j += lanes) {
-            const int x = trellis::output_at(j, phase);
-            sums[x] = MulAdd(load(before + j), w.at[j / lanes], sums[x]);
-            sums[3 - x] = MulAdd(load(before + j), other_of(j), sums[3 - x]);
+    return BitCast(metric_tag(), Sub(best_with(0), best_with(1)));
+}
+
+HWY_INLINE void recentre(const uint16_t* from, uint16_t* to)
+{
+    const metrics drift = Sub(of_state(from, 0), all(bcjr::middle));
+#pragma GCC unroll 16
+    for (int state = 0; state < trellis::states; ++state)
+        set_state(to, state, Sub(of_state(from, state), drift));
+}
+
+//! Takes the steps from `first` to `end`, from the metrics in column 0 of the window.
+void run_forward(const bcjr::arrays& a, int first, int end, int edge_step)
+{
+    uint16_t* now = a.forward;
+    for (int step = first; step < end; ++step, now += column) {
+        if (step % bcjr::span == 0)
+            recentre(now, now);
+        if (step == edge_step)
+            recentre(now, a.edges);
+        step_forward(a.llrs + 2 * row * step, now, now + column);
+    }
+    if (end == edge_step)
+        recentre(now, a.edges);
+    recentre(now, now);
+}
+
+void run_backward(
+    const bcjr::arrays& a, int first, int end, const uint16_t* from, uint16_t* edge)
+{
+    HWY_ALIGN uint16_t columns[2][column];
+    uint16_t* after = columns[0];
+    uint16_t* before = columns[1];
+    recentre(from, after);
+    path_sums sums;
+    metrics inputs = Zero(metric_tag());
+    for (int step = end + bcjr::run_up - 1; step >= first; --step) {
+        const int16_t* const llrs = a.llrs + 2 * row * step;
+        if (step >= end) {
+            step_backward<false>(llrs, after, before, nullptr, sums);
+        } else {
+            step_backward<true>(
+                llrs, after, before, a.forward + (step - first) * column, sums);
+            const metrics vote = conclude(llrs, sums, a.extrinsic + 2 * row * step);
+            inputs = Or(hn::ShiftRight<1>(inputs), And(vote, all(1 << 15)));
+            StoreU(inputs, metric_tag(), a.inputs + step / bcjr::span * row);
         }
-        lane_outputs<phase>::exchange(sums);
-        for (int x = 0; x < 4; ++x)
-            outputs[x * quartet] = sums[x];
+        std::swap(before, after);
+        if (step % bcjr::span == 0)
+            recentre(after, after);
+        if (step == first + bcjr::run_up)
+            recentre(after, edge);
     }
-    floats branches[4];
-    lane_outputs<phase>::branch_likelihoods(likelihoods, scale, branches);
-    const auto next_of = [&](int j) HWY_ATTR {
-        const int x = trellis::output_at(j, phase);
-        return MulAdd(w.at[j / lanes],
-                      branches[x],
-                      MulAdd(other_of(j), branches[3 - x], splat(trellis::least_weight)));
-    };
-#pragma GCC unroll 64
-    for (int j = 0; j < states; j += lanes) {
-        if ((j & bit) != 0)
-            continue;
-        const floats next = next_of(j);
-        if constexpr (bit >= lanes)
-            w.at[(j + bit) / lanes] = next_of(j + bit);
-        w.at[j / lanes] = next;
-    }
-    if (before == nullptr)
-        return;
-    floats votes[2] = { splat(0), splat(0) };
-#pragma GCC unroll 64
-    for (int j = 0; j < states; j += lanes) {
-        floats& half = votes[bit < lanes ? j / lanes % 2 : j / bit % 2];
-        half = MulAdd(load(before + j), w.at[j / lanes], half);
-    }
-    const floats vote = bit < lanes ? Add(votes[1], votes[0]) : Sub(votes[1], votes[0]);
-    const auto is_one = Eq(And(counting_from(0), lane_bit), lane_bit);
-    outputs[4 * quartet] = IfThenElse(RebindMask(float_tag(), is_one), vote, Neg(vote));
 }
 
-HWY_INLINE void
-write_extrinsic(const_rows likelihoods, const_rows outputs, int steps, float* llrs)
+void run_bcjr(const bcjr::arrays& whole, const bcjr::layout& cuts)
 {
-    for (int i = 0; i < steps; i += lanes) {
-        floats pair[2];
-        for (int g = 0; g < 2; ++g) {
-            const int own = 2 - g; // the place of this generator's bit in a row's number
-            const int other = 1 + g;
-            const floats zero = load(likelihoods[2 * (1 - g)] + i);
-            const floats one = load(likelihoods[2 * (1 - g) + 1] + i);
-            const auto weight = [&](int row) HWY_ATTR {
-                return MulAdd(load(outputs[row] + i),
-                              zero,
-                              MulAdd(load(outputs[row + other] + i), one, splat(1e-18F)));
-            };
-            const floats odds =
-                Min(Max(Div(weight(own), weight(0)), splat(1e-7F)), splat(1e7F));
-            pair[g] = within(quick_log(odds), splat(bcjr_decoder::most_llr));
+    for (int lane = 0; lane < row; lane += hn::MaxLanes(metric_tag())) {
+        const bcjr::arrays a{ whole.llrs + lane,
+                              whole.extrinsic + lane,
+                              whole.inputs + lane,
+                              whole.forward + lane,
+                              whole.edges + lane };
+        const int edge_step = cuts.length - bcjr::run_up;
+        recentre(a.edges, a.forward);
+        run_forward(a, -bcjr::run_up, 0, edge_step);
+        for (int w = 0, taken = bcjr::run_up; w < cuts.windows; ++w) {
+            const int first = cuts.window_start(w);
+            const int end = cuts.window_start(w + 1);
+            recentre(a.forward + taken * column, a.forward);
+            run_forward(a, first, end, edge_step);
+            // The first window's edge is for the last window of the stretch before.
+            run_backward(a,
+                         first,
+                         end,
+                         a.edges + (w + 1) * column,
+                         a.edges + (w == 0 ? cuts.windows + 1 : w) * column);
+            taken = end - first;
         }
-        StoreInterleaved2(pair[0], pair[1], float_tag(), llrs + 2 * i);
     }
-}
-
-// To find the greatest weight takes longer than a step. So each six steps measure it at
-// their start, and correct it half way.
-constexpr int scaled_phase = 3;
-
-template <int phase = 0>
-HWY_INLINE void
-steps_forward(const_rows likelihoods, floats scale, weights& w, float* out)
-{
-    take_step<phase>(
-        likelihoods.from(0, phase), phase == scaled_phase ? &scale : nullptr, w);
-    w.write(out + (phase + 1) * states);
-    if constexpr (phase + 1 < memory)
-        steps_forward<phase + 1>(likelihoods, scale, w, out);
-}
-
-//! Writes the forward weights after each step, from those before the first.
-void run_forward(const_rows likelihoods, int steps, float* forward)
-{
-    weights w = weights::from(forward);
-    for (int i = 0; i < steps; i += memory)
-        steps_forward(likelihoods.from(0, i), scale_for(w), w, forward + i * states);
-}
-
-//! With `has_outputs` it joins the backward weights to the forward ones on its way.
-template <bool has_outputs>
-struct backward_run {
-    template <int phase = memory - 1>
-    HWY_INLINE void steps_back(int first, floats scale, weights& w)
-    {
-        const int i = first + phase;
-        const int lane = i & (quartet - 1);
-        take_step<phase>(likelihoods.from(0, i),
-                         phase == scaled_phase - 1 ? &scale : nullptr,
-                         w,
-                         has_outputs ? forward + i * states : nullptr,
-                         &parts[0][lane]);
-        for (int r = 0; has_outputs && r < output_rows && lane == 0; ++r)
-            sum_each(parts[r], outputs[r] + i);
-        if constexpr (phase > 0)
-            steps_back<phase - 1>(first, scale, w);
-    }
-
-    const_rows likelihoods;
-    const float* forward;
-    rows outputs;
-    floats parts[output_rows][quartet];
-};
-
-//! Takes the backward weights from the edge after a window to the one before it.
-template <bool has_outputs>
-void run_backward(bcjr_decoder::workspace& space, int window, int steps)
-{
-    backward_run<has_outputs> run{
-        rows_of(space.likelihoods), space.forward.data(), rows_of(space.outputs), {}
-    };
-    weights w = weights::from(&space.edges[(window + 1) * states]);
-    for (int first = steps - memory; first >= 0; first -= memory)
-        run.steps_back(first, scale_for(w), w);
-    w.write(&space.edges[window * states]);
-}
-
-void run_bcjr(bcjr_decoder::workspace& space, float* llrs, int steps, uint8_t* bits)
-{
-    const rows likelihoods = rows_of(space.likelihoods);
-    const rows outputs = rows_of(space.outputs);
-    float* const forward = space.forward.data();
-    const int windows = static_cast<int>(divide_up(steps, trellis::window));
-    for (float* const state_zero : { forward, &space.edges[windows * states] }) {
-        std::fill_n(state_zero, states, trellis::least_weight);
-        state_zero[0] = trellis::top_weight;
-    }
-    const auto length_of = [steps](int w) {
-        return std::min(trellis::window, steps - w * trellis::window);
-    };
-    // Steps that surely send zeros fill the last six, and keep the path in state 0.
-    const auto open = [&](int w) HWY_ATTR {
-        const int length = length_of(w);
-        set_likelihoods(llrs + 2 * w * trellis::window, length, likelihoods);
-        for (int r = 0; r < 4; ++r)
-            std::fill_n(likelihoods[r] + length, memory, r % 2 == 0 ? 1 : 0);
-        return static_cast<int>(divide_up(length, memory)) * memory;
-    };
-    for (int w = windows - 1; w > 0; --w)
-        run_backward<false>(space, w, open(w));
-    for (int w = 0; w < windows; ++w) {
-        const int filled = open(w);
-        run_forward(likelihoods, filled, forward);
-        run_backward<true>(space, w, filled);
-        const int skipped = w == 0 ? memory : 0;
-        std::transform(outputs[4] + skipped,
-                       outputs[4] + length_of(w),
-                       bits + (w * trellis::window + skipped - memory),
-                       [](float vote) { return vote > 0; });
-        write_extrinsic(
-            likelihoods, outputs, length_of(w), llrs + 2 * w * trellis::window);
-        std::copy_n(forward + filled * states, states, forward);
-    }
-    std::fill_n(bits + steps - memory, memory, 0);
 }
 
 } // namespace gr::gpsk::HWY_NAMESPACE
@@ -370,23 +311,62 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace gr::gpsk {
+namespace {
+
+//! Gives each stretch the values of the one `shift` after it, or `outside` if there is
+//! none. The two arrays may be one.
+template <typename Value>
+void take_from_neighbours(
+    const Value* from, int row_count, int shift, int outside, Value* to)
+{
+    const ptrdiff_t count = row_count * bcjr::row;
+    if (shift > 0)
+        std::copy(from + 1, from + count, to);
+    else
+        std::copy_backward(from, from + count - 1, to + count);
+    for (ptrdiff_t i = shift > 0 ? bcjr::row - 1 : 0; i < count; i += bcjr::row)
+        to[i] = static_cast<Value>(outside);
+}
+
+} // namespace
 
 HWY_EXPORT(run_bcjr);
 
-bcjr_decoder::bcjr_decoder(int most_steps)
-    : d_space{ planes(4, std::min(most_steps, trellis::window)),
-               planes(trellis::output_rows, std::min(most_steps, trellis::window)),
-               volk::vector<float>(
-                   (std::min(most_steps, trellis::window) + trellis::memory) *
-                   trellis::states),
-               volk::vector<float>((divide_up(most_steps, trellis::window) + 1) *
-                                   trellis::states) }
+int16_t* bcjr_decoder::llrs() { return &d_llrs[2 * bcjr::run_up * bcjr::row]; }
+
+// Steps that surely send zeros come before and after the trellis, and hold it in state 0.
+void bcjr_decoder::start(int steps)
 {
+    d_length = std::max<int>(bcjr::run_up,
+                             divide_up(steps, stretches * bcjr::span) * bcjr::span);
+    d_llrs.assign(2 * (d_length + 2 * bcjr::run_up) * bcjr::row, 0);
+    for (int stretch = steps / d_length; stretch < stretches; ++stretch)
+        for (int r = 2 * std::max(steps - stretch * d_length, 0); r < 2 * d_length; ++r)
+            llrs()[r * bcjr::row + stretch] = -most_llr;
+    d_edges.assign((bcjr::layout(d_length).windows + 2) * bcjr::column, bcjr::middle);
+    room_for(2 * d_length * bcjr::row, d_extrinsic);
+    room_for(d_length / bcjr::span * bcjr::row, d_inputs);
+    room_for((std::min(d_length, bcjr::longest_window) + 1) * bcjr::column, d_forward);
 }
 
-void bcjr_decoder::decode(float* llrs, int steps, uint8_t* bits)
+void bcjr_decoder::decode(int byte_count, uint8_t* data)
 {
-    HWY_DYNAMIC_DISPATCH(run_bcjr)(d_space, llrs, steps, bits);
+    const int shared = 2 * bcjr::run_up; // rows of LLRs
+    int16_t* const end = llrs() + 2 * d_length * bcjr::row;
+    take_from_neighbours(end - shared * bcjr::row, shared, -1, -most_llr, d_llrs.data());
+    take_from_neighbours(llrs(), shared, 1, -most_llr, end);
+
+    const bcjr::layout cuts(d_length);
+    uint16_t* const edges = d_edges.data();
+    HWY_DYNAMIC_DISPATCH(run_bcjr)
+    ({ llrs(), d_extrinsic.data(), d_inputs.data(), d_forward.data(), edges }, cuts);
+    take_from_neighbours(edges, trellis::states, -1, bcjr::middle, edges);
+    uint16_t* const last = edges + cuts.windows * bcjr::column;
+    take_from_neighbours(last + bcjr::column, trellis::states, 1, bcjr::middle, last);
+
+    for (int stretch = 0, i = 0; i < byte_count; ++stretch)
+        for (int byte = 0; byte < d_length / 8 && i < byte_count; ++byte, ++i)
+            data[i] = d_inputs[byte / 2 * bcjr::row + stretch] >> (byte % 2 == 0 ? 8 : 0);
 }
 
 } // namespace gr::gpsk

@@ -1,48 +1,53 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "support/planes.h"
+#include <volk/volk_alloc.hh>
 
 #include <cstdint>
-#include <vector>
 
 namespace gr::gpsk {
 
 /*!
- * The exact a-posteriori decoder of the mother code, after Bahl, Cocke, Jelinek and
- * Raviv. It works on probabilities, with the 64 states across the lanes of its vectors.
+ * The a-posteriori decoder of the mother code, after Bahl, Cocke, Jelinek and Raviv, for
+ * a trellis that is decoded round after round.
  *
- * A long trellis is taken a window at a time, so memory stays small. A first backward
- * pass notes the state at each window's end, which keeps the result exact.
+ * It works on 16-bit logarithms, where ln(e^a + e^b) is a + max(0, c - (a - b) / 4) for
+ * a >= b. The trellis is cut into 16 stretches, one for each lane of a vector, and a
+ * stretch into windows that fit the cache. A recursion starts a little outside its
+ * stretch or window, from the metrics that the last round found there. Every target gives
+ * the same result.
  */
 class bcjr_decoder
 {
 public:
-    //! LLRs count as at most this large. A float then holds the product of any two paths.
-    static constexpr float most_llr = 15;
+    static constexpr int stretches = 16;
+    static constexpr int per_nat = 16; //!< the unit of its LLRs
+    static constexpr int most_llr = 15 * per_nat;
 
-    explicit bcjr_decoder(int most_steps);
+    //! Takes up a trellis that starts and ends in state 0, with no LLR known. Each step
+    //! has two coded bits.
+    void start(int steps);
 
-    /*!
-     * Decodes a trellis that starts and ends in state 0. A step has two coded bits.
-     *
-     * \param llrs two for each step, as the logarithm of P(1) / P(0), and room for
-     *             2 max_lanes more; they become the extrinsic LLRs, within most_llr of 0
-     * \param bits receives each step's most likely input
-     */
-    void decode(float* llrs, int steps, uint8_t* bits);
+    //! Where a coded bit is in llrs() and extrinsic(). It depends on the steps alone.
+    int place_of(int bit) const
+    {
+        return bit % (2 * d_length) * stretches + bit / (2 * d_length);
+    }
+    //! For the caller to set, as the logarithm of P(1) / P(0), within most_llr of 0.
+    int16_t* llrs();
 
-    struct workspace {
-        planes likelihoods; // rows 2g and 2g + 1: of generator g's bit being 0 and 1
-        planes outputs;     // row 2 c0 + c1: the weight of the branches that send those;
-                            // row 4: that of a 1 six steps ago, less that of a 0
-        volk::vector<float> forward;
-        volk::vector<float>
-            edges; // the backward weights before each window, and at the end
-    };
+    //! Runs a round, and writes the first steps' likeliest inputs, the earliest highest.
+    void decode(int byte_count, uint8_t* data);
+    //! After a round: what all the other bits say of each, within most_llr of 0.
+    const int16_t* extrinsic() const { return d_extrinsic.data(); }
 
 private:
-    workspace d_space;
+    int d_length = 0; // of a stretch, in steps
+    volk::vector<int16_t> d_llrs;
+    volk::vector<int16_t> d_extrinsic;
+    volk::vector<uint16_t> d_inputs;  // 16 steps' in each
+    volk::vector<uint16_t> d_forward; // the metrics before each step of a window
+    volk::vector<uint16_t> d_edges;   // those that start each recursion
 };
 
 } // namespace gr::gpsk

@@ -41,6 +41,13 @@ double mutual_information(const float* llrs, int count)
     return HWY_DYNAMIC_DISPATCH(mutual_information)(llrs, count);
 }
 
+bool falls_short(const float* llrs, int count, double code_rate)
+{
+    constexpr int glance = 1024; // in a shorter block, luck can beat the rate
+    return count >= glance && mutual_information(llrs, glance) < code_rate &&
+           mutual_information(llrs, count) < code_rate;
+}
+
 // The thresholds are from the traces of packets at and below the edge of their range.
 // Some that came through began at half the rate, though none was still there after two
 // rounds, and some crept by a 60th of what they lacked. A fall is no stall: LLRs that

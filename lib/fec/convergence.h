@@ -7,6 +7,10 @@ namespace gr::gpsk {
 //! at least 16, and may leave out the last 15.
 double mutual_information(const float* llrs, int count);
 
+//! Whether a long block's LLRs hold less information than the code's rate, so that no
+//! decoder can mend it from them alone. It is quick to say no.
+bool falls_short(const float* llrs, int count, double code_rate);
+
 //! Tells a hopeless block from one that is still converging, by the information that each
 //! round gives the decoder. It has to reach about the code's rate.
 class convergence_monitor

@@ -90,26 +90,47 @@ int fec_decoder::corrected_bits(int byte_count, const fec_scheme& fec) const
     return count;
 }
 
-void fec_decoder::decode_softly(const float* llrs,
-                                int byte_count,
-                                const fec_scheme& fec,
-                                uint8_t* data,
-                                float* extrinsic)
+void fec_decoder::start_rounds(int byte_count, const fec_scheme& fec)
 {
+    d_bcjr.start(mother_bits(byte_count) / 2);
+    if (&fec == d_round_fec && byte_count == d_round_bytes)
+        return;
     const std::vector<int32_t>& sources = d_interleaver.sources(fec, byte_count);
-    const int steps = mother_bits(byte_count) / 2;
-    float* const pairs = room_for(2 * (steps + max_lanes), d_pairs);
-    if (steps > d_bcjr_steps)
-        d_bcjr = bcjr_decoder(d_bcjr_steps = steps);
-    std::fill_n(pairs, 2 * steps, 0);
-#pragma GCC unroll 4
-    for (const int32_t bit : sources)
-        pairs[bit] = *llrs++;
-    d_bcjr.decode(pairs, steps, room_for(steps, d_plain));
-#pragma GCC unroll 4
-    for (const int32_t bit : sources)
-        *extrinsic++ = pairs[bit];
-    pack_bits(byte_count, data);
+    room_for(sources.size(), d_fixed);
+    d_places.resize(sources.size());
+    std::transform(sources.begin(), sources.end(), d_places.begin(), [this](int32_t bit) {
+        return d_bcjr.place_of(bit);
+    });
+    d_round_fec = &fec;
+    d_round_bytes = byte_count;
+}
+
+void fec_decoder::decode_softly(const float* llrs, uint8_t* data)
+{
+    const auto count = static_cast<int>(d_places.size());
+    int16_t* const fixed = d_fixed.data();
+    volk_32f_s32f_convert_16i(fixed, llrs, bcjr_decoder::per_nat, count);
+    constexpr int16_t most = bcjr_decoder::most_llr;
+    for (int i = 0; i < count; ++i)
+        fixed[i] = std::max<int16_t>(std::min(fixed[i], most), -most);
+    int16_t* const trellis = d_bcjr.llrs();
+    const int32_t* const places = d_places.data();
+#pragma GCC unroll 8
+    for (int i = 0; i < count; ++i)
+        trellis[places[i]] = fixed[i];
+    d_bcjr.decode(d_round_bytes, data);
+}
+
+void fec_decoder::write_extrinsic(float scale, float* llrs)
+{
+    const auto count = static_cast<int>(d_places.size());
+    int16_t* const fixed = d_fixed.data();
+    const int16_t* const trellis = d_bcjr.extrinsic();
+    const int32_t* const places = d_places.data();
+#pragma GCC unroll 8
+    for (int i = 0; i < count; ++i)
+        fixed[i] = trellis[places[i]];
+    volk_16i_s32f_convert_32f(llrs, fixed, bcjr_decoder::per_nat / scale, count);
 }
 
 void fec_decoder::pack_bits(int byte_count, uint8_t* data) const

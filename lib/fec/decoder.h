@@ -26,25 +26,22 @@ public:
     //! How many LLRs of the last decode(), of so many bytes, had the wrong sign.
     int corrected_bits(int byte_count, const fec_scheme& fec) const;
 
-    /*!
-     * As decode(), by the BCJR decoder, for a scheme that is coded.
-     *
-     * \param extrinsic receives, in the order of `llrs`, what the code and all the other
-     *                  bits say of each
-     */
-    void decode_softly(const float* llrs,
-                       int byte_count,
-                       const fec_scheme& fec,
-                       uint8_t* data,
-                       float* extrinsic);
+    //! Takes up a section that is coded, for rounds of the BCJR decoder.
+    void start_rounds(int byte_count, const fec_scheme& fec);
+    //! One round, with the arguments of decode().
+    void decode_softly(const float* llrs, uint8_t* data);
+    //! After a round: what the code and all the other bits say of each bit on the air.
+    void write_extrinsic(float scale, float* llrs);
 
 private:
     void pack_bits(int byte_count, uint8_t* data) const;
 
     viterbi_decoder d_viterbi;
-    bcjr_decoder d_bcjr{ 0 };
-    int d_bcjr_steps = 0;
-    std::vector<float> d_pairs;
+    bcjr_decoder d_bcjr;
+    const fec_scheme* d_round_fec = nullptr;
+    int d_round_bytes = 0;
+    std::vector<int32_t> d_places; // in the BCJR decoder, of each bit on the air
+    std::vector<int16_t> d_fixed;  // LLRs in its unit, in the order on the air
     interleaver d_interleaver;
     std::vector<int8_t> d_rounded;
     std::vector<int32_t> d_soft;

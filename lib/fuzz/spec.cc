@@ -76,13 +76,14 @@ void check_round_trip(const std::shared_ptr<const code>& c,
 
     if (!is_power_of_two(c->size()) || c->size() > most_soft_points)
         return;
-    soft_detector soft(*c);
-    std::vector<float> llrs(count * soft.bits());
+    const soft_detector soft(c, soft_detector::purpose::exact_llrs);
+    const int bits = soft.groups().bits();
+    std::vector<float> llrs(count * bits);
     soft.llrs(u, count, 1, llrs.data());
     for (int i = 0; i < count; ++i) {
         int label = 0;
-        for (int bit = 0; bit < soft.bits(); ++bit)
-            label = label << 1 | (llrs[i * soft.bits() + bit] > 0 ? 1 : 0);
+        for (int bit = 0; bit < bits; ++bit)
+            label = label << 1 | (llrs[i * bits + bit] > 0 ? 1 : 0);
         require(!is_safe || label == c->label(sent[i]), "the LLRs spell the label");
     }
 }

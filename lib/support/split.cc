@@ -56,32 +56,36 @@ void split_blocks(const sample* stream, int block_length, int count, rows blocks
             blocks[r][i] = values[i * width + r];
 }
 
-void interleave_rows(const_rows from, int row_count, int count, float* out)
+void transpose(const_rows from, int row_count, int columns, rows to)
 {
-    int i = 0;
 #if HWY_TARGET != HWY_SCALAR
     // By squares of four. The last may overlap the one before it.
-    const hn::FixedTag<float, 4> tag;
-    for (; row_count >= 4 && i + 4 <= count; i += 4)
-        for (int next = 0; next < row_count; next += 4) {
-            const int r = std::min(next, row_count - 4);
-            const auto row = [&](int k) HWY_ATTR { return LoadU(tag, from[r + k] + i); };
-            for (int half = 0; half < 2; ++half) {
-                const auto weave = [&](int k) HWY_ATTR {
-                    return half == 0 ? InterleaveLower(tag, row(k), row(k + 2))
-                                     : InterleaveUpper(tag, row(k), row(k + 2));
-                };
-                const auto even = weave(0);
-                const auto odd = weave(1);
-                float* const to = out + (i + 2 * half) * row_count + r;
-                StoreU(InterleaveLower(tag, even, odd), tag, to);
-                StoreU(InterleaveUpper(tag, even, odd), tag, to + row_count);
+    if (row_count >= 4 && columns >= 4) {
+        const hn::FixedTag<float, 4> tag;
+        for (int next_row = 0; next_row < row_count; next_row += 4)
+            for (int next = 0; next < columns; next += 4) {
+                const int r = std::min(next_row, row_count - 4);
+                const int i = std::min(next, columns - 4);
+                hn::Vec<decltype(tag)> woven[2][2];
+                for (int k = 0; k < 2; ++k) {
+                    const auto upper = LoadU(tag, from[r + k] + i);
+                    const auto lower = LoadU(tag, from[r + k + 2] + i);
+                    woven[0][k] = InterleaveLower(tag, upper, lower);
+                    woven[1][k] = InterleaveUpper(tag, upper, lower);
+                }
+                for (int half = 0; half < 2; ++half) {
+                    const auto& [even, odd] = woven[half];
+                    StoreU(InterleaveLower(tag, even, odd), tag, to[i + 2 * half] + r);
+                    StoreU(
+                        InterleaveUpper(tag, even, odd), tag, to[i + 2 * half + 1] + r);
+                }
             }
-        }
+        return;
+    }
 #endif
     for (int r = 0; r < row_count; ++r)
-        for (int column = i; column < count; ++column)
-            out[column * row_count + r] = from[r][column];
+        for (int column = 0; column < columns; ++column)
+            to[column][r] = from[r][column];
 }
 
 } // namespace gr::gpsk::HWY_NAMESPACE
@@ -91,11 +95,11 @@ HWY_AFTER_NAMESPACE();
 namespace gr::gpsk {
 
 HWY_EXPORT(split_blocks);
-HWY_EXPORT(interleave_rows);
+HWY_EXPORT(transpose);
 
-void interleave_rows(const_rows from, int row_count, int count, float* out)
+void transpose(const_rows from, int row_count, int columns, rows to)
 {
-    HWY_DYNAMIC_DISPATCH(interleave_rows)(from, row_count, count, out);
+    HWY_DYNAMIC_DISPATCH(transpose)(from, row_count, columns, to);
 }
 
 void split_blocks(const sample* stream, int block_length, int count, rows blocks)

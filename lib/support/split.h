@@ -8,7 +8,7 @@ namespace gr::gpsk {
 //! Sorts blocks of a stream into planes: sample t of block i becomes item t, column i.
 void split_blocks(const sample* stream, int block_length, int count, rows blocks);
 
-//! Writes the columns of some rows one after another.
-void interleave_rows(const_rows from, int row_count, int count, float* out);
+//! to[column][r] = from[r][column]. It touches no other value, so needs no margins.
+void transpose(const_rows from, int row_count, int columns, rows to);
 
 } // namespace gr::gpsk

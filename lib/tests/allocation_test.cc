@@ -90,11 +90,11 @@ TEST_F(steady_state, of_the_stream_classes_allocates_nothing)
         settings.paths = { { 0, 0 }, { 1.5, -3 } };
         fader channel(settings);
         feedback_decoder decoder(c, 2, 0.9);
-        soft_detector soft(*c);
+        const soft_detector soft(c, soft_detector::purpose::exact_llrs);
         error_counter errors(grouping{ c }, 50);
         streams sent(2, count * c->block_length());
         streams received(2, sent.length());
-        std::vector<float> llrs(count * soft.bits());
+        std::vector<float> llrs(count * soft.groups().bits());
         int32_t indices[count];
         int32_t decided[count];
         uint8_t restored[1000];

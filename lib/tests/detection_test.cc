@@ -151,6 +151,21 @@ TEST_P(detection, equals_exhaustive_search_however_the_latitudes_lie)
         }
 }
 
+TEST_P(detection, equals_exhaustive_search_with_more_grids_than_the_stack_holds)
+{
+    std::mt19937 random(20);
+    std::uniform_real_distribution<double> uniform(0.1, 1);
+    std::vector<layer> layers(layer_search::run::most_grids / 2 + 1, layer(4));
+    for (layer& rings : layers) {
+        for (ring& r : rings)
+            r = { uniform(random), 1 + static_cast<int>(random() % 2), uniform(random) };
+        rings = on_unit_sphere(rings);
+    }
+    const auto c = constellation::make(layers);
+    const streams in = oracle::noise(1, 200 * c->block_length(), 1, random);
+    expect_ml(*c, in, decode(*c, in));
+}
+
 TEST_P(detection, by_table_equals_exhaustive_search)
 {
     std::mt19937 random(4);

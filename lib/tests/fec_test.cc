@@ -70,44 +70,88 @@ float noisy_llr(int bit, float mean, std::mt19937& random)
 
 SUITE_ON_EACH_TARGET(error_correction);
 
-TEST_P(error_correction, by_the_bcjr_kernel_equals_the_plain_algorithm)
+//! Noisy LLRs of a random path, in the BCJR decoder's unit. Some are punctured.
+std::vector<float> llrs_of_a_path(int steps, float mean, std::mt19937& random)
 {
-    std::mt19937 random(60);
-    bcjr_decoder decoder(8300);
-    for (const auto& [steps, mean] : { std::pair(7, 1.0F),
-                                       { 86, 0.3F },
-                                       { 333, 5.0F },
-                                       { 4032, 1.5F },
-                                       { 4033, 1.5F },
-                                       { 8300, 1.5F } }) {
-        std::vector<float> llrs(2 * (steps + max_lanes));
-        for (int i = 0, last = 0; i < steps; ++i) {
-            last =
-                (last << 1 | (i < steps - 6 ? static_cast<int>(random() % 2) : 0)) % 128;
-            for (int g = 0; g < 2; ++g) // some are punctured
-                llrs[2 * i + g] =
-                    (i + g) % 5 == 0
-                        ? 0
-                        : std::clamp(noisy_llr(__builtin_parity(last & generators[g]),
-                                               mean,
-                                               random),
-                                     -15.0F,
-                                     15.0F);
-        }
-        const plain_posteriors plain = plain_bcjr(llrs, steps);
-        std::vector<uint8_t> bits(steps);
-        decoder.decode(llrs.data(), steps, bits.data());
-        for (int i = 0; i < steps; ++i) {
-            for (int g = 0; g < 2; ++g)
-                ASSERT_NEAR(llrs[2 * i + g],
-                            std::clamp(plain.extrinsic[i][g], -15.0, 15.0),
-                            0.003)
-                    << i << " of " << steps;
-            ASSERT_TRUE(std::abs(plain.input[i]) < 0.003 ||
-                        bits[i] == (plain.input[i] > 0))
-                << i;
+    std::vector<float> llrs;
+    for (int i = 0, last = 0; i < steps; ++i) {
+        last = (last << 1 | (i < steps - 6 ? static_cast<int>(random() % 2) : 0)) % 128;
+        for (int g = 0; g < 2; ++g) {
+            const float llr =
+                noisy_llr(__builtin_parity(last & generators[g]), mean, random);
+            llrs.push_back((i + g) % 5 == 0 ? 0
+                                            : std::round(std::clamp(llr, -15.0F, 15.0F) *
+                                                         bcjr_decoder::per_nat) /
+                                                  bcjr_decoder::per_nat);
         }
     }
+    return llrs;
+}
+
+struct bcjr_result {
+    bcjr_result(bcjr_decoder& decoder, const std::vector<float>& llrs, int rounds)
+        : data(llrs.size() / 16)
+    {
+        const auto count = static_cast<int>(llrs.size());
+        decoder.start(count / 2);
+        for (int bit = 0; bit < count; ++bit)
+            decoder.llrs()[decoder.place_of(bit)] =
+                static_cast<int16_t>(llrs[bit] * bcjr_decoder::per_nat);
+        for (int round = 0; round < rounds; ++round)
+            decoder.decode(static_cast<int>(data.size()), data.data());
+        for (int bit = 0; bit < count; ++bit)
+            extrinsic.push_back(decoder.extrinsic()[decoder.place_of(bit)] /
+                                double{ bcjr_decoder::per_nat });
+    }
+
+    bytes data;
+    std::vector<double> extrinsic;
+};
+
+// The lengths take one stretch, several, all of them exactly, and two windows in each.
+// The second round starts each recursion from the first one's metrics.
+TEST_P(error_correction, by_the_bcjr_kernel_is_near_the_plain_algorithm)
+{
+    std::mt19937 random(60);
+    bcjr_decoder decoder;
+    for (const auto& [steps, mean] : { std::pair(4200, 2.5F),
+                                       { 14, 1.0F },
+                                       { 86, 0.3F },
+                                       { 333, 5.0F },
+                                       { 1024, 2.0F },
+                                       { 1025, 12.0F } }) {
+        const std::vector<float> llrs = llrs_of_a_path(steps, mean, random);
+        const plain_posteriors plain = plain_bcjr(llrs, steps);
+        const bcjr_result found(decoder, llrs, 2);
+        double squares = 0;
+        for (int bit = 0; bit < 2 * steps; ++bit) {
+            const double error =
+                found.extrinsic[bit] -
+                std::clamp(plain.extrinsic[bit / 2][bit % 2], -15.0, 15.0);
+            ASSERT_LT(std::abs(error), 1.5) << bit << " of " << steps;
+            squares += error * error;
+        }
+        EXPECT_LT(std::sqrt(squares / (2 * steps)), 0.35) << steps;
+        for (int i = 0; i < steps / 8 * 8; ++i)
+            ASSERT_TRUE(std::abs(plain.input[i]) < 1.5 ||
+                        (found.data[i / 8] >> (7 - i % 8) & 1) == (plain.input[i] > 0))
+                << i << " of " << steps;
+    }
+}
+
+TEST_P(error_correction,
+       by_the_bcjr_kernel_is_the_same_on_every_target_and_after_any_trellis)
+{
+    std::mt19937 random(65);
+    const std::vector<float> llrs = llrs_of_a_path(4500, 2, random);
+    bcjr_decoder used;
+    bcjr_result(used, llrs_of_a_path(9000, 9, random), 1);
+    const bcjr_result found(used, llrs, 2);
+    set_simd_target(simd_targets().back());
+    bcjr_decoder fresh;
+    const bcjr_result expected(fresh, llrs, 2);
+    EXPECT_EQ(found.data, expected.data);
+    EXPECT_EQ(found.extrinsic, expected.extrinsic);
 }
 
 TEST_P(error_correction, by_the_viterbi_kernel_finds_a_path_that_no_other_beats)
@@ -142,17 +186,24 @@ TEST_P(error_correction, by_the_viterbi_kernel_finds_a_path_that_no_other_beats)
     }
 }
 
-TEST_P(error_correction, gives_finite_llrs_for_input_that_is_sure_and_wrong)
+// The metrics move fastest here, and one that overflowed would turn an LLR over.
+TEST_P(error_correction, by_the_bcjr_kernel_holds_llrs_that_are_all_sure)
 {
-    constexpr int steps = 500;
+    constexpr int steps = 1500;
     std::mt19937 random(61);
-    std::vector<float> llrs(2 * (steps + max_lanes));
-    for (int i = 0; i < 2 * steps; ++i)
-        llrs[i] = random() % 2 != 0 ? 1e20F : -1e20F;
-    uint8_t bits[steps];
-    bcjr_decoder(steps).decode(llrs.data(), steps, bits);
-    for (int i = 0; i < 2 * steps; ++i)
-        ASSERT_LE(std::abs(llrs[i]), bcjr_decoder::most_llr);
+    bcjr_decoder decoder;
+    for (const bool is_a_path : { true, false }) {
+        std::vector<float> llrs = llrs_of_a_path(steps, 1000, random);
+        if (!is_a_path)
+            std::shuffle(llrs.begin() + 200, llrs.end() - 200, random);
+        const plain_posteriors plain = plain_bcjr(llrs, steps);
+        const bcjr_result found(decoder, llrs, 20);
+        for (int bit = 0; bit < 2 * steps; ++bit)
+            ASSERT_NEAR(found.extrinsic[bit],
+                        std::clamp(plain.extrinsic[bit / 2][bit % 2], -15.0, 15.0),
+                        is_a_path ? 1 : 3)
+                << bit;
+    }
 }
 
 TEST_P(error_correction, mends_noise_at_every_rate_and_length)
@@ -175,10 +226,14 @@ TEST_P(error_correction, mends_noise_at_every_rate_and_length)
             if (!fec.is_coded())
                 continue;
             decoded.assign(count, 0);
-            std::vector<float> extrinsic(llrs.size());
-            decoder.decode_softly(
-                llrs.data(), count, fec, decoded.data(), extrinsic.data());
+            decoder.start_rounds(count, fec);
+            decoder.decode_softly(llrs.data(), decoded.data());
             EXPECT_EQ(decoded, data) << fec.name;
+            std::vector<float> extrinsic(llrs.size());
+            decoder.write_extrinsic(1, extrinsic.data());
+            const bytes& sent = encoder.encode(data.data(), count, fec);
+            for (size_t i = 0; i < sent.size(); ++i)
+                ASSERT_EQ(extrinsic[i] > 0, sent[i] != 0) << fec.name;
         }
 }
 
@@ -212,6 +267,15 @@ TEST_P(error_correction, measures_the_information_in_llrs)
                     1 + p * std::log2(p) + (1 - p) * std::log2(1 - p),
                     0.003);
     }
+}
+
+TEST(falls_short, only_where_a_long_block_as_a_whole_lacks_the_rate)
+{
+    std::vector llrs(4000, 1.0F); // 0.16 of a bit each
+    EXPECT_TRUE(falls_short(llrs.data(), 4000, 0.5));
+    EXPECT_FALSE(falls_short(llrs.data(), 200, 0.5));
+    std::fill(llrs.begin() + 1500, llrs.end(), 20);
+    EXPECT_FALSE(falls_short(llrs.data(), 4000, 0.5));
 }
 
 } // namespace

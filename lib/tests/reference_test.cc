@@ -142,6 +142,50 @@ TEST_P(filters, carry_a_reference_as_the_plain_filter_does)
         }
 }
 
+TEST_P(filters, turn_each_slot_by_its_columns_phasor_and_the_common_one)
+{
+    constexpr int count = 19;
+    const filter_model model{ design::real4, 2, 1, 0 };
+    const sample common[] = { { 0, 1 }, { 0.6F, 0.8F }, { -1, 0 }, { 0.8F, -0.6F } };
+    const auto set = [](planes& p, int k, int i, std::complex<double> value) {
+        p.row(2 * k)[i] = static_cast<float>(value.real());
+        p.row(2 * k + 1)[i] = static_cast<float>(value.imag());
+    };
+    planes block(16, count);
+    planes turned = block, phasors = block;
+    for (int i = 0; i < count; ++i) {
+        for (int k = 0; k < 8; ++k)
+            set(block, k, i, { 1.0 + k, 0.1 * i });
+        set(phasors, 0, i, phasor(0.03 * i));
+        set(phasors, 1, i, phasor(0.01 * i));
+    }
+    for (int step = 0; step < 2; ++step)
+        turn_block(
+            model, rows_of(block), common, count, rows_of(phasors), rows_of(turned));
+    for (int i = 0; i < count; ++i)
+        for (int k = 0; k < 8; ++k)
+            ASSERT_LT(
+                std::abs(oracle::number(turned.row(2 * k)[i], turned.row(2 * k + 1)[i]) -
+                         oracle::number(1.0 + k, 0.1 * i) *
+                             oracle::number(common[k % 4]) *
+                             phasor(0.03 * i + 0.01 * i * (4 + k % 4))),
+                1e-5);
+}
+
+TEST_P(filters, weigh_a_correlation_by_the_variances_on_both_sides)
+{
+    const filter_model model{ design::alamouti, 1, 1.5F, 0.25F };
+    planes u(6, 1);
+    planes weighed = u;
+    *u.row(3) = 6;
+    *u.row(4) = 0.25F;
+    *u.row(5) = 0.5F;
+    weigh_correlation(model, rows_of(u), u.row(4), nullptr, 1, rows_of(weighed));
+    EXPECT_FLOAT_EQ(*weighed.row(3), 6 * 2 / (0.25 + 0.25 + 1.5));
+    weigh_correlation(model, rows_of(u), u.row(4), u.row(5), 1, rows_of(weighed));
+    EXPECT_FLOAT_EQ(*weighed.row(3), 6 * 2 / (0.25 + 0.25 + 0.5));
+}
+
 TEST(reference_smoother, measures_the_carrier_the_noise_and_the_channels_motion)
 {
     constexpr int codewords = 6001;
@@ -175,13 +219,13 @@ TEST(reference_smoother, measures_the_carrier_the_noise_and_the_channels_motion)
         received_chains chains(2, 1);
         chains.start(c->shape);
         chains.append(heard, slots);
-        app_detector detector(*c);
+        const soft_detector detector(c, soft_detector::purpose::modem);
         reference_smoother smoother(2, 1);
-        smoother.start(chains, *c, codewords);
-        const std::vector<float> priors(codewords * detector.bits());
+        smoother.start(chains, detector, codewords);
+        const std::vector<float> priors(codewords * detector.groups().bits());
         std::vector<float> llrs = priors;
         for (int round = 0; round < 12; ++round)
-            smoother.refine(detector, priors.data(), llrs.data());
+            smoother.refine(priors.data(), llrs.data());
         EXPECT_NEAR(smoother.residual_carrier(), carrier, 0.1 * carrier) << spec;
         EXPECT_NEAR(smoother.model().noise, noise, 0.1 * noise) << spec;
         EXPECT_NEAR(smoother.model().motion, motion, 0.2 * motion) << spec;

@@ -4,7 +4,6 @@
 #include "code/grouping.h"
 #include "spacetime/detect/detector.h"
 #include "spacetime/iterative/chain_feedback.h"
-#include "spacetime/soft/app_detector.h"
 #include "spacetime/soft/soft_detector.h"
 
 #include <cstdint>
@@ -27,25 +26,28 @@ public:
 
     const code& definition() const { return *d_code; }
     const grouping& groups() const { return d_groups; }
-    //! For the iterative receiver; null if the codewords have no whole bits, or too many.
-    const app_detector* posteriors() const { return d_app ? &*d_app : nullptr; }
+    //! Null for a code that is too large for soft decisions.
+    const soft_detector* soft() const { return d_soft ? &*d_soft : nullptr; }
 
     //! The paper's decisions, each from two blocks.
     void decide(received_chains& chains, int codewords, int32_t* indices) const;
-    //! LLRs from the same two blocks. Those of hard decisions all have one size.
+    //! LLRs from the same two blocks, by soft().
     void demap(received_chains& chains, int codewords, float* llrs) const;
-    //! The LLRs of hard decisions, from the first of a group on.
+    //! LLRs from a statistic in each column, by soft().
+    void demap(const_rows statistics, int codewords, float* llrs) const;
+    //! The LLRs of hard decisions, which all have one size.
     void spread(const int32_t* indices, int total, float* llrs) const;
     //! For a thread to copy, and run.
     const chain_feedback& feedback() const { return d_feedback; }
 
 private:
+    template <typename Statistics>
+    void demap_batches(Statistics statistics, int codewords, float* llrs) const;
+
     std::shared_ptr<const code> d_code;
     grouping d_groups;
     detector d_detector;
-    std::optional<soft_detector> d_max_log; // where that is quick, or the only way
-    std::optional<app_detector> d_app;
-    planes d_no_priors;
+    std::optional<soft_detector> d_soft;
     chain_feedback d_feedback;
 };
 

@@ -36,11 +36,12 @@ public:
 
     section_decoder(int antennas, int chains, int /*most_bytes*/ = 0);
 
-    //! The first pass: the paper's two-block decoder, then the Viterbi decoder.
+    //! The first pass: the paper's two-block decoder, then the Viterbi decoder, unless
+    //! the LLRs hold less information than the section does.
     bool try_plain(const task& job, received_chains& chains);
-    //! Goes on from a try_plain() that failed on these chains. With soft decisions and
-    //! error correction, the two decoders take turns until that helps no more. Otherwise
-    //! there is one round, of hard decision feedback.
+    //! Goes on from a try_plain() that failed on these chains. With whole bits in
+    //! each codeword and error correction, the two decoders take turns until that helps
+    //! no more. Otherwise there is one round, of hard decision feedback.
     bool try_feedback(const task& job, const received_chains& chains);
 
     //! The rounds of feedback since the last try_plain().
@@ -53,13 +54,16 @@ public:
 
 private:
     bool try_llrs(const task& job);
+    bool try_decisions(const task& job);
     bool iterate(const task& job, const received_chains& chains);
 
     int d_rounds = 0;
+    bool d_has_put_off = false; // the first pass's Viterbi decoder
     fec_decoder d_decoder;
     reference_smoother d_smoother;
     std::optional<chain_feedback> d_feedback;
     std::vector<int32_t> d_indices;
+    std::vector<float> d_statistics;
     std::vector<float> d_llrs;
     std::vector<float> d_priors;
 };

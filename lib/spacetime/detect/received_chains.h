@@ -22,6 +22,7 @@ public:
 
     int antennas() const { return static_cast<int>(d_blocks.size()); }
     int chains() const { return d_chains; }
+    design shape() const { return d_shape; }
     int block_length() const { return block_length_of(d_shape); }
     //! The slots that each chain has so far.
     int slots() const { return static_cast<int>(d_blocks[0].size()) / d_chains; }

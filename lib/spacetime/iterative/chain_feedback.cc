@@ -26,10 +26,15 @@ chain_feedback::chain_feedback(const std::shared_ptr<const code>& c, int antenna
 
 void chain_feedback::decide(const received_chains& chains,
                             int codewords,
-                            int32_t* indices)
+                            int32_t* indices,
+                            rows statistics)
 {
-    run(chains, codewords, 0, indices);
-    run(chains, codewords, residual_carrier(chains, codewords, indices), indices);
+    run(chains, codewords, 0, indices, statistics);
+    run(chains,
+        codewords,
+        residual_carrier(chains, codewords, indices),
+        indices,
+        statistics);
 }
 
 double chain_feedback::residual_carrier(const received_chains& chains,
@@ -53,7 +58,8 @@ double chain_feedback::residual_carrier(const received_chains& chains,
 void chain_feedback::run(const received_chains& chains,
                          int codewords,
                          double carrier,
-                         int32_t* indices)
+                         int32_t* indices,
+                         rows statistics)
 {
     const int length = chains.block_length();
     const int stride = chains.chains();
@@ -76,9 +82,12 @@ void chain_feedback::run(const received_chains& chains,
             const int count =
                 std::min<int>(batch_size, divide_up(codewords - first, stride));
             load(first + stride, count);
-            d_decoder.decide(d_starts.data(), 0, count, decided);
-            for (int i = 0; i < count; ++i)
+            const const_rows u = d_decoder.decide(d_starts.data(), 0, count, decided);
+            for (int i = 0; i < count; ++i) {
                 indices[first + i * stride] = decided[i];
+                for (int a = 0; a < 2 * coordinates_of(chains.shape()); ++a)
+                    statistics[a][first + i * stride] = u[a][i];
+            }
         }
     }
 }

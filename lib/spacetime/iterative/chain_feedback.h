@@ -17,9 +17,13 @@ class chain_feedback
 public:
     chain_feedback(const std::shared_ptr<const code>& c, int antennas);
 
-    //! Decides so many codewords. A first pass measures the residual carrier offset,
-    //! which a long memory would add up, and a second runs without it.
-    void decide(const received_chains& chains, int codewords, int32_t* indices);
+    //! Decides so many codewords, and writes the statistic that decided each. A first
+    //! pass measures the residual carrier offset, which a long memory would add up, and a
+    //! second runs without it.
+    void decide(const received_chains& chains,
+                int codewords,
+                int32_t* indices,
+                rows statistics);
 
     //! The carrier offset that the chains still have, in cycles per slot, given indices
     //! that are mostly right.
@@ -28,8 +32,11 @@ public:
                             const int32_t* indices);
 
 private:
-    void
-    run(const received_chains& chains, int codewords, double carrier, int32_t* indices);
+    void run(const received_chains& chains,
+             int codewords,
+             double carrier,
+             int32_t* indices,
+             rows statistics);
 
     block_algebra d_algebra;
     feedback_decoder d_decoder;

@@ -11,6 +11,22 @@
 
 namespace gr::gpsk {
 
+namespace {
+
+//! In four parts, which the compiler can keep in a vector.
+float sum_of(const float* values, int count)
+{
+    float parts[4] = {};
+    int i = 0;
+    for (; i + 4 <= count; i += 4)
+        for (int k = 0; k < 4; ++k)
+            parts[k] += values[i + k];
+    return std::accumulate(
+        values + i, values + count, parts[0] + parts[1] + parts[2] + parts[3]);
+}
+
+} // namespace
+
 void common_phase::start(int blocks, int block_length)
 {
     d_block_length = block_length;
@@ -22,10 +38,8 @@ void common_phase::start(int blocks, int block_length)
 void common_phase::observe(int block, const_rows matches)
 {
     for (int t = 0; t < d_block_length; ++t)
-        d_matches[block * d_block_length + t] = {
-            std::accumulate(matches[2 * t], matches[2 * t] + d_chains, 0.0F),
-            std::accumulate(matches[2 * t + 1], matches[2 * t + 1] + d_chains, 0.0F)
-        };
+        d_matches[block * d_block_length + t] = { sum_of(matches[2 * t], d_chains),
+                                                  sum_of(matches[2 * t + 1], d_chains) };
 }
 
 bool common_phase::update(const_rows sums, double gain, double noise)

@@ -23,8 +23,8 @@ public:
     //! Starts from no phase at all, for chains of so many blocks.
     void start(int blocks, int block_length);
 
-    //! What takes the phase noise off a slot.
-    sample correction(int slot) const { return d_corrections[slot]; }
+    //! What takes the phase noise off a slot. Those of the later slots follow it.
+    const sample& correction(int slot) const { return d_corrections[slot]; }
     //! A chain's own carrier offset, in cycles per slot.
     double carrier_of(int chain) const { return d_slope * position(chain); }
 

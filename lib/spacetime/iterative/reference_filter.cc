@@ -169,6 +169,47 @@ void filter_vector(const filter_model& model,
     store(Mul(k, noise), next[shape_variance_row(values)]);
 }
 
+void weigh_correlation(const filter_model& model,
+                       const_rows correlation,
+                       const float* variances,
+                       const float* others,
+                       int count,
+                       rows statistic)
+{
+    const int axes = 2 * coordinates_of(model.shape);
+    for (int i = 0; i < count; i += lanes) {
+        const floats both =
+            Add(load(variances + i), others ? load(others + i) : splat(model.noise));
+        const floats scale = Div(splat(2), Add(both, splat(model.motion)));
+        for (int a = 0; a < axes; ++a)
+            store(Mul(load(correlation[a] + i), scale), statistic[a] + i);
+    }
+}
+
+void turn_block(const filter_model& model,
+                const_rows block,
+                const sample* common,
+                int count,
+                rows phasors,
+                rows turned)
+{
+    const int length = block_length_of(model.shape);
+    const auto product = [](complexes a, complexes b)
+                             HWY_ATTR { return multiply_add(a, b, complex_zeros()); };
+    for (int i = 0; i < count; i += lanes) {
+        complexes phasor = load(phasors, 0, i);
+        for (int t = 0; t < length; ++t) {
+            const sample shared = common ? common[t] : 1;
+            const complexes back =
+                product(phasor, { splat(shared.real()), splat(shared.imag()) });
+            for (int k = t; k < model.antennas * length; k += length)
+                store(product(load(block, k, i), back), turned, k, i);
+            phasor = product(phasor, load(phasors, 1, i));
+        }
+        store(phasor, phasors, 0, i);
+    }
+}
+
 void filter_step(const filter_model& model,
                  const filter_input& in,
                  const const_rows& previous,
@@ -198,7 +239,30 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::gpsk {
 
+HWY_EXPORT(weigh_correlation);
+HWY_EXPORT(turn_block);
 HWY_EXPORT(filter_step);
+
+void weigh_correlation(const filter_model& model,
+                       const_rows correlation,
+                       const float* variances,
+                       const float* others,
+                       int count,
+                       rows statistic)
+{
+    HWY_DYNAMIC_DISPATCH(weigh_correlation)
+    (model, correlation, variances, others, count, statistic);
+}
+
+void turn_block(const filter_model& model,
+                const_rows block,
+                const sample* common,
+                int count,
+                rows phasors,
+                rows turned)
+{
+    HWY_DYNAMIC_DISPATCH(turn_block)(model, block, common, count, phasors, turned);
+}
 
 void filter_forward(const filter_model& model,
                     const filter_input& in,

@@ -43,6 +43,33 @@ struct filter_input {
 };
 
 /*!
+ * Scales the correlation of two references to a log-likelihood's statistic, by
+ * 2 / (q + v + w).
+ *
+ * \param variances v for each column
+ * \param others w for each column, or null if that side is a single block, with w = s
+ */
+void weigh_correlation(const filter_model& model,
+                       const_rows correlation,
+                       const float* variances,
+                       const float* others,
+                       int count,
+                       rows statistic);
+
+/*!
+ * Multiplies each slot of a block by a phasor, which then moves on to the next slot.
+ *
+ * \param phasors item 0 has each column's phasor, and item 1 its turn in a slot
+ * \param common a further factor for each slot of the block, or null
+ */
+void turn_block(const filter_model& model,
+                const_rows block,
+                const sample* common,
+                int count,
+                rows phasors,
+                rows turned);
+
+/*!
  * One step of a Kalman filter that carries a reference along a chain.
  *
  * Doubt about a codeword makes F's orientation unsure, but not its shape, which is the

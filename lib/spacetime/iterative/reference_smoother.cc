@@ -2,12 +2,12 @@
 #include "spacetime/iterative/reference_smoother.h"
 
 #include "support/phasors.h"
+#include "support/split.h"
 
 #include <algorithm>
 #include <cmath>
 #include <complex>
 #include <cstdint>
-#include <functional>
 #include <numeric>
 #include <utility>
 
@@ -26,6 +26,7 @@ reference_smoother::reference_smoother(int antennas, int chains)
     : d_model{ design::alamouti, antennas, 1, 0 },
       d_layout(chains, 1),
       d_phase(chains),
+      d_phasors(4, std::max(chains, max_lanes)),
       d_backward(filter_rows(antennas * max_block_length), std::max(chains, max_lanes)),
       d_carried(d_backward),
       d_correlation(2 * max_coordinates, std::max(chains, max_lanes)),
@@ -37,84 +38,75 @@ reference_smoother::reference_smoother(int antennas, int chains)
 }
 
 void reference_smoother::start(const received_chains& chains,
-                               const code& c,
+                               const soft_detector& detector,
                                int codewords)
 {
-    d_chains = &chains;
+    d_detector = &detector;
     d_codewords = codewords;
     d_layout = track_layout(chains.chains(), codewords);
-    d_model = { c.shape, chains.antennas(), 1, first_motion };
-    d_is_first_round = d_blocks_are_stale = true;
+    d_model = { chains.shape(), chains.antennas(), 1, first_motion };
+    d_is_first_round = true;
+    d_has_new_phases = d_is_turned = false;
     if (has_common_phase())
-        d_phase.start(d_layout.steps + 1, c.block_length());
+        d_phase.start(d_layout.steps + 1, chains.block_length());
     d_carrier = d_carrier_change = 0;
-    d_blocks.reset(d_layout.steps + 1, 2 * values(), d_layout.width());
-    d_priors.reset(d_layout.steps, floor_log2(c.label_count()), d_layout.width());
+    d_priors.reset(d_layout.steps, detector.groups().bits(), d_layout.width());
     d_forward.reset(d_layout.steps + 1, filter_rows(values()), d_layout.width());
-    d_lists_per_step = d_layout.width() * app_detector::lists_for(c);
+    d_lists_per_step = d_layout.width() * detector.lists_per_codeword();
     d_lists.assign(d_layout.steps * d_lists_per_step, {});
+    load_blocks(chains);
 }
 
-void reference_smoother::refine(const app_detector& detector,
-                                const float* priors,
-                                float* llrs)
+void reference_smoother::refine(const float* priors, float* llrs)
 {
-    if (std::exchange(d_blocks_are_stale, false))
-        load_blocks();
-    const int bits = detector.bits();
-    // Calls `copy` with each bit's place in the tracks, and its number on the air.
-    const auto for_each_bit = [&, layout = d_layout](auto copy) {
-        const int width = layout.width();
-        for (int column = 0; column < layout.columns(); ++column) {
-            const int first = layout.number(column, 0);
-            const auto steps = std::min<int64_t>(
-                layout.steps, divide_up(std::max(d_codewords - first, 0), layout.chains));
-            // A lone chain's bits follow each other, which makes one long loop of them.
-            const auto run = static_cast<int>(layout.chains == 1 ? steps * bits : bits);
-            float* place = d_priors[0][0] + column;
-            for (int done = 0, bit = first * bits; done < steps * bits;
-                 done += run, bit += layout.chains * bits)
-#pragma GCC unroll 4
-                for (int i = 0; i < run; ++i, place += width)
-                    copy(*place, bit + i);
-        }
-    };
-    for_each_bit([priors](float& place, int bit) { place = priors[bit]; });
-    run_forward(detector);
-    run_backward(detector);
-    for_each_bit([llrs](float place, int bit) { llrs[bit] = place; });
+    if (std::exchange(d_has_new_phases, false))
+        turn_blocks();
+    run_forward(priors);
+    run_backward(llrs);
     adapt();
     d_is_first_round = false;
 }
 
-//! Sorts the blocks into tracks, without the residual carrier.
-void reference_smoother::load_blocks()
+void reference_smoother::load_blocks(const received_chains& chains)
+{
+    const int floats = 2 * chains.block_length();
+    const int blocks = (d_layout.chain_steps + 1) * d_layout.chains;
+    for (track_rows* const tracks : { &d_blocks, &d_turned })
+        tracks->reset(d_layout.steps + 1, 2 * values(), d_layout.width());
+    for (int step = 0; step <= d_layout.steps; ++step)
+        for (int n = 0; n < d_model.antennas; ++n)
+            transpose({ reinterpret_cast<const float*>(
+                            chains.block(n, d_layout.number(0, step))),
+                        floats * d_layout.spacing() },
+                      d_layout.columns_below(blocks, step),
+                      floats,
+                      d_blocks[step].from(n * floats));
+}
+
+void reference_smoother::turn_blocks()
 {
     const int length = block_length_of(d_model.shape);
     const bool is_pooled = has_common_phase();
+    const rows phasors = rows_of(d_phasors);
     for (int column = 0; column < d_layout.columns(); ++column) {
-        const std::complex<double> turn =
-            phasor(-d_carrier - (is_pooled ? d_phase.carrier_of(column) : 0));
-        const int first = d_layout.number(column, 0);
-        const int first_step = first / d_layout.chains;
-        std::complex<double> phase = phasor(-d_carrier * first_step * length);
-        for (int step = 0;
-             step <= std::min(d_layout.steps, d_layout.chain_steps - first_step);
-             ++step)
-            for (int t = 0; t < length; ++t, phase *= turn) {
-                const sample back =
-                    is_pooled
-                        ? times(sample(phase), d_phase.correction(step * length + t))
-                        : sample(phase);
-                for (int n = 0; n < d_model.antennas; ++n) {
-                    const sample y = times(
-                        d_chains->block(n, first + step * d_layout.chains)[t], back);
-                    const rows to = d_blocks[step].from(2 * (n * length + t), column);
-                    *to[0] = y.real();
-                    *to[1] = y.imag();
-                }
-            }
+        const int first_slot = d_layout.number(column, 0) / d_layout.chains * length;
+        const sample items[] = {
+            sample(phasor(-d_carrier * first_slot)),
+            sample(phasor(-d_carrier - (is_pooled ? d_phase.carrier_of(column) : 0)))
+        };
+        for (int k = 0; k < 2; ++k) {
+            phasors[2 * k][column] = items[k].real();
+            phasors[2 * k + 1][column] = items[k].imag();
+        }
     }
+    for (int step = 0; step <= d_layout.steps; ++step)
+        turn_block(d_model,
+                   d_blocks[step],
+                   is_pooled ? &d_phase.correction(step * length) : nullptr,
+                   d_layout.columns(),
+                   phasors,
+                   d_turned[step]);
+    d_is_turned = true;
 }
 
 //! Starts each track's filter at a step: from the state that the last round left `shift`
@@ -159,28 +151,27 @@ const_rows reference_smoother::statistic(const_rows before,
                          columns,
                          n == 0,
                          u);
-    float* const scale = d_mean.row(0); // which is free until the statistic is used
-    for (int i = 0; i < columns; ++i)
-        scale[i] =
-            2 / (d_model.motion + variance[i] + (other ? other[i] : d_model.noise));
-    for (int a = 0; a < 2 * coordinates_of(d_model.shape); ++a)
-        std::transform(
-            scale, scale + columns, u[a], d_statistic.row(a), std::multiplies<>());
+    weigh_correlation(d_model, u, variance, other, columns, rows_of(d_statistic));
     return rows_of(d_statistic);
 }
 
-void reference_smoother::run_forward(const app_detector& detector)
+void reference_smoother::run_forward(const float* priors)
 {
+    const int bits = d_detector->groups().bits();
     const int columns = d_layout.columns();
-    begin(d_blocks[0], d_forward[d_layout.steps], -d_layout.chains, 0, d_forward[0]);
+    begin(block_at(0), d_forward[d_layout.steps], -d_layout.chains, 0, d_forward[0]);
     d_totals = {};
     for (int r = 0; r < innovation_rows; ++r)
         std::fill_n(d_sums.row(r), columns, 0);
     for (int step = 0; step < d_layout.steps; ++step) {
         const const_rows state = d_forward[step];
-        const const_rows block = d_blocks[step + 1];
+        const const_rows block = block_at(step + 1);
+        transpose({ priors + d_layout.number(0, step) * bits, d_layout.spacing() * bits },
+                  d_layout.columns_below(d_codewords, step),
+                  bits,
+                  d_priors[step]);
         const int live = d_layout.columns_at(step);
-        detector.mean(
+        d_detector->mean(
             statistic(state, block, state[turn_variance_row(values())], nullptr),
             d_priors[step],
             live,
@@ -191,7 +182,7 @@ void reference_smoother::run_forward(const app_detector& detector)
             collect_sums(live, columns);
         filter_forward(d_model,
                        { state, block, rows_of(d_correlation), rows_of(d_mean) },
-                       d_blocks[step],
+                       block_at(step),
                        live,
                        d_forward[step + 1],
                        rows_of(d_sums));
@@ -208,33 +199,36 @@ void reference_smoother::collect_sums(int first, int last)
             std::accumulate(d_sums.row(r) + first, d_sums.row(r) + last, d_totals[r]);
 }
 
-void reference_smoother::run_backward(const app_detector& detector)
+void reference_smoother::run_backward(float* llrs)
 {
+    const int bits = d_detector->groups().bits();
     std::swap(d_backward, d_carried);
     const rows state = rows_of(d_backward);
     const float* const variance = state[turn_variance_row(values())];
-    begin(d_blocks[d_layout.steps],
+    begin(block_at(d_layout.steps),
           rows_of(d_carried),
           d_layout.chains,
           d_layout.steps,
           state);
     for (int step = d_layout.steps - 1; step >= 0; --step) {
         const const_rows earlier = d_forward[step];
-        const const_rows block = d_blocks[step];
+        const const_rows block = block_at(step);
         const int live = d_layout.columns_at(step);
-        detector.extrinsic(
+        d_detector->extrinsic(
             statistic(earlier, state, variance, earlier[turn_variance_row(values())]),
             d_priors[step],
             live,
             rows_of(d_llrs),
             lists_at(step));
-        detector.mean(statistic(block, state, variance, nullptr),
-                      d_priors[step],
-                      live,
-                      rows_of(d_mean),
-                      lists_at(step));
-        for (int bit = 0; bit < detector.bits(); ++bit) // the priors have served
-            std::copy_n(d_llrs.row(bit), live, d_priors[step][bit]);
+        d_detector->mean(statistic(block, state, variance, nullptr),
+                         d_priors[step],
+                         live,
+                         rows_of(d_mean),
+                         lists_at(step));
+        transpose(rows_of(d_llrs),
+                  bits,
+                  d_layout.columns_below(d_codewords, step),
+                  { llrs + d_layout.number(0, step) * bits, d_layout.spacing() * bits });
         filter_backward(d_model,
                         { state, block, rows_of(d_correlation), rows_of(d_mean) },
                         live,
@@ -264,9 +258,9 @@ void reference_smoother::adapt()
     if (!std::isfinite(variance + correlation + turn))
         return;
     // What a new common phase takes out was no motion of the channel.
-    d_blocks_are_stale =
+    d_has_new_phases =
         has_common_phase() && d_phase.update(rows_of(d_sums), gain, d_model.noise);
-    const double motion_gain = d_blocks_are_stale && d_is_first_round ? 0 : 2 * gain;
+    const double motion_gain = d_has_new_phases && d_is_first_round ? 0 : 2 * gain;
     d_model.noise =
         static_cast<float>(std::max(1.0, (1 - gain - correlation) * variance));
     d_model.motion = std::clamp(
@@ -279,7 +273,7 @@ void reference_smoother::adapt()
         return;
     d_carrier_change = turn / two_pi / block_length_of(d_model.shape);
     d_carrier += d_carrier_change;
-    d_blocks_are_stale = true;
+    d_has_new_phases = true;
 }
 
 } // namespace gr::gpsk

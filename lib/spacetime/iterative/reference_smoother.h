@@ -5,7 +5,8 @@
 #include "spacetime/iterative/common_phase.h"
 #include "spacetime/iterative/reference_filter.h"
 #include "spacetime/iterative/tracks.h"
-#include "spacetime/soft/app_detector.h"
+#include "spacetime/soft/leaf_search.h"
+#include "spacetime/soft/soft_detector.h"
 
 #include <array>
 #include <vector>
@@ -30,16 +31,17 @@ class reference_smoother
 public:
     reference_smoother(int antennas, int chains);
 
-    //! Takes up a section. The chains must stay as they are while it is refined.
-    void start(const received_chains& chains, const code& c, int codewords);
+    //! Takes up a section, with a detector that has posteriors and outlasts the rounds.
+    void
+    start(const received_chains& chains, const soft_detector& detector, int codewords);
 
     /*!
-     * Runs one round. Both arrays have detector.bits() LLRs for each codeword.
+     * Runs one round. Both arrays have an LLR for each bit of each codeword.
      *
      * \param priors what is known from outside; they must lie within most_llr of 0
      * \param llrs receives what the chains add to that
      */
-    void refine(const app_detector& detector, const float* priors, float* llrs);
+    void refine(const float* priors, float* llrs);
 
     //! The estimates after the last round. The carrier is in cycles per slot.
     const filter_model& model() const { return d_model; }
@@ -50,28 +52,33 @@ private:
     //! Whether the tracks are whole chains, and enough of them to pool.
     bool has_common_phase() const { return d_layout.chains > max_lanes / 2; }
     shortlist* lists_at(int step) { return d_lists.data() + step * d_lists_per_step; }
-    void load_blocks();
+    void load_blocks(const received_chains& chains);
+    void turn_blocks();
+    const_rows block_at(int step) { return (d_is_turned ? d_turned : d_blocks)[step]; }
     void begin(const_rows block, const_rows neighbours, int shift, int step, rows state);
     const_rows statistic(const_rows before,
                          const_rows after,
                          const float* variance,
                          const float* other);
-    void run_forward(const app_detector& detector);
-    void run_backward(const app_detector& detector);
+    void run_forward(const float* priors);
+    void run_backward(float* llrs);
     void collect_sums(int first, int last);
     void adapt();
 
     filter_model d_model;
-    const received_chains* d_chains = nullptr;
+    const soft_detector* d_detector = nullptr;
     int d_codewords = 0;
     track_layout d_layout;
     bool d_is_first_round = true;
     double d_carrier = 0;
     double d_carrier_change = 0; // since the states were made
     common_phase d_phase;
-    bool d_blocks_are_stale = true;
-    track_rows d_blocks;
-    track_rows d_priors;            // and after the backward run, the new LLRs
+    bool d_has_new_phases = false;
+    bool d_is_turned = false;
+    track_rows d_blocks; // as they were received
+    track_rows d_turned; // without the residual carrier and the common phase
+    planes d_phasors;
+    track_rows d_priors;
     track_rows d_forward;           // the state before each codeword, and after the last
     std::vector<shortlist> d_lists; // by step
     int d_lists_per_step = 0;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "support/planes.h"
+#include "support/scratch.h"
 
 #include <algorithm>
 #include <cstddef>
@@ -9,9 +10,9 @@
 namespace gr::gpsk {
 
 /*!
- * A filter must take a chain's blocks in order. To fill a vector all the same, each chain
- * is cut into segments that are filtered side by side. Each such track is a column:
- * `segment * chains + chain`. Only the last segment may be shorter than the others.
+ * A filter must take a chain's blocks in order, so a vector holds several tracks side by
+ * side, one in each column. Each of many chains is a track. A lone chain is cut into
+ * segments, of which only the last may be shorter than the others.
  */
 struct track_layout {
     track_layout(int chain_count, int codewords)
@@ -21,7 +22,7 @@ struct track_layout {
         constexpr int least_steps = 16;
         steps = static_cast<int>(divide_up(
             chain_steps,
-            std::clamp(chain_steps / least_steps, 1, std::max(1, max_lanes / chains))));
+            std::clamp(chain_steps / least_steps, 1, chains == 1 ? max_lanes : 1)));
         segments = static_cast<int>(divide_up(chain_steps, steps));
     }
 
@@ -36,10 +37,15 @@ struct track_layout {
     {
         return columns() - ((segments - 1) * steps + step < chain_steps ? 0 : chains);
     }
+    //! From one column's codeword to the next column's.
+    int spacing() const { return chains == 1 ? steps : 1; }
     //! The number of a column's codeword, or of the block before it, at a step.
-    int number(int column, int step) const
+    int number(int column, int step) const { return column * spacing() + step * chains; }
+    //! The columns whose number at this step is below `end`.
+    int columns_below(int end, int step) const
     {
-        return (column / chains * steps + step) * chains + column % chains;
+        return std::min<int>(columns(),
+                             divide_up(std::max(end - number(0, step), 0), spacing()));
     }
 
     int chains;
@@ -57,7 +63,8 @@ public:
     {
         d_rows = row_count;
         d_width = width;
-        d_data.assign(steps * row_count * width, 0);
+        const size_t count = steps * row_count * width;
+        std::fill_n(room_for(count, d_data), count, 0.0F);
     }
 
     rows operator[](size_t step) { return { &d_data[step * d_rows * d_width], d_width }; }

@@ -10,12 +10,16 @@
 #define HWY_TARGET_INCLUDE "spacetime/soft/list_sums.cc"
 #include <hwy/foreach_target.h>
 
-#include "support/vectors-inl.h"
+#include "spacetime/soft/llrs-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::gpsk::HWY_NAMESPACE {
 
 constexpr int fan = point_tree::fan;
+
+//! Rows 2r and 2r + 1 have the posterior weights of bit r's two values. The row after
+//! them has the greatest LLR that the list can vouch for.
+constexpr int bit_sum_rows(int bits) { return 2 * bits + 1; }
 
 HWY_INLINE auto has_bit(ints labels, int bit)
 {
@@ -71,7 +75,7 @@ private:
 struct point_list {
     HWY_INLINE floats weights_at(int at) const
     {
-        return rough_exp(Max(Sub(load(metrics + at), best), splat(least_log_weight)));
+        return weight_of(Sub(load(metrics + at), best));
     }
 
     floats best;
@@ -206,6 +210,8 @@ void sum_lists(const point_tree& tree,
                int count,
                const rows& out)
 {
+    batch_rows<bit_sum_rows(most_posterior_bits)> space;
+    const rows sums = of_bits ? rows_of(space) : out;
     for (int i = 0; i < count; ++i)
         (tree.axes == 4 ? sum_list<4> : sum_list<8>)(tree,
                                                      scale,
@@ -213,7 +219,14 @@ void sum_lists(const point_tree& tree,
                                                      lists[i],
                                                      u.from(0, i),
                                                      priors.from(0, i),
-                                                     out.from(0, i));
+                                                     sums.from(0, i));
+    for (int i = 0; of_bits && i < count; i += lanes)
+        for (int r = 0; r < tree.bits; ++r)
+            store(extrinsic_llr(load(sums[2 * r] + i),
+                                load(sums[2 * r + 1] + i),
+                                load(priors[r] + i),
+                                load(sums[2 * tree.bits] + i)),
+                  out[r] + i);
 }
 
 } // namespace gr::gpsk::HWY_NAMESPACE
@@ -241,11 +254,11 @@ void list_sums::mean(
     (d_search.tree(), d_scale, false, lists, u, priors, count, out);
 }
 
-void list_sums::bit_sums(
+void list_sums::extrinsic(
     const_rows u, const_rows priors, int count, rows out, shortlist* lists) const
 {
     if (lists == nullptr)
-        return bit_sums(
+        return extrinsic(
             u, priors, count, out, std::array<shortlist, batch_size>().data());
     d_search.find(u, d_scale, count, lists);
     HWY_DYNAMIC_DISPATCH(sum_lists)

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace gr::gpsk {
 
@@ -25,13 +26,13 @@ llr_decoder::llr_decoder(const std::shared_ptr<const code>& c,
                          int rx_antennas,
                          double snr_db,
                          const std::string& scaling)
-    : d_correlator(c->shape, rx_antennas), d_scaling(scaling_named(scaling))
+    : d_correlator(c->shape, rx_antennas),
+      d_detector(c, soft_detector::purpose::exact_llrs),
+      d_axes(2 * c->coordinates()),
+      d_group(d_axes, d_detector.groups().length()),
+      d_scaling(scaling_named(scaling))
 {
     set_snr_db(snr_db);
-    if (is_power_of_two(c->size()))
-        d_by_codeword.emplace(*c);
-    else
-        d_by_group.emplace(c);
 }
 
 void llr_decoder::set_snr_db(double snr_db)
@@ -44,35 +45,35 @@ void llr_decoder::set_snr_db(double snr_db)
 int llr_decoder::decode(const sample* const* in, int64_t offset, int count, float* out)
 {
     const const_rows u = d_correlator.next(in, offset, count);
-    int written = 0;
-    if (d_by_codeword) {
-        d_by_codeword->llrs(u, count, d_scale, out);
-        written = count * d_by_codeword->bits();
-    } else if (d_by_group) {
-        written = d_by_group->llrs(u, count, d_scale, out);
-    }
-    limit(out, written);
+    const int length = d_detector.groups().length();
+    const int head = std::min(count, (length - d_held) % length);
+    const int whole = (count - head) / length * length;
+    hold(u, head);
+    int written = d_held == length ? finish(out) : 0;
+    written += write(u.from(0, head), whole, out + written);
+    hold(u.from(0, head + whole), count - head - whole);
     return written;
 }
 
 int llr_decoder::finish(float* out)
 {
-    const int written = d_by_group ? d_by_group->finish(d_scale, out) : 0;
-    limit(out, written);
-    return written;
+    return write(rows_of(d_group), std::exchange(d_held, 0), out);
 }
 
-void llr_decoder::reset()
+void llr_decoder::hold(const_rows u, int count)
 {
-    if (d_by_group)
-        d_by_group->reset();
+    for (int a = 0; a < d_axes; ++a)
+        std::copy_n(u[a], count, d_group.row(a) + d_held);
+    d_held += count;
 }
 
-void llr_decoder::limit(float* llrs, int count) const
+int llr_decoder::write(const_rows u, int count, float* out) const
 {
+    const int written = d_detector.llrs(u, count, d_scale, out);
     if (const std::optional<float> most = d_scaling.limit)
-        for (int i = 0; i < count; ++i)
-            llrs[i] = std::clamp(llrs[i], -*most, *most);
+        for (int i = 0; i < written; ++i)
+            out[i] = std::clamp(out[i], -*most, *most);
+    return written;
 }
 
 } // namespace gr::gpsk

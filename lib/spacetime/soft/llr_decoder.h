@@ -2,7 +2,6 @@
 #pragma once
 
 #include "spacetime/detect/correlator.h"
-#include "spacetime/soft/group_detector.h"
 #include "spacetime/soft/soft_detector.h"
 
 #include <atomic>
@@ -40,7 +39,7 @@ public:
     //! The same for the codewords that it holds, as a stream's short last group.
     int finish(float* out);
     //! Forgets the codewords that it holds.
-    void reset();
+    void reset() { d_held = 0; }
 
 private:
     struct llr_scaling {
@@ -49,11 +48,14 @@ private:
     };
 
     static llr_scaling scaling_named(const std::string& name);
-    void limit(float* llrs, int count) const;
+    int write(const_rows u, int count, float* out) const;
+    void hold(const_rows u, int count);
 
     differential_correlator d_correlator;
-    std::optional<soft_detector> d_by_codeword; // for a code of 2^b codewords
-    std::optional<group_detector> d_by_group;   // for any other
+    soft_detector d_detector;
+    int d_axes;
+    planes d_group; // the statistics of one that is not yet whole
+    int d_held = 0;
     llr_scaling d_scaling;
     std::atomic<double> d_snr_db{ 0 };
     std::atomic<float> d_scale{ 0 }; // from Re <z, u> to the output

@@ -1,257 +1,256 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "spacetime/soft/ring_sums.h"
 
+#include "spacetime/soft/ring_families.h"
+
 #include <algorithm>
 #include <cmath>
-#include <complex>
 #include <cstddef>
+#include <vector>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "spacetime/soft/ring_sums.cc"
 #include <hwy/foreach_target.h>
 
-#include "support/vectors-inl.h"
+#include "spacetime/detect/polar-inl.h"
+#include "spacetime/soft/llrs-inl.h"
+#include "spacetime/soft/ring_window-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::gpsk::HWY_NAMESPACE {
 
-HWY_INLINE floats weight_of(floats log_weight)
+//! The sums for one vector of codewords, on K complex coordinates.
+template <int K, bool of_bits>
+class layer_sums
 {
-    return rough_exp(Max(log_weight, splat(least_log_weight)));
-}
-
-//! Writes each point's log-likelihood and prior, and returns the greatest.
-template <int axes>
-HWY_INLINE floats group_metrics(const ring_sums::group& g,
-                                const floats* u,
-                                const_rows priors,
-                                float* metrics)
-{
-    const int bits = g.bits;
-    store(splat(0), metrics);
-    for (int bit = 0, half = lanes; bit < bits; ++bit, half *= 2) {
-        const floats prior = load(priors[g.last_row - bit]);
-        for (int at = 0; at < half; at += lanes)
-            store(Add(load(metrics + at), prior), metrics + half + at);
+public:
+    //! The first `count` lanes hold codewords.
+    HWY_INLINE void start(const ring_sums& t, const_rows u, const_rows priors, int count)
+    {
+        d_tables = &t;
+        look_at(u, count);
+        for (int r = 0; r < t.bits; ++r)
+            d_priors[r] = Mul(load(priors[r]), splat(per_nat));
+        d_nodes[0] = splat(0);
+        floats* children = d_nodes + 1;
+        for (const ring_sums::fork& f : t.forks) {
+            *children++ = d_nodes[f.node];
+            *children++ = Add(d_nodes[f.node], d_priors[f.row]);
+        }
+        d_top = splat(-HUGE_VALF);
     }
-    floats best = splat(-HUGE_VALF);
-    const float* point = g.points.data();
-    floats own[axes]; // a copy, which the stores cannot change
-    std::copy_n(u + g.first_axis, axes, own);
-#pragma GCC unroll 4
-    for (int at = 0; at < lanes << bits; at += lanes, point += axes) {
-        floats metric = load(metrics + at);
-        for (int a = 0; a < axes; ++a)
-            metric = MulAdd(splat(point[a]), own[a], metric);
-        store(metric, metrics + at);
-        best = Max(best, metric);
-    }
-    return best;
-}
 
-//! A group's total weight is `mass` times e to the power `peak`.
-struct group_weight {
-    floats peak;
-    floats mass;
+    HWY_INLINE void add_ring(size_t family, int k)
+    {
+        const ring_sums::family& layers = d_tables->families[family];
+        const ring_sums::shared_ring& r = layers.rings[k];
+        family_sums& sums = d_families[family];
+        d_radii[k] = splat(r.least_radius);
+        if (layers.members.size() > 1)
+            d_radii[k] = Min(Max(Mul(d_views[k].magnitude, d_per_length), d_radii[k]),
+                             splat(r.most_radius));
+        sum_ring<of_bits>({ r, d_views[k], d_radii[k], d_priors, sums.bit_sums },
+                          sums.rings[k]);
+    }
+
+    //! After a family's rings: adds each of its layers' log-weights to its prior.
+    HWY_INLINE void add_layers(size_t family)
+    {
+        const std::vector<ring_sums::member>& members =
+            d_tables->families[family].members;
+        const bool is_shared = members.size() > 1;
+        floats peak = splat(0);
+        for (int k = 0; k < K; ++k) {
+            peak = Add(peak, d_families[family].rings[k].peak);
+            if (is_shared)
+                peak = NegMulAdd(d_radii[k], d_views[k].magnitude, peak);
+        }
+        floats top = d_top;
+        for (const ring_sums::member& m : members) {
+            floats metric = Add(peak, d_nodes[m.node]);
+            for (int k = 0; k < K && is_shared; ++k)
+                metric = MulAdd(splat(m.radii[k]), d_views[k].magnitude, metric);
+            d_nodes[m.node] = metric;
+            top = Max(top, metric);
+        }
+        d_top = top;
+    }
+
+    HWY_INLINE void write_mean(rows out)
+    {
+        const coarse_weights<of_bits> weigh(d_top);
+        floats total = splat(0);
+        complexes mean[K];
+        std::fill_n(mean, K, complex_zeros());
+        for (size_t f = 0; f < d_tables->families.size(); ++f) {
+            const family_sums& sums = d_families[f];
+            floats weights = splat(0);
+            floats radii[K];
+            std::fill_n(radii, K, splat(0));
+            for (const ring_sums::member& m : d_tables->families[f].members) {
+                const floats weight = weigh(d_nodes[m.node]);
+                weights = Add(weights, weight);
+                for (int k = 0; k < K; ++k)
+                    radii[k] = MulAdd(weight, splat(m.radii[k]), radii[k]);
+            }
+            total = MulAdd(weights, sums.mass_without(K), total);
+            for (int k = 0; k < K; ++k) {
+                const floats share = Mul(radii[k], sums.mass_without(k));
+                mean[k] = { MulAdd(share, sums.rings[k].moment.re, mean[k].re),
+                            MulAdd(share, sums.rings[k].moment.im, mean[k].im) };
+            }
+        }
+        const floats scale = Div(splat(d_tables->length), total);
+        for (int k = 0; k < K; ++k)
+            store({ Mul(mean[k].re, scale), Mul(mean[k].im, scale) }, out, k, 0);
+    }
+
+    HWY_INLINE void write_extrinsic(const_rows priors, rows out)
+    {
+        floats bit_sums[2 * most_posterior_bits];
+        for (int r = 0; r < d_tables->bits; ++r)
+            bit_sums[2 * r] = bit_sums[2 * r + 1] = splat(1e-24F);
+        const coarse_weights<of_bits> weigh(d_top);
+        floats outside = splat(1e-24F);
+        for (size_t f = 0; f < d_tables->families.size(); ++f) {
+            const ring_sums::family& layers = d_tables->families[f];
+            const family_sums& sums = d_families[f];
+            const floats mass = sums.mass_without(K);
+            floats weights = splat(0);
+            for (const ring_sums::member& m : layers.members) {
+                const floats weight = weigh(d_nodes[m.node]);
+                weights = Add(weights, weight);
+                d_nodes[m.node] = Mul(weight, mass);
+            }
+            for (int k = 0; k < K; ++k) {
+                outside = MulAdd(Mul(weights, mass), sums.rings[k].outside, outside);
+                const floats share = Mul(weights, sums.mass_without(k));
+                const ring_sums::shared_ring& r = layers.rings[k];
+                for (int bit = 0; bit < r.bits; ++bit)
+                    for (int value = 0; value < 2; ++value) {
+                        const int i = 2 * r.rows[bit] + value;
+                        bit_sums[i] = MulAdd(share, sums.bit_sums[i], bit_sums[i]);
+                    }
+            }
+        }
+        for (auto i = static_cast<int>(d_tables->forks.size()) - 1; i >= 0; --i) {
+            const auto [node, row] = d_tables->forks[i];
+            const floats* const children = d_nodes + 2 * i + 1;
+            for (int value = 0; value < 2; ++value)
+                bit_sums[2 * row + value] =
+                    Add(bit_sums[2 * row + value], children[value]);
+            d_nodes[node] = Add(children[0], children[1]);
+        }
+        const floats limit = IfThenElseZero(
+            d_views[0].is_heard,
+            Min(Max(coarse_log_ratio(d_nodes[0], outside), splat(0)), splat(most_llr)));
+        for (int r = 0; r < d_tables->bits; ++r) {
+            const floats llr = coarse_log_ratio(bit_sums[2 * r + 1], bit_sums[2 * r]);
+            store(within(Sub(llr, load(priors[r])), limit), out[r]);
+        }
+    }
+
+private:
+    struct family_sums {
+        //! The product of the rings' masses, but for one, or of all if that is K.
+        HWY_INLINE floats mass_without(int left_out) const
+        {
+            const int first = left_out == 0 ? 1 : 0;
+            floats mass = rings[first].mass;
+            for (int k = first + 1; k < K; ++k)
+                mass = k == left_out ? mass : Mul(mass, rings[k].mass);
+            return mass;
+        }
+
+        ring_total rings[K];
+        floats bit_sums[2 * most_posterior_bits];
+    };
+
+    HWY_INLINE void look_at(const_rows u, int count)
+    {
+        complexes z[K];
+        floats greatest = splat(0);
+        for (int k = 0; k < K; ++k) {
+            z[k] = { load_usable(u[2 * k]), load_usable(u[2 * k + 1]) };
+            greatest = Max(greatest, Max(Abs(z[k].re), Abs(z[k].im)));
+        }
+        floats scale = splat(d_tables->length * per_nat);
+        if (HWY_UNLIKELY(!AllTrue(float_tag(), Lt(greatest, splat(most_pull)))))
+            scale = Mul(scale, Div(splat(most_pull), Max(greatest, splat(most_pull))));
+        for (int k = 0; k < K; ++k) {
+            // A tiny real part gives silence a direction.
+            d_views[k].u = { MulAdd(z[k].re, scale, splat(1e-15F)), Mul(z[k].im, scale) };
+            d_views[k].is_heard =
+                And(Gt(greatest, splat(1e-10F)), FirstN(float_tag(), count));
+        }
+        if (!d_tables->is_polar)
+            return;
+        HWY_ALIGN float space[2][2 * K * lanes];
+        const rows parts{ space[0], lanes };
+        const rows polar{ space[1], lanes };
+        floats energy = splat(0);
+        for (int k = 0; k < K; ++k) {
+            const floats power = dot_add(d_views[k].u, d_views[k].u, splat(1e-36F));
+            d_views[k].magnitude = Sqrt(power);
+            energy = Add(energy, power);
+            store(d_views[k].u, parts, k, 0);
+        }
+        d_per_length = Div(splat(1), Sqrt(energy));
+        write_angles<K>(parts, polar);
+        for (int k = 0; k < K; ++k)
+            d_views[k].turns = load(polar[2 * k]);
+    }
+
+    const ring_sums* d_tables;
+    ring_view d_views[K];
+    floats d_per_length; // of the statistic
+    floats d_radii[K];   // at which the last family shares its rings
+    floats d_top;        // of the layers' log-weights
+    floats d_priors[most_posterior_bits];
+    floats d_nodes[2 * ring_sums::most_layers];
+    family_sums d_families[ring_sums::most_families];
 };
 
-//! Writes the group's part of `shares`: its bits' probabilities, or its mean.
-template <int axes, bool of_bits>
-HWY_INLINE group_weight sum_group(const ring_sums::group& g,
-                                  const floats* u,
-                                  const_rows priors,
-                                  float* weights,
-                                  floats* shares)
+// Each stage is a long chain, so it has its own loop, in which several vectors overlap.
+template <int K, bool of_bits>
+void sum_layers(const ring_sums& t, const_rows u, const_rows priors, int count, rows out)
 {
-    const int bits = g.bits;
-    const floats peak = group_metrics<axes>(g, u, priors, weights);
-    floats mass = splat(0);
-    floats sums[axes];
-    std::fill_n(sums, axes, splat(0));
-    const float* point = g.points.data();
-#pragma GCC unroll 4
-    for (int at = 0; at < lanes << bits; at += lanes, point += axes) {
-        const floats weight = weight_of(Sub(load(weights + at), peak));
-        mass = Add(mass, weight);
-        if constexpr (of_bits)
-            store(weight, weights + at);
-        for (int a = 0; a < axes && !of_bits; ++a)
-            sums[a] = MulAdd(splat(point[a]), weight, sums[a]);
-    }
-    const floats per_mass = Div(splat(1), mass);
-    for (int a = 0; a < axes && !of_bits; ++a)
-        shares[g.first_axis + a] = Mul(sums[a], per_mass);
-    // Adding neighbours sums the lowest bit out, and leaves half as many weights.
-    for (int bit = 0; bit < bits && of_bits; ++bit) {
-        floats zero = splat(0);
-        floats one = splat(0);
-        for (int at = 0; at < lanes << (bits - 1 - bit); at += lanes) {
-            const floats even = load(weights + 2 * at);
-            const floats odd = load(weights + 2 * at + lanes);
-            zero = Add(zero, even);
-            one = Add(one, odd);
-            store(Add(even, odd), weights + at);
+    constexpr int together = 64;
+    layer_sums<K, of_bits> sums[together / lanes];
+    for (int first = 0; first < count; first += together) {
+        const int end = std::min(first + together, count);
+        const auto for_each_vector = [&](auto stage) HWY_ATTR {
+            for (int i = first; i < end; i += lanes)
+                stage(sums[(i - first) / lanes], i);
+        };
+        for_each_vector([&](auto& s, int i) HWY_ATTR {
+            s.start(t, u.from(0, i), priors.from(0, i), count - i);
+        });
+        for (size_t f = 0; f < t.families.size(); ++f) {
+            for (int k = 0; k < K; ++k)
+                for_each_vector([&](auto& s, int) HWY_ATTR { s.add_ring(f, k); });
+            for_each_vector([&](auto& s, int) HWY_ATTR { s.add_layers(f); });
         }
-        shares[2 * (g.last_row - bit)] = Mul(zero, per_mass);
-        shares[2 * (g.last_row - bit) + 1] = Mul(one, per_mass);
+        for_each_vector([&](auto& s, int i) HWY_ATTR {
+            if constexpr (of_bits)
+                s.write_extrinsic(priors.from(0, i), out.from(0, i));
+            else
+                s.write_mean(out.from(0, i));
+        });
     }
-    return { peak, mass };
 }
 
-//! The same for a ring of 8 or 16 points, four at a time and all in registers. Each step
-//! of a filter waits for this, so its latency counts.
-template <int bits, bool of_bits>
-HWY_INLINE group_weight sum_short_ring(const ring_sums::group& g,
-                                       const floats* u,
-                                       const_rows priors,
-                                       floats* shares)
-{
-    constexpr int quartets = 1 << (bits - 2);
-    const auto prior = [&](int bit) HWY_ATTR { return load(priors[g.last_row - bit]); };
-    const floats low[] = { splat(0), prior(0), prior(1), Add(prior(0), prior(1)) };
-    const floats high[] = {
-        splat(0), prior(2), prior(bits - 1), Add(prior(2), prior(bits - 1))
-    };
-    const float* const points = g.points.data();
-    floats weights[quartets][4];
-    floats peak = splat(-HUGE_VALF);
-#pragma GCC unroll 16
-    for (int i = 0; i < 1 << bits; ++i) {
-        const floats both = i < 4        ? low[i]
-                            : i % 4 == 0 ? high[i / 4]
-                                         : Add(high[i / 4], low[i % 4]);
-        weights[i / 4][i % 4] =
-            MulAdd(splat(points[2 * i + 1]),
-                   u[g.first_axis + 1],
-                   MulAdd(splat(points[2 * i]), u[g.first_axis], both));
-        peak = Max(peak, weights[i / 4][i % 4]);
-    }
-    floats masses[quartets];
-    floats sums[4] = {
-        splat(0), splat(0), splat(0), splat(0)
-    }; // by low bits, or axes twice
-#pragma GCC unroll 4
-    for (int q = 0; q < quartets; ++q) {
-        floats(&w)[4] = weights[q];
-#pragma GCC unroll 4
-        for (floats& each : w)
-            each = Max(Sub(each, peak), splat(least_log_weight));
-        to_rough_exps(w);
-        masses[q] = Add(Add(w[0], w[1]), Add(w[2], w[3]));
-#pragma GCC unroll 4
-        for (int i = 0; i < 4; ++i)
-            if constexpr (of_bits) {
-                sums[i] = Add(sums[i], w[i]);
-            } else {
-                const float* const point = points + 2 * (4 * q + i);
-                sums[i % 2] = MulAdd(splat(point[0]), w[i], sums[i % 2]);
-                sums[2 + i % 2] = MulAdd(splat(point[1]), w[i], sums[2 + i % 2]);
-            }
-    }
-    const floats lower = Add(masses[0], masses[1]);
-    const floats upper =
-        bits == 4 ? Add(masses[quartets - 2], masses[quartets - 1]) : splat(0);
-    const floats mass = Add(lower, upper);
-    const floats per_mass = Div(splat(1), mass);
-    const auto share = [&](int row, floats first, floats second) HWY_ATTR {
-        shares[row] = Mul(first, per_mass);
-        shares[row + 1] = Mul(second, per_mass);
-    };
-    if constexpr (!of_bits) {
-        share(g.first_axis, Add(sums[0], sums[1]), Add(sums[2], sums[3]));
-        return { peak, mass };
-    }
-    const int row = 2 * g.last_row;
-    share(row, Add(sums[0], sums[2]), Add(sums[1], sums[3]));
-    share(row - 2, Add(sums[0], sums[1]), Add(sums[2], sums[3]));
-    if constexpr (bits == 3) {
-        share(row - 4, masses[0], masses[1]);
-    } else {
-        share(row - 4, Add(masses[0], masses[2]), Add(masses[1], masses[3]));
-        share(row - 6, lower, upper);
-    }
-    return { peak, mass };
-}
-
-template <bool of_bits>
-HWY_INLINE group_weight sum_any_group(const ring_sums::group& g,
-                                      const floats* u,
-                                      const_rows priors,
-                                      float* weights,
-                                      floats* shares)
-{
-    if (g.axes == 4)
-        return sum_group<4, of_bits>(g, u, priors, weights, shares);
-    if (g.axes == 8)
-        return sum_group<8, of_bits>(g, u, priors, weights, shares);
-    return g.bits == 4   ? sum_short_ring<4, of_bits>(g, u, priors, shares)
-           : g.bits == 3 ? sum_short_ring<3, of_bits>(g, u, priors, shares)
-                         : sum_group<2, of_bits>(g, u, priors, weights, shares);
-}
-
-template <bool of_bits>
-void sum_layers(const ring_sums::tables& t,
-                const_rows statistics,
-                const_rows priors,
-                float* weights,
-                rows out)
-{
-    floats u[2 * max_coordinates];
-    for (int a = 0; a < t.axes; ++a) {
-        const floats value = load(statistics[a]);
-        u[a] = IfThenElseZero(Lt(Abs(value), splat(1e30F)), value);
-    }
-    const int outputs = of_bits ? 2 * t.bits : t.axes;
-    floats sums[2 * most_posterior_bits]; // these and `total` are over e to the `top`
-    floats shares[2 * most_posterior_bits];
-    floats total = splat(0);
-    floats top = splat(-HUGE_VALF);
-    for (const ring_sums::layer_groups& l : t.layers) {
-        floats peak = splat(0);
-        floats mass = splat(1);
-        for (int row = 0; row < l.prefix_bits; ++row) {
-            const int bit = l.first_label >> (t.bits - 1 - row) & 1;
-            if (bit != 0)
-                peak = Add(peak, load(priors[row]));
-            shares[2 * row + bit] = splat(1);
-            shares[2 * row + 1 - bit] = splat(0);
-        }
-        for (const ring_sums::group& g : l.groups) {
-            const group_weight w = sum_any_group<of_bits>(g, u, priors, weights, shares);
-            peak = Add(peak, w.peak);
-            mass = Mul(mass, w.mass);
-        }
-        const floats lesser = weight_of(Neg(Abs(Sub(peak, top))));
-        const auto leads = Gt(peak, top);
-        const floats kept = IfThenElse(leads, lesser, splat(1));
-        const floats weight = IfThenElse(leads, mass, Mul(mass, lesser));
-        top = Max(top, peak);
-        total = MulAdd(total, kept, weight);
-        for (int r = 0; r < outputs; ++r) {
-            const floats own = MulAdd(shares[r], weight, splat(1e-20F)); // never denormal
-            sums[r] = &l == t.layers.data() ? own : MulAdd(sums[r], kept, own);
-        }
-    }
-    for (int r = 0; r < outputs; ++r)
-        store(of_bits ? sums[r] : Div(sums[r], total), out[r]);
-    if (of_bits)
-        store(splat(most_llr), out[outputs]);
-}
-
-void sum_rings(const ring_sums::tables& t,
+void sum_rings(const ring_sums& t,
                bool of_bits,
                const const_rows& u,
                const const_rows& priors,
                int count,
                const rows& out)
 {
-    HWY_ALIGN float weights[2048 * lanes];
-    for (int i = 0; i < count; i += lanes)
-        (of_bits ? sum_layers<true> : sum_layers<false>)(t,
-                                                         u.from(0, i),
-                                                         priors.from(0, i),
-                                                         weights,
-                                                         out.from(0, i));
+    const auto sum = t.coordinates == 2
+                         ? (of_bits ? sum_layers<2, true> : sum_layers<2, false>)
+                         : (of_bits ? sum_layers<4, true> : sum_layers<4, false>);
+    sum(t, u, priors, count, out);
 }
 
 } // namespace gr::gpsk::HWY_NAMESPACE
@@ -259,63 +258,101 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace gr::gpsk {
+namespace {
+
+//! A few layers lie far apart and cost little, so each keeps its rings to itself.
+std::vector<std::vector<int>> sharing_layers(const layer_set& set)
+{
+    constexpr int most_unshared = 4;
+    return ring_families(set,
+                         set.layer_count() <= most_unshared ? 1 : ring_sums::most_layers);
+}
+
+std::vector<float> points_of(const ring& r)
+{
+    const bool is_whole = r.order <= ring_sums::longest_whole_ring;
+    const int count = std::min(r.order, ring_sums::widest_window);
+    std::vector<float> points;
+    for (int i = 0; i < count; ++i) {
+        const double angle = is_whole ? r.offset + two_pi * i / r.order
+                                      : two_pi * (i + 0.5 - count / 2.0) / r.order;
+        points.push_back(static_cast<float>(std::cos(angle) - (is_whole ? 0 : 1)));
+        points.push_back(static_cast<float>(std::sin(angle)));
+    }
+    return points;
+}
+
+//! Follows a layer's prefix down the tree, which it extends, and returns its node.
+int node_for(const factor& f, int l, std::vector<ring_sums::fork>& forks)
+{
+    const int bits = floor_log2(f.labels.count());
+    const int label = f.labels.label(f.points.first_index(l));
+    int node = 0;
+    for (int row = 0; row < bits - floor_log2(f.points.layer_size(l)); ++row) {
+        auto next = std::find_if(forks.begin(), forks.end(), [&](const auto& fork) {
+            return fork.node == node;
+        });
+        if (next == forks.end())
+            next = forks.insert(next, { node, row });
+        node = 2 * static_cast<int>(next - forks.begin()) + 1 +
+               (label >> (bits - 1 - row) & 1);
+    }
+    return node;
+}
+
+} // namespace
 
 HWY_EXPORT(sum_rings);
 
 bool ring_sums::suits(const factor& f)
 {
-    if (!f.labels.is_gray())
-        return f.labels.count() <= 256 * f.points.coordinates();
-    int ring_points = 0;
-    for (const layer& rings : f.points.layers())
-        for (const ring& r : rings)
-            ring_points += r.order;
-    return ring_points <= 2048; // as gray:16 has
+    return f.labels.is_gray() && f.points.layer_count() <= most_layers &&
+           sharing_layers(f.points).size() <= most_families;
 }
 
-ring_sums::ring_sums(const factor& f, double scale)
-    : d_tables{ floor_log2(f.labels.count()), 2 * f.points.coordinates(), {} }
+ring_sums::ring_sums(const factor& f, double length)
+    : bits(floor_log2(f.labels.count())),
+      coordinates(f.points.coordinates()),
+      length(static_cast<float>(length))
 {
-    const auto group_of =
-        [&](int first_label, int shift, int bits, int first_axis, int axes) {
-            group g{ first_axis, axes, bits, d_tables.bits - 1 - shift, {} };
-            std::complex<double> z[max_coordinates];
-            for (int value = 0; value < 1 << bits; ++value) {
-                f.points.point(f.labels.index(first_label + (value << shift)), z);
-                for (int a = first_axis; a < first_axis + axes; ++a)
-                    g.points.push_back(
-                        static_cast<float>(scale * reinterpret_cast<double*>(z)[a]));
-            }
-            return g;
-        };
-    if (!f.labels.is_gray()) {
-        d_tables.layers.push_back(
-            { 0, 0, { group_of(0, 0, d_tables.bits, 0, d_tables.axes) } });
-        return;
-    }
-    for (int l = 0; l < f.points.layer_count(); ++l) {
-        layer_groups& next = d_tables.layers.emplace_back();
-        next.first_label = f.labels.label(f.points.first_index(l));
-        int shift = 0;
-        for (int k = f.points.coordinates() - 1; k >= 0; --k) {
-            const int bits = floor_log2(f.points.layers()[l][k].order);
-            next.groups.push_back(group_of(next.first_label, shift, bits, 2 * k, 2));
-            shift += bits;
+    for (const std::vector<int>& numbers : sharing_layers(f.points)) {
+        family& next = families.emplace_back();
+        is_polar = is_polar || numbers.size() > 1;
+        const layer& first = f.points.layers()[numbers[0]];
+        for (int k = 0; k < coordinates; ++k) {
+            shared_ring& r = next.rings.emplace_back(shared_ring{
+                floor_log2(first[k].order),
+                {},
+                1,
+                0,
+                static_cast<float>(std::remainder(first[k].offset / two_pi, 1)),
+                points_of(first[k]) });
+            for (int bit = 0; bit < r.bits; ++bit)
+                r.rows[bit] = bits - 1 - place_of_ring_bit(f.labels, first, k, bit);
+            is_polar = is_polar || first[k].order > longest_whole_ring;
         }
-        next.prefix_bits = d_tables.bits - shift;
+        for (const int l : numbers) {
+            member& m = next.members.emplace_back(member{ node_for(f, l, forks), {} });
+            for (int k = 0; k < coordinates; ++k) {
+                shared_ring& r = next.rings[k];
+                m.radii[k] = static_cast<float>(f.points.layers()[l][k].radius);
+                r.least_radius = std::min(r.least_radius, m.radii[k]);
+                r.most_radius = std::max(r.most_radius, m.radii[k]);
+            }
+        }
     }
 }
 
-void ring_sums::mean(const_rows u, const_rows priors, int count, rows out) const
+void ring_sums::mean(
+    const_rows u, const_rows priors, int count, rows out, shortlist*) const
 {
-    HWY_DYNAMIC_DISPATCH(sum_rings)
-    (d_tables, false, u, priors, count, out);
+    HWY_DYNAMIC_DISPATCH(sum_rings)(*this, false, u, priors, count, out);
 }
 
-void ring_sums::bit_sums(const_rows u, const_rows priors, int count, rows out) const
+void ring_sums::extrinsic(
+    const_rows u, const_rows priors, int count, rows out, shortlist*) const
 {
-    HWY_DYNAMIC_DISPATCH(sum_rings)
-    (d_tables, true, u, priors, count, out);
+    HWY_DYNAMIC_DISPATCH(sum_rings)(*this, true, u, priors, count, out);
 }
 
 } // namespace gr::gpsk
