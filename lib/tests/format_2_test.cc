@@ -12,8 +12,11 @@
 #include <cstdint>
 #include <fmt/format.h>
 #include <gnuradio/gpsk/packet_simulation.h>
+#include <map>
+#include <string>
 #include <tuple>
 #include <utility>
+#include <vector>
 
 namespace gr::gpsk {
 namespace {
@@ -59,6 +62,22 @@ TEST(code_ids, name_each_built_in_code_outright_in_format_2_and_among_others_in_
     for (const char* spec : { "o:513", "v3:60", "o:129+o:2" })
         EXPECT_THAT([&] { id_of(parse_spec(spec), 2); }, is_refused_with("too large"))
             << spec;
+}
+
+TEST(code_ids, of_format_1_stand_for_just_the_specs_that_have_that_checksum)
+{
+    for (const design shape : all_designs) {
+        std::map<int, std::vector<std::string>> wanted{ { 0, {} },
+                                                        { 0x1234, {} },
+                                                        { 0xfff1, {} } };
+        for (int id = 0; id < (shape == design::real8 ? 1 << 20 : 1 << 16); ++id)
+            for (const std::string& spec : specs_with_id(id, 2, shape))
+                if (const int sum = crc16(spec.data(), spec.size());
+                    sum % 5000 == 7 || wanted.count(sum) > 0)
+                    wanted[sum].push_back(spec);
+        for (const auto& [id, specs] : wanted)
+            EXPECT_EQ(specs_with_id(id, 1, shape), specs) << id;
+    }
 }
 
 // Any libm is within 1e-15 of a coordinate, which is 1e-12 of a step.

@@ -5,10 +5,11 @@
 #include "support/check.h"
 
 #include <algorithm>
-#include <cstdint>
 #include <fmt/format.h>
 #include <iterator>
+#include <map>
 #include <optional>
+#include <set>
 #include <string_view>
 
 namespace gr::gpsk {
@@ -83,21 +84,47 @@ std::optional<std::string> format_2_spec(int id, design shape)
     return spec;
 }
 
-//! For each format 2 id, the format 1 id of its spec, or -1.
-std::vector<int32_t> format_1_ids(design shape)
+//! The CRC's register before a text, given what it is after it.
+int unwound(int crc, std::string_view text)
 {
-    std::vector<int32_t> ids(shape == design::real8 ? 1 << 2 * half_bits : own_layers,
-                             -1);
-    for (size_t id = 0; id < ids.size(); ++id)
-        if (const auto spec = format_2_spec(static_cast<int>(id), shape))
-            ids[id] = checksum_of(*spec);
-    return ids;
+    constexpr int polynomial = 0x11021; // its lowest bit shows that it was subtracted
+    for (auto byte = text.rbegin(); byte != text.rend(); ++byte) {
+        for (int bit = 0; bit < 8; ++bit)
+            crc = ((crc & 1) != 0 ? crc ^ polynomial : crc) >> 1;
+        crc ^= *byte << 8;
+    }
+    return crc;
 }
 
-template <design shape>
-const std::vector<int32_t>& kept_format_1_ids()
+//! The ids of all terms with so many bits for n, by their checksums.
+std::multimap<int, int> terms_by_checksum(int n_bits)
 {
-    static const std::vector<int32_t> ids = format_1_ids(shape);
+    std::multimap<int, int> terms;
+    for (int id = 0; id < static_cast<int>(std::size(family_names)) << n_bits; ++id)
+        if (const std::optional<std::string> term = term_of(id, n_bits))
+            terms.emplace(checksum_of(*term), id);
+    return terms;
+}
+
+//! The format 2 ids of the specs that may have this checksum. A spec is a term and an
+//! ending, so each ending is unwound, and the terms are looked up.
+std::set<int> ids_near_checksum(int checksum, design shape)
+{
+    static const std::multimap<int, int> singles = terms_by_checksum(half_bits);
+    static const std::multimap<int, int> halves = terms_by_checksum(product_n_bits);
+    std::set<int> ids;
+    for (const std::string_view ending : { "", "@4", "@8" })
+        for (auto [term, end] = singles.equal_range(unwound(checksum, ending));
+             term != end;
+             ++term)
+            ids.insert(term->second);
+    for (int second = 0; shape == design::real8 && second < 1 << half_bits; ++second)
+        if (const std::optional<std::string> last = term_of(second, product_n_bits))
+            for (auto [term, end] = halves.equal_range(unwound(checksum, "+" + *last));
+                 term != end;
+                 ++term)
+                if (term->second < 1 << half_bits)
+                    ids.insert(term->second << half_bits | second);
     return ids;
 }
 
@@ -123,14 +150,11 @@ std::vector<std::string> specs_with_id(int id, int version, design shape)
         const std::optional<std::string> spec = format_2_spec(id, shape);
         return spec ? std::vector{ *spec } : std::vector<std::string>();
     }
-    const std::vector<int32_t>& ids =
-        shape == design::alamouti ? kept_format_1_ids<design::alamouti>()
-        : shape == design::real4  ? kept_format_1_ids<design::real4>()
-                                  : kept_format_1_ids<design::real8>();
     std::vector<std::string> specs;
-    for (size_t other = 0; other < ids.size(); ++other)
-        if (ids[other] == id)
-            specs.push_back(*format_2_spec(static_cast<int>(other), shape));
+    for (const int other : ids_near_checksum(id, shape))
+        if (const auto spec = format_2_spec(other, shape);
+            spec && checksum_of(*spec) == id)
+            specs.push_back(*spec);
     return specs;
 }
 
