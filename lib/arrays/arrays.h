@@ -118,6 +118,7 @@ GPSK_API reception decode_packets(const constellation::sptr& code,
                                   double max_carrier_offset,
                                   int max_rounds,
                                   const std::vector<constellation::sptr>& known_codes,
-                                  const std::string& waveform);
+                                  const std::string& waveform,
+                                  int workers);
 
 } // namespace gr::gpsk::arrays

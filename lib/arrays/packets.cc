@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays/arrays.h"
-#include "packet/rx/either_way_receiver.h"
+#include "packet/rx/receiver.h"
 #include "packet/tx/transmitter.h"
 #include "support/check.h"
 #include "waveform/choice.h"
@@ -73,20 +73,22 @@ reception decode_packets(const constellation::sptr& code,
                          double max_carrier_offset,
                          int max_rounds,
                          const std::vector<constellation::sptr>& known_codes,
-                         const std::string& waveform)
+                         const std::string& waveform,
+                         int workers)
 {
-    const receiver_settings settings =
+    receiver_settings settings =
         receiver_settings_for(code, known_codes, tx_antennas, max_rounds);
-    const auto make_synchroniser = [&, choice = waveform_choice(waveform, sps)] {
-        return choice.make_synchroniser(
-            checked_rx_antennas(in.antennas), tx_antennas, max_carrier_offset);
-    };
+    settings.decoding.workers = workers;
     reception result;
-    either_way_receiver listener(
-        make_synchroniser, settings, [&](const received_packet& p) {
-            if (p.crc_ok)
-                result.packets.push_back(copy_of(p));
-        });
+    receiver listener(waveform_choice(waveform, sps)
+                          .make_synchroniser(checked_rx_antennas(in.antennas),
+                                             tx_antennas,
+                                             max_carrier_offset),
+                      settings,
+                      { [&](const received_packet& p) {
+                          if (p.crc_ok)
+                              result.packets.push_back(copy_of(p));
+                      } });
     const std::vector<const sample*> starts = in.from(0);
     for (int64_t at = 0; at < in.length; at += longest_piece)
         listener.push(starts.data(), at, piece_of(in.length - at));

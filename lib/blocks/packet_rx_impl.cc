@@ -4,14 +4,16 @@
 #include "blocks/metadata.h"
 #include "blocks/sample_clock.h"
 #include "blocks/time_tags.h"
-#include "packet/rx/either_way_receiver.h"
+#include "packet/rx/receiver.h"
 #include "support/check.h"
 #include "waveform/choice.h"
 #include <gnuradio/gpsk/packet_rx.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cstdint>
 #include <deque>
+#include <exception>
 #include <functional>
 #include <memory>
 #include <mutex>
@@ -33,6 +35,7 @@ constexpr std::pair<const char*, count_field> count_fields[] = {
     { "crc_failures", &packet_counts::crc_failures },
     { "echo_failures", &packet_counts::echo_failures },
     { "packets_ok", &packet_counts::packets_ok },
+    { "overloads", &packet_counts::overloads },
 };
 
 //! The codes that a receiver reads.
@@ -53,6 +56,11 @@ pmt::pmt_t metadata_of(const received_packet& packet, int64_t offset)
     meta = with(meta, "delay_spread", pmt::from_double(packet.burst.delay_spread));
     if (const std::vector<float>& each = packet.burst.subcarrier_snr_db; !each.empty())
         meta = with(meta, "subcarrier_snr_db", pmt::init_f32vector(each.size(), each));
+    if (packet.burst.is_swapped)
+        meta = with(meta, "swapped_iq", pmt::PMT_T);
+    if (packet.time)
+        meta = with(
+            meta, "rx_time", time_tuple({ packet.time->first, packet.time->second }));
     const std::vector<float>& snr_db = packet.burst.snr_db;
     return with(meta, "snr_db", pmt::init_f32vector(snr_db.size(), snr_db));
 }
@@ -62,8 +70,8 @@ pmt::pmt_t metadata_of(const received_packet& packet, int64_t offset)
 class packet_rx_impl : public packet_rx
 {
 public:
-    using receiver_maker = std::function<std::unique_ptr<either_way_receiver>(
-        const code_choice&, receiver::packet_handler)>;
+    using receiver_maker =
+        std::function<std::unique_ptr<receiver>(const code_choice&, receiver_hooks)>;
 
     packet_rx_impl(int rx_antennas,
                    receiver_maker maker,
@@ -74,9 +82,9 @@ public:
                     ports<sample>(0)),
           d_maker(std::move(maker)),
           d_codes(std::move(codes)),
-          d_receiver(make_receiver(d_codes)),
           d_sample_rate(sample_rate),
-          d_clock(sample_rate)
+          d_clock(sample_rate),
+          d_receiver(make_receiver(d_codes))
     {
         for (const pmt::pmt_t& port : { d_pdus, d_decisions, d_statistics })
             message_port_register_out(port);
@@ -97,7 +105,17 @@ public:
         d_has_run = true;
         d_held = 0;
         d_receiver->set_reporting(is_reporting());
-        share_counts();
+        return true;
+    }
+
+    // No worker may publish while the flowgraph is changed, or after it has ended.
+    bool stop() override
+    {
+        try {
+            d_receiver->drain();
+        } catch (const std::exception& error) { // the scheduler calls from a destructor
+            d_logger->error("a worker failed: {}", error.what());
+        }
         return true;
     }
 
@@ -120,7 +138,6 @@ public:
             d_receiver->finish();
         else
             receive(sample_inputs(in), count);
-        share_counts();
         return ended ? WORK_DONE : 0;
     }
 
@@ -128,6 +145,15 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         return d_counts;
+    }
+
+    uint64_t samples_settled() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        const int64_t pushed = d_pushed; // first, so that its jobs are in the backlog
+        const std::optional<int64_t> backlog = d_receiver->backlog();
+        return std::max<int64_t>(backlog ? std::min(d_origin + *backlog, pushed) : pushed,
+                                 0);
     }
 
     void set_code(const constellation::sptr& constellation) override
@@ -143,18 +169,18 @@ public:
     }
 
 private:
-    std::unique_ptr<either_way_receiver> make_receiver(const code_choice& codes)
+    std::unique_ptr<receiver> make_receiver(const code_choice& codes)
     {
-        return d_maker(codes, [this](const received_packet& packet) {
-            share_counts(); // whoever has a packet must find it counted
-            publish(packet);
-        });
+        return d_maker(codes,
+                       { [this](const received_packet& packet) { publish(packet); },
+                         [this](const packet_counts& counts) { share(counts); },
+                         [this](int64_t offset) { return time_of(offset); } });
     }
 
     //! Prepares the codes in the caller's thread, which is also where they are refused.
     void choose(code_choice codes)
     {
-        std::unique_ptr<either_way_receiver> made = make_receiver(codes);
+        std::unique_ptr<receiver> made = make_receiver(codes);
         d_codes = std::move(codes);
         const std::lock_guard lock(d_mutex);
         d_next = std::move(made);
@@ -164,39 +190,37 @@ private:
     void follow_codes()
     {
         std::unique_lock lock(d_mutex);
-        std::unique_ptr<either_way_receiver> next = std::move(d_next);
+        std::unique_ptr<receiver> next = std::move(d_next);
         lock.unlock();
         if (!next)
             return;
         d_receiver->finish();
-        d_earlier = total_counts();
-        d_origin = d_pushed;
-        d_receiver = std::move(next);
+        d_earlier = counts();
+        replace_receiver(std::move(next), d_pushed);
         d_receiver->set_reporting(is_reporting());
+    }
+
+    void replace_receiver(std::unique_ptr<receiver> next, int64_t origin)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_receiver.swap(next);
+        d_pushed = d_origin = origin;
     }
 
     void begin_afresh()
     {
         const std::lock_guard lock(d_setters);
-        d_receiver = make_receiver(d_codes);
+        replace_receiver(make_receiver(d_codes), 0);
         d_earlier = {};
-        d_origin = d_pushed = 0;
         d_clock = sample_clock(d_sample_rate);
+        share({});
     }
 
-    packet_counts total_counts() const
+    void share(packet_counts total)
     {
-        packet_counts total = d_receiver->counts();
-        if (total.packets_ok == 0) // this receiver has not settled it yet
-            total.swapped_iq |= d_earlier.swapped_iq;
+        total.swapped_iq |= d_earlier.swapped_iq;
         for (const auto& [name, field] : count_fields)
             total.*field += d_earlier.*field;
-        return total;
-    }
-
-    void share_counts()
-    {
-        const packet_counts total = total_counts();
         {
             const std::lock_guard lock(d_mutex);
             d_counts = total;
@@ -205,30 +229,33 @@ private:
             d_counters[i].set(total.*count_fields[i].second);
     }
 
-    void receive(const sample* const* in, int available)
+    std::optional<burst_time> time_of(int64_t offset) const
     {
-        // The receiver is faster if it knows that more follows, and leaving half of a
-        // backlog makes sure of that.
-        constexpr int least_backlog = 4096;
-        const bool is_behind = available >= least_backlog;
-        const int count = is_behind ? available / 2 : available;
+        const std::optional<device_time> time = d_clock.time_of(d_origin + offset);
+        return time ? std::optional(burst_time(time->seconds, time->fraction))
+                    : std::nullopt;
+    }
+
+    void receive(const sample* const* in, int count)
+    {
         int at = d_held;
-        const auto push_until = [&](int end, bool more_follows = false) {
-            d_receiver->push(in, at, end - at, more_follows);
+        const auto push_until = [&](int end) {
+            d_receiver->push(in, at, end - at);
             d_pushed += end - std::exchange(at, end);
         };
         for (const tag_t& tag : d_reader.read(*this, count)) {
             const int place = static_cast<int>(tag.offset - nitems_read(0));
             if (place >= at && pmt::eqv(tag.key, d_time_key)) {
                 push_until(place);
-                d_receiver->mark_gap();
+                if (!d_clock.agrees_with(d_pushed, tag.value))
+                    d_receiver->mark_gap();
                 d_clock.set_time(d_pushed, tag.value);
             } else if (place >= at && pmt::eqv(tag.key, d_rate_key)) {
                 push_until(place);
                 d_clock.set_rate(d_pushed, tag.value);
             }
         }
-        push_until(count, is_behind);
+        push_until(count);
         d_held = 1;
         consume_each(count - d_held);
     }
@@ -243,14 +270,12 @@ private:
     {
         const int64_t offset = d_origin + packet.burst.sample_offset;
         pmt::pmt_t meta = metadata_of(packet, offset);
-        if (const std::optional<device_time> time = d_clock.time_of(offset))
-            meta = with(meta, "rx_time", time_tuple(*time));
         if (packet.crc_ok)
             message_port_pub(d_pdus,
                              pmt::cons(meta,
                                        pmt::init_u8vector(packet.payload.size(),
                                                           packet.payload.data())));
-        if (!is_reporting())
+        if (packet.decisions.empty())
             return;
         meta = with(meta, "crc_ok", pmt::from_bool(packet.crc_ok));
         meta = with(meta, "length", pmt::from_long(packet.header.length));
@@ -272,10 +297,9 @@ private:
     receiver_maker d_maker;
     std::mutex d_setters; // guards d_codes
     code_choice d_codes;
-    std::unique_ptr<either_way_receiver> d_receiver;
-    packet_counts d_earlier; // what the receivers before it counted in this run
-    int64_t d_origin = 0;    // its first sample
-    int64_t d_pushed = 0;
+    packet_counts d_earlier; // what earlier receivers counted in this run
+    int64_t d_origin = 0;    // the first sample of the latest one
+    std::atomic<int64_t> d_pushed{ 0 };
     double d_sample_rate;
     sample_clock d_clock;
     std::deque<counter_port> d_counters; // in the order of count_fields
@@ -283,9 +307,10 @@ private:
     std::weak_ptr<block_detail> d_last_run;
     bool d_has_run = false;
     int d_held = 0;
-    mutable std::mutex d_mutex; // guards the rest
-    std::unique_ptr<either_way_receiver> d_next;
+    mutable std::mutex d_mutex; // guards the next two, and a change of the last
+    std::unique_ptr<receiver> d_next;
     packet_counts d_counts;
+    std::unique_ptr<receiver> d_receiver; // last, as its workers use the rest
 };
 
 } // namespace
@@ -299,20 +324,20 @@ packet_rx::sptr packet_rx::make(const constellation::sptr& constellation,
                                 const std::vector<constellation::sptr>& known_codes,
                                 const std::string& waveform,
                                 double sample_rate,
-                                bool worker_thread)
+                                bool worker_thread,
+                                int workers,
+                                bool realtime)
 {
     const auto maker = [=, choice = waveform_choice(waveform, sps)](
-                           const code_choice& codes, receiver::packet_handler handler) {
+                           const code_choice& codes, receiver_hooks hooks) {
         receiver_settings settings =
             receiver_settings_for(codes.code, codes.known, tx_antennas, max_rounds);
-        settings.has_worker = worker_thread;
-        return std::make_unique<either_way_receiver>(
-            [=] {
-                return choice.make_synchroniser(
-                    rx_antennas, tx_antennas, max_carrier_offset);
-            },
+        settings.decoding.workers = workers == 0 && worker_thread ? 1 : workers;
+        settings.decoding.realtime = realtime;
+        return std::make_unique<receiver>(
+            choice.make_synchroniser(rx_antennas, tx_antennas, max_carrier_offset),
             settings,
-            std::move(handler));
+            std::move(hooks));
     };
     return gnuradio::make_block_sptr<packet_rx_impl>(
         rx_antennas,

@@ -26,6 +26,19 @@ public:
         d_sample = sample;
     }
 
+    //! Whether a tag's time is this sample's by the clock so far, so that none was lost.
+    bool agrees_with(int64_t sample, const pmt::pmt_t& value) const
+    {
+        const std::optional<device_time> told = time_in(value);
+        const std::optional<device_time> expected = time_of(sample);
+        if (!told || !expected)
+            return false;
+        const auto whole = static_cast<int64_t>(told->seconds - expected->seconds);
+        const double late =
+            static_cast<double>(whole) + (told->fraction - expected->fraction);
+        return std::abs(late) * d_rate < 0.5;
+    }
+
     void set_rate(int64_t sample, const pmt::pmt_t& value)
     {
         if (d_rate_is_given)

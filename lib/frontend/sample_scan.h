@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The front end's passes over every sample.
+// The conditioner's passes over every sample.
 
 #include "support/numbers.h"
 

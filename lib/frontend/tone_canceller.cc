@@ -22,11 +22,15 @@ constexpr double drift_wander = 2e-11;
 //! A tone this close to zero, in variances of its estimate, has gone.
 constexpr double least_significance = 4;
 
-//! The log-likelihood ratio at which tones count as stopped.
+//! The log-likelihood ratios at which tones are doubted, and count as stopped.
+constexpr double doubt_evidence = 4;
 constexpr double stop_evidence = 18;
 //! PSK, unlike noise, can cancel a tone for a few symbols by chance. So no chunk's ratio
 //! counts for more than this, and a stop takes 17 symbols to show. A guard has over 20.
 constexpr float most_ratio = 3;
+//! A doubt starts only at a chunk in which a stopped tone outweighs the rest. A weaker
+//! one may be a preamble's own line, and must not keep a burst's end from its reader.
+constexpr float harmful_ratio = 2;
 
 std::complex<double> mean_product(const sample* a, const sample* b, int count)
 {
@@ -49,9 +53,12 @@ tone_canceller::tone_canceller(int tile_length, int oversampling)
     : d_tile_length(tile_length),
       d_chunk_length(tile_length / chunks_per_tile),
       d_oversampling(oversampling),
+      d_doubt_odds(
+          static_cast<float>(std::exp(doubt_evidence * oversampling / d_chunk_length))),
       d_stop_odds(
           static_cast<float>(std::exp(stop_evidence * oversampling / d_chunk_length))),
       d_ones(tile_length, 1),
+      d_tile(tile_length),
       d_scratch(tiles_per_window * tile_length),
       d_trial{}
 {
@@ -73,12 +80,29 @@ void tone_canceller::hold(sample constant)
     dc.variance = amplitude_wander * std::norm(dc.amplitude);
     dc.wave = d_ones;
     d_odds.fill(1);
+    d_is_in_doubt = false;
 }
 
-void tone_canceller::clean(sample* samples, int at, int count) const
+void tone_canceller::clean(sample* samples, int at, int count)
 {
+    if (d_count == 0)
+        return;
     for (int i = 0; i < d_count; ++i)
         subtract_wave(samples, &d_tones[i].wave[at], d_tones[i].amplitude, count);
+    std::copy_n(samples, count, &d_tile[at]);
+    // A doubt starts after the chunk that raises it, as part of that may have left.
+    const int first = at / d_chunk_length;
+    const int end = (at + count) / d_chunk_length;
+    compare(d_tile.data(), 0, first, end);
+    const int none = at + count;
+    int doubted_from = d_is_in_doubt ? at - d_doubted : none;
+    for (int chunk = first; chunk < end; ++chunk) {
+        const bool is_loud = weigh(chunk) > harmful_ratio;
+        d_is_in_doubt = (d_is_in_doubt || is_loud) && has_odds_over(d_doubt_odds);
+        doubted_from =
+            d_is_in_doubt ? std::min(doubted_from, (chunk + 1) * d_chunk_length) : none;
+    }
+    d_doubted = none - doubted_from;
 }
 
 //! The variance of a tile's mean, if the power of these samples is all in a packet's
@@ -89,25 +113,27 @@ double tone_canceller::tile_variance(const sample* samples, int count) const
            d_tile_length;
 }
 
-//! Sets d_ratios: each chunk's energy, over what it would be with a set of tones left in.
-//! The tile began so many tiles before the one that the amplitudes are for.
-void tone_canceller::compare(const sample* cleaned, int tiles_ago)
+//! Sets d_ratios for some chunks of a tile: each one's energy, over what it would be with
+//! a set of tones left in. The tile began so many tiles before the amplitudes' own.
+void tone_canceller::compare(const sample* cleaned, int tiles_ago, int first, int end)
 {
+    const int at = first * d_chunk_length;
+    const int count = (end - first) * d_chunk_length;
     by_chunk energies;
-    chunk_energies(cleaned, d_chunk_length, chunks_per_tile, energies.data());
-    std::copy_n(cleaned, d_tile_length, d_scratch.begin());
-    for (int step = 1; step < sets(); ++step) {
+    chunk_energies(cleaned + at, d_chunk_length, end - first, energies.data() + first);
+    std::copy_n(cleaned + at, count, d_scratch.begin());
+    for (int step = 1; step < sets() && count > 0; ++step) {
         const int set = step ^ step >> 1; // in Gray's order, one tone changes at a time
         const int i = floor_log2(step & -step);
         const tone& t = d_tones[i];
         subtract_wave(d_scratch.data(),
-                      t.wave.data(),
+                      &t.wave[at],
                       ((set >> i & 1) != 0 ? -t.amplitude : t.amplitude) *
                           phasor(-t.frequency * tiles_ago * d_tile_length),
-                      d_tile_length);
+                      count);
         by_chunk& ratios = d_ratios[set];
-        chunk_energies(d_scratch.data(), d_chunk_length, chunks_per_tile, ratios.data());
-        for (int k = 0; k < chunks_per_tile; ++k)
+        chunk_energies(d_scratch.data(), d_chunk_length, end - first, &ratios[first]);
+        for (int k = first; k < end; ++k)
             ratios[k] = (energies[k] + FLT_MIN) / (ratios[k] + FLT_MIN);
     }
 }
@@ -115,23 +141,27 @@ void tone_canceller::compare(const sample* cleaned, int tiles_ago)
 // Page's CUSUM test. For a chunk of n symbols at an unknown level, the likelihood ratio
 // is its ratio of energies to the power n, so d_odds are the n-th roots of the odds. They
 // have a ceiling, so that a tone that has just started soon outweighs its absence.
-void tone_canceller::weigh(const sample* cleaned, int tiles_ago)
+float tone_canceller::weigh(int chunk)
 {
-    compare(cleaned, tiles_ago);
-    const float ceiling = d_stop_odds * d_stop_odds;
+    float greatest = 0;
     for (int set = 1; set < sets(); ++set) {
-        float odds = d_odds[set];
-        for (const float ratio : d_ratios[set])
-            odds = std::min(std::max(odds * std::min(ratio, most_ratio), 1.0F), ceiling);
-        d_odds[set] = odds;
+        const float ratio = std::min(d_ratios[set][chunk], most_ratio);
+        d_odds[set] = std::clamp(d_odds[set] * ratio, 1.0F, d_stop_odds * d_stop_odds);
+        greatest = std::max(greatest, ratio);
     }
+    return greatest;
 }
 
 void tone_canceller::weigh_window(const sample* window)
 {
     d_odds.fill(1);
-    for (int tile = 0; tile < tiles_per_window; ++tile)
-        weigh(window + tile * d_tile_length, tiles_per_window - tile);
+    d_is_in_doubt = false;
+    for (int tile = 0; tile < tiles_per_window; ++tile) {
+        compare(
+            window + tile * d_tile_length, tiles_per_window - tile, 0, chunks_per_tile);
+        for (int chunk = 0; chunk < chunks_per_tile; ++chunk)
+            weigh(chunk);
+    }
 }
 
 //! The last tone takes this one's place, in the sets too.
@@ -160,11 +190,9 @@ void tone_canceller::learn(tone& t, const sample* cleaned, double variance) cons
 
 void tone_canceller::end_tile(const sample* cleaned)
 {
-    double variance = 0;
-    if (d_count > 0 && cleaned) {
-        weigh(cleaned, 0);
-        variance = has_stopped_tones() ? 0 : tile_variance(cleaned, d_tile_length);
-    }
+    const double variance = d_count > 0 && cleaned && !has_stopped_tones()
+                                ? tile_variance(cleaned, d_tile_length)
+                                : 0;
     for (int i = d_count - 1; i >= 0; --i) {
         tone& t = d_tones[i];
         if (variance > 0)
@@ -180,6 +208,8 @@ void tone_canceller::end_tile(const sample* cleaned)
         t.drift_variance += drift_wander * power;
         draw_wave(t);
     }
+    d_is_in_doubt = d_is_in_doubt && has_odds_over(d_doubt_odds);
+    d_doubted = std::min(d_doubted, window_length() - d_tile_length);
 }
 
 void tone_canceller::subtract(const line& l, sample* window)
@@ -275,10 +305,10 @@ bool tone_canceller::acquire(tone_finder& finder, sample* window)
     return true;
 }
 
-bool tone_canceller::has_stopped_tones() const
+bool tone_canceller::has_odds_over(float limit) const
 {
-    return std::any_of(d_odds.begin() + 1, d_odds.begin() + sets(), [this](float odds) {
-        return odds > d_stop_odds;
+    return std::any_of(d_odds.begin() + 1, d_odds.begin() + sets(), [limit](float odds) {
+        return odds > limit;
     });
 }
 
@@ -289,7 +319,8 @@ std::pair<int, int> tone_canceller::likeliest_stop(const sample* window)
     double most_evidence = -HUGE_VAL;
     by_set<double> evidence{};
     for (int tile = tiles_per_window - 1; tile >= 0; --tile) {
-        compare(window + tile * d_tile_length, tiles_per_window - tile);
+        compare(
+            window + tile * d_tile_length, tiles_per_window - tile, 0, chunks_per_tile);
         for (int set = 1; set < sets(); ++set)
             for (int k = chunks_per_tile - 1; k >= 0; --k) {
                 evidence[set] += std::log(std::clamp(d_ratios[set][k], FLT_MIN, FLT_MAX));
@@ -303,8 +334,8 @@ std::pair<int, int> tone_canceller::likeliest_stop(const sample* window)
 }
 
 //! Drops a set of tones that stopped near the start of a chunk, and adds them back from
-//! the sample at which that takes away the most energy. Returns that place.
-int tone_canceller::restore(int set, int chunk, sample* window)
+//! the sample at which that takes away the most energy.
+void tone_canceller::restore(int set, int chunk, sample* window)
 {
     std::fill(d_scratch.begin(), d_scratch.end(), 0);
     for (int i = d_count - 1; i >= 0; --i)
@@ -324,18 +355,15 @@ int tone_canceller::restore(int set, int chunk, sample* window)
     }
     for (int i = place; i < window_length(); ++i)
         window[i] += d_scratch[i];
-    return place;
 }
 
-int tone_canceller::release(sample* window)
+void tone_canceller::release(sample* window)
 {
-    int changed = window_length();
     while (has_stopped_tones()) {
         const auto [set, chunk] = likeliest_stop(window);
-        changed = std::min(changed, restore(set, chunk, window));
+        restore(set, chunk, window);
         weigh_window(window);
     }
-    return changed;
 }
 
 } // namespace gr::gpsk

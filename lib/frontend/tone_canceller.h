@@ -3,6 +3,8 @@
 
 #include "frontend/tone_finder.h"
 
+#include <volk/volk_alloc.hh>
+
 #include <array>
 #include <complex>
 #include <optional>
@@ -29,16 +31,25 @@ constexpr int tiles_per_window = 4;
 class tone_canceller
 {
 public:
+    static constexpr int most_tones = 4;
+
     //! `oversampling` is the sample rate over the packets' bandwidth.
     tone_canceller(int tile_length, int oversampling);
 
-    void forget() { d_count = 0; }
+    void forget()
+    {
+        d_count = 0;
+        d_is_in_doubt = false;
+    }
     //! In place of end_tile(): the tile was this constant. That is then the only tone,
     //! and is cancelled exactly for as long as it lasts.
     void hold(sample constant);
 
     //! Cleans samples in place. They lie within a tile, from place `at` in it.
-    void clean(sample* samples, int at, int count) const;
+    void clean(sample* samples, int at, int count);
+    //! The latest samples in which tones seem to have stopped, so that release() may yet
+    //! mend them. They are within the window.
+    int doubted() const { return d_is_in_doubt ? d_doubted : 0; }
 
     //! Ends a tile. It learns from the cleaned samples, unless they are null.
     void end_tile(const sample* cleaned);
@@ -48,13 +59,11 @@ public:
     bool acquire(tone_finder& finder, sample* window);
 
     //! After end_tile() or acquire(): whether any known tones have stopped.
-    bool has_stopped_tones() const;
-    //! Drops those tones, and mends the window that ended with that tile. Returns the
-    //! first place in it that changed, or its length.
-    int release(sample* window);
+    bool has_stopped_tones() const { return has_odds_over(d_stop_odds); }
+    //! Drops those tones, and mends the window that ended with that tile.
+    void release(sample* window);
 
 private:
-    static constexpr int most_tones = 4;
     static constexpr int chunks_per_tile = 32; // so that a guard holds several
 
     //! A value for each set of tones. Bit i of its index stands for d_tones[i].
@@ -78,11 +87,12 @@ private:
 
     int window_length() const { return tiles_per_window * d_tile_length; }
     int sets() const { return 1 << d_count; }
-    void compare(const sample* cleaned, int tiles_ago);
-    void weigh(const sample* cleaned, int tiles_ago);
+    void compare(const sample* cleaned, int tiles_ago, int first, int end);
+    float weigh(int chunk); // returns the chunk's greatest ratio
+    bool has_odds_over(float limit) const;
     void weigh_window(const sample* window);
     std::pair<int, int> likeliest_stop(const sample* window);
-    int restore(int set, int chunk, sample* window);
+    void restore(int set, int chunk, sample* window);
     void drop(int index);
     void learn(tone& t, const sample* cleaned, double variance) const;
     void draw_wave(tone& t) const;
@@ -94,12 +104,16 @@ private:
     int d_tile_length;
     int d_chunk_length;
     int d_oversampling;
+    float d_doubt_odds;
     float d_stop_odds;
     volk::vector<sample> d_ones;
+    volk::vector<sample> d_tile;    // the one that is being cleaned
     volk::vector<sample> d_scratch; // a window
     tone d_trial;
     std::array<tone, most_tones> d_tones;
     int d_count = 0;
+    bool d_is_in_doubt = false;
+    int d_doubted = 0;
     by_set<by_chunk> d_ratios{}; // see compare()
     by_set<float> d_odds{};      // see weigh()
 };

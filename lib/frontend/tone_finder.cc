@@ -24,7 +24,7 @@ constexpr float least_share = 1e-6F;
 
 tone_finder::tone_finder(int window_length)
     : d_window(gr::fft::window::hann(window_length)),
-      d_fft(window_length),
+      d_fft(borrow_fft(window_length)),
       d_powers(window_length),
       d_levels(window_length / group_bins)
 {
@@ -61,9 +61,9 @@ bool tone_finder::stands_out(int bin, int loud_side) const
 std::optional<double> tone_finder::strongest(const sample* samples)
 {
     const int length = window_length();
-    volk_32fc_32f_multiply_32fc(d_fft.get_inbuf(), samples, d_window.data(), length);
-    d_fft.execute();
-    volk_32fc_magnitude_squared_32f(d_powers.data(), d_fft.get_outbuf(), length);
+    volk_32fc_32f_multiply_32fc(d_fft->get_inbuf(), samples, d_window.data(), length);
+    d_fft->execute();
+    volk_32fc_magnitude_squared_32f(d_powers.data(), d_fft->get_outbuf(), length);
     const int groups = static_cast<int>(d_levels.size());
     for (int g = 0; g < groups; ++g)
         volk_32f_accumulator_s32f(&d_levels[g], &d_powers[g * group_bins], group_bins);

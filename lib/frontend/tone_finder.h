@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "frontend/kept_fft.h"
 #include "support/numbers.h"
 
-#include <gnuradio/fft/fft.h>
+
+#include <volk/volk_alloc.hh>
 
 #include <optional>
 #include <vector>
@@ -28,7 +30,7 @@ private:
     float power(int bin) const { return d_powers[bin & (window_length() - 1)]; }
 
     std::vector<float> d_window;
-    gr::fft::fft_complex_fwd d_fft;
+    kept_fft d_fft;
     volk::vector<float> d_powers;
     std::vector<float> d_levels; // the power in each group of bins
 };

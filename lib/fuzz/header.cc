@@ -133,20 +133,20 @@ void header(std::string_view input)
             { path.definition(), *parsed->fec },
             *parsed,
             link::payload(fields.length, fields.sequence).data());
-    // Long runs of one codeword are tones, on which the front end may lock.
+    // Long runs of one codeword are tones, on which the conditioner may lock.
     while (!is_honest && !choose.at_end() && payload.size() < 3000) {
         const int run = choose.flag() ? choose.between(1, 2000) : 1;
         payload.insert(payload.end(), run, choose.between(0, c.size() - 1));
     }
     path.push(forge(path, fields.block(), payload), 1000);
 
-    const packet_counts& counts = path.listener().counts();
-    require(counts.packets_ok == (is_honest ? 1 : 0),
+    require(path.listener().counts().packets_ok == (is_honest ? 1 : 0),
             "only an honest packet is delivered");
     require(path.carries_a_packet(), "no header costs a later packet");
     // An unknown version is reported only once the longer designs have been tried too.
     const bool may_be_followed = path.follows() && in_range && is_known && !is_ours;
-    require(may_be_followed || counts.code_mismatches == (is_valid && !is_ours ? 1 : 0),
+    require(may_be_followed || path.listener().counts().code_mismatches ==
+                                   (is_valid && !is_ours ? 1 : 0),
             "another code or version is reported");
 }
 

@@ -53,8 +53,10 @@ link::link(choices& choose, bool any_waveform)
       d_follows(choose.flag()),
       d_transmitter(d_settings.make_transmitter(*d_code)),
       d_receiver(d_settings.make_synchroniser(),
-                 { { d_code }, d_follows, choose.one_of({ 0, 3 }) },
-                 [this](const received_packet& packet) { check(packet); })
+                 { { d_code },
+                   d_follows,
+                   { choose.one_of({ 0, 3 }), choose.one_of({ 0, 0, 0, 2 }) } },
+                 { [this](const received_packet& packet) { check(packet); } })
 {
     d_receiver.set_reporting(choose.flag());
 }
@@ -91,6 +93,7 @@ void link::push(const std::vector<signal>& heard, int step)
     const int length = static_cast<int>(heard[0].size());
     for (int at = 0; at < length; at += step)
         d_receiver.push(in.data(), at, std::min(step, length - at));
+    d_receiver.drain();
 }
 
 bool link::carries_a_packet()

@@ -43,8 +43,8 @@ private:
     transmission_mode d_mode;
     bool d_follows;
     transmitter d_transmitter;
-    receiver d_receiver;
     int d_last_sequence = -1;
+    receiver d_receiver;
 };
 
 } // namespace gr::gpsk::fuzz

@@ -132,27 +132,23 @@ public:
         return receive(count, { { d_code } }, { first, first + count });
     }
 
-    //! With `in_a_hurry`, each push but the last says that more follows.
-    outcome receive(int step,
-                    const receiver_settings& codes,
-                    sample_range part,
-                    bool in_a_hurry = false) const
+    outcome receive(int step, const receiver_settings& codes, sample_range part) const
     {
         outcome result;
         receiver listener(
-            d_settings.make_synchroniser(), codes, [&](const received_packet& packet) {
+            d_settings.make_synchroniser(), codes, { [&](const received_packet& packet) {
                 if (packet.crc_ok)
                     result.delivered.push_back(packet.payload ==
                                                        payload(packet.header.sequence)
                                                    ? packet.header.sequence
                                                    : -1);
                 result.packets.push_back(packet);
-            });
+            } });
         for (int64_t at = part.first; at < part.end; at += step)
             listener.push(d_received.data(),
                           at,
-                          static_cast<int>(std::min<int64_t>(step, part.end - at)),
-                          in_a_hurry && at + step < part.end);
+                          static_cast<int>(std::min<int64_t>(step, part.end - at)));
+        listener.drain();
         result.counts = listener.counts();
         return result;
     }

@@ -20,6 +20,7 @@
 
 namespace {
 thread_local uint64_t allocations = 0;
+thread_local uint64_t allocated_bytes = 0;
 } // namespace
 
 // A sanitizer has its own, which must stay paired with its operator delete.
@@ -27,6 +28,7 @@ thread_local uint64_t allocations = 0;
 void* operator new(size_t size)
 {
     ++allocations;
+    allocated_bytes += size;
     if (void* const memory = std::malloc(std::max<size_t>(size, 1)))
         return memory;
     throw std::bad_alloc();
@@ -44,6 +46,7 @@ extern "C" [[gnu::visibility("default")]] void* __wrap_volk_malloc(size_t size,
                                                                    size_t alignment)
 {
     ++allocations;
+    allocated_bytes += size;
     return __real_volk_malloc(size, alignment);
 }
 
@@ -147,7 +150,7 @@ TEST_F(steady_state, of_the_modem_allocates_nothing_after_its_longest_packet)
         const auto c = constellation::make(spec)->definition();
         const modem_settings modem{ 2, 0, 4, 0.05, waveform };
         receiver listener(
-            modem.make_synchroniser(), { { c } }, [](const received_packet&) {});
+            modem.make_synchroniser(), { { c } }, { [](const received_packet&) {} });
         listener.set_reporting(true);
         const transmission_mode mode(c, fec_named(fec));
         transmitter sender = modem.make_transmitter(*c);
@@ -176,6 +179,27 @@ TEST_F(steady_state, of_the_modem_allocates_nothing_after_its_longest_packet)
         EXPECT_GE(listener.counts().packets_ok, 22U) << spec;
         EXPECT_GE(listener.counts().crc_failures, 2U) << spec;
     }
+}
+
+TEST_F(steady_state, is_reached_with_no_table_built_in_the_thread_that_pushes)
+{
+    air link("o:500", 1, { 2 }, 10, "cc1/2"); // its tables take 15 MB
+    receiver listener(modem_settings{ 2 }.make_synchroniser(),
+                      { {}, true, { default_max_rounds, 1 } },
+                      { [](const received_packet&) {} });
+    const uint64_t before = allocated_bytes;
+    listener.push(link.received().data(), 0, link.burst_length());
+    listener.finish();
+    EXPECT_LT(allocated_bytes - before, 200000U);
+    EXPECT_EQ(listener.counts().packets_ok, 1U);
+}
+
+TEST_F(steady_state, of_the_largest_fft_takes_memory_in_proportion_to_the_burst)
+{
+    const air link("gray:8", 1, { 8, 0, 4, 0.05, "ofdm:2048" }, 100, "cc3/4");
+    const uint64_t before = allocated_bytes;
+    EXPECT_EQ(link.receive().delivered, air::first(1));
+    EXPECT_LT(allocated_bytes - before, 8 * 10000000U); // for each antenna
 }
 
 } // namespace

@@ -272,8 +272,13 @@ TEST(tone_canceller, leaves_only_the_noise_while_a_tone_lasts_and_after_it_stops
             if (end == window) {
                 EXPECT_TRUE(canceller.acquire(finder, x[0]));
             } else if (canceller.has_stopped_tones()) {
-                EXPECT_NEAR(
-                    end - window + canceller.release(x[0] + end - window), stop, 2);
+                sample* const first = x[0] + end - window;
+                const std::vector<sample> before(first, first + window);
+                canceller.release(first);
+                EXPECT_NEAR(std::mismatch(before.begin(), before.end(), first).second -
+                                x[0],
+                            stop,
+                            2);
             }
         }
         for (const sample* from = x[0]; from < x[0] + x.length(); from += tile)

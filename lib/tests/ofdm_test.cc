@@ -82,6 +82,19 @@ TEST(ofdm, searches_a_wider_range_when_asked)
     EXPECT_EQ(link.receive().delivered, air::first(3));
 }
 
+TEST(ofdm, finds_any_carrier_among_many_subcarriers_at_a_low_snr)
+{
+    for (const char* waveform : { "ofdm:256:13", "ofdm:1024" })
+        for (const double carrier : { -0.2317, -0.00041, 0.0771, 0.232 }) {
+            air link("o:2", 1, { 2, 0, 4, 0.232, waveform }, 1, "cc1/2");
+            link.shift(carrier);
+            link.add_noise(1);
+            const air::outcome result = link.receive();
+            ASSERT_EQ(result.delivered, air::first(1)) << waveform << ", " << carrier;
+            EXPECT_NEAR(result.packets[0].burst.carrier_offset, carrier, 2e-5);
+        }
+}
+
 TEST(ofdm, needs_only_one_live_antenna_at_each_end)
 {
     for (const char* spec : { "gray:6", "gray:6@4", "v4:1" })
@@ -127,7 +140,7 @@ TEST(ofdm, detects_nothing_in_noise_or_in_the_single_carrier)
         foreign.add_noise(5);
         receiver listener(ofdm_on(antennas).make_synchroniser(),
                           { {}, true },
-                          [](const received_packet&) {});
+                          { [](const received_packet&) {} });
         listener.push(foreign.received().data(), 0, foreign.burst_length());
         EXPECT_EQ(listener.counts().detections, 0U) << antennas;
     }

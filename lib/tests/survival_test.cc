@@ -257,7 +257,7 @@ TEST_P(survival, needs_no_foreign_burst_to_be_counted_as_lost)
             }
             receiver listener(on(antennas).make_synchroniser(),
                               { {}, true },
-                              [](const received_packet&) {});
+                              { [](const received_packet&) {} });
             listener.push(heard.data(), 0, static_cast<int>(heard.length()));
             listener.finish();
             fmt::print("{}, {} on {}: {} of {} counted\n",

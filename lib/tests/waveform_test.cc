@@ -9,6 +9,7 @@
 #include "tests/oracle.h"
 
 #include <algorithm>
+#include <any>
 #include <cmath>
 #include <cstdint>
 #include <memory>
@@ -61,16 +62,16 @@ public:
     int impulse_length() const override { return bare_guard; }
     int flush_length() const override { return 0; }
     void restart(int64_t) override {}
-    bool search_is_costly() const override { return false; }
-    int64_t searched() const override { return 0; }
+    bool hides_swapped_iq() const override { return false; }
+    std::unique_ptr<demodulator> make_demodulator() const override
+    {
+        return std::make_unique<bare_receiver>(chains());
+    }
     std::optional<sample_range> find(const history&) override
     {
         return std::exchange(d_preamble, std::nullopt);
     }
-    demodulator* acquire(const history&, bool, const demodulator*) override
-    {
-        return this;
-    }
+    demodulator* acquire(const history&, bool) override { return this; }
 
     sample_range preamble() const override { return {}; }
     bool is_certain() const override { return true; }
@@ -78,6 +79,11 @@ public:
     const burst_report& report() override { return d_report; }
     void rewind() override { d_position = 0; }
     int64_t position() const override { return d_position; }
+    void save(std::any& bookmark) const override { bookmark = d_position; }
+    void resume(const std::any& bookmark) override
+    {
+        d_position = std::any_cast<int64_t>(bookmark);
+    }
     int most_slots() const final { return 8; }
     int64_t end_of(int slots) const override { return d_position + slots * chains(); }
     const streams& read(const history& samples, int slots) override
@@ -114,12 +120,14 @@ int delivered_on(
         for (int i = 0; i < length; ++i)
             heard[0][i] += static_cast<float>(std::pow(10, snr_db / 20)) * sent[0][i];
         receiver listener(std::make_unique<bare_receiver>(chains),
-                          { { c }, false, feedback ? default_max_rounds : 0 },
-                          [&](const received_packet& packet) {
+                          { { c }, false, { feedback ? default_max_rounds : 0 } },
+                          { [&](const received_packet& packet) {
                               delivered +=
                                   packet.crc_ok && packet.payload == payload ? 1 : 0;
-                          });
+                          } });
         listener.push(heard.data(), 0, length + bare_guard);
+        listener
+            .finish(); // its references make lines, for which a stream's start is held
     }
     return delivered;
 }

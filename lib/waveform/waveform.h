@@ -10,7 +10,9 @@
 #include "frontend/history.h"
 #include "support/streams.h"
 
+#include <any>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -58,6 +60,7 @@ struct burst_report {
     int64_t sample_offset = 0;            //!< of the burst's first sample
     double carrier_offset = 0;            //!< cycles per symbol, or for OFDM per sample
     double delay_spread = 0;              //!< rms, in samples
+    bool is_swapped = false;              //!< I and Q, which the other figures allow for
     std::vector<float> snr_db;            //!< Es/N0 at each antenna
     std::vector<float> subcarrier_snr_db; //!< OFDM's, as the mean over the antennas
 };
@@ -82,9 +85,15 @@ public:
     //! The sample of the next slot.
     virtual int64_t position() const = 0;
 
+    //! Writes down where it stands in its burst. Any demodulator of the same waveform can
+    //! then resume() from there, in any thread.
+    virtual void save(std::any& bookmark) const = 0;
+    virtual void resume(const std::any& bookmark) = 0;
+
     //! The most slots that read() takes: a multiple of every block length.
     virtual int most_slots() const = 0;
-    //! The sample after the last one that the next slots need.
+    //! The sample after the last one that the next slots need. For more than
+    //! most_slots() it supposes that the clocks do not drift.
     virtual int64_t end_of(int slots) const = 0;
     /*!
      * The next slots of each chain, in stream `chain * antennas + antenna`. They hold
@@ -93,6 +102,16 @@ public:
      */
     virtual const streams& read(const history& samples, int slots) = 0;
 };
+
+//! For demodulator::save(). A bookmark that is used again keeps its memory.
+template <typename State>
+void write_bookmark(const State& state, std::any& bookmark)
+{
+    if (auto* const old = std::any_cast<State>(&bookmark))
+        *old = state;
+    else
+        bookmark = state;
+}
 
 //! Finds bursts, and locks a demodulator to each.
 class synchroniser
@@ -104,34 +123,37 @@ public:
     virtual int chains() const = 0;
     //! The sample rate over the band that a burst fills, rounded.
     virtual int oversampling() const = 0;
-    //! The front end's time scale: a power of two, about a preamble long.
+    //! The conditioner's time scale: a power of two, about a preamble long.
     virtual int tile_length() const = 0;
     //! A multiple of 4 samples. No part of a burst that stands out from what is around it
-    //! is shorter than four times this. The front end may hold back as many samples,
+    //! is shorter than four times this. The conditioner may hold back as many samples,
     //! which a burst's guard must cover.
     virtual int impulse_length() const = 0;
     //! The silent samples that carry a burst's last slot through a demodulator.
     virtual int flush_length() const = 0;
 
-    //! Whether it pays to skip payloads. Then restart() must not move the places that
-    //! are searched, or skipping would show in the results.
-    virtual bool search_is_costly() const = 0;
+    //! Whether the preamble and the header read the same with I and Q swapped, so that
+    //! only the payload can tell.
+    virtual bool hides_swapped_iq() const = 0;
+
+    //! Another demodulator of this waveform, to resume() bursts with.
+    virtual std::unique_ptr<demodulator> make_demodulator() const = 0;
+
     //! Forgets all it has seen, and goes on from this sample.
     virtual void restart(int64_t offset) = 0;
-    //! No preamble will be found that starts before this sample.
-    virtual int64_t searched() const = 0;
-    //! The next likely preamble, if the samples so far show one.
+    //! The next likely preamble, if the samples so far show one. It shows by the time
+    //! that the header has ended, or two preambles' length after its own start.
     virtual std::optional<sample_range> find(const history& samples) = 0;
-
     /*!
      * Measures the preamble that find() gave last.
      *
      * \param in_payload whether it lies within another burst, and so needs more evidence
-     * \param busy the one earlier demodulator that must stay as it is, or null
-     * \return a demodulator at the burst's first slot, or null for a false alarm
+     * \return a demodulator at the burst's first slot, which holds until the next call,
+     *         or null for a false alarm
      */
-    virtual demodulator*
-    acquire(const history& samples, bool in_payload, const demodulator* busy) = 0;
+    virtual demodulator* acquire(const history& samples, bool in_payload) = 0;
+    //! That burst's header was good, and its payload lasts until this sample.
+    virtual void expect_payload(const history& /*samples*/, int64_t /*end*/) {}
 };
 
 } // namespace gr::gpsk

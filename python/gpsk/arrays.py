@@ -267,9 +267,10 @@ def decode_packets(
     max_rounds: int = gpsk._default_max_rounds,
     known_codes: Sequence[CodeOrSpec] = (),
     waveform: str = SINGLE_CARRIER,
+    workers: int = 0,
 ) -> ReceivedPackets:
     """packet_rx: the packets in some samples. With no code it follows each header."""
-    check_whole(tx_antennas=tx_antennas, sps=sps, max_rounds=max_rounds)
+    check_whole(tx_antennas=tx_antennas, sps=sps, max_rounds=max_rounds, workers=workers)
     check_kind(Real, max_carrier_offset=max_carrier_offset)
     check_kind(str, waveform=waveform)
     if isinstance(known_codes, (str, PathLike, gpsk.constellation)):
@@ -283,5 +284,6 @@ def decode_packets(
         max_rounds,
         [as_constellation(known) for known in known_codes],
         waveform,
+        workers,
     )
     return ReceivedPackets([Packet(**fields) for fields in found], counts)

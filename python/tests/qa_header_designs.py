@@ -4,33 +4,38 @@
 import unittest
 
 import numpy as np
-from gnuradio import blocks, gpsk, gr
-from gnuradio.gpsk.transfer.sender import post_end, post_packet
+from gnuradio import gpsk
 
-# The first channel in which this 4x4 header, read as a 2x2 one, passes.
-SEED = 3907
+from specified_burst import burst
+
+SPS = 2
+# The samples of the first pulse's rise, the preamble and a 2x2 header.
+SHORT_HEADER_END = (8 + 128 + 2 + 172) * SPS
 
 
-def burst():
-    graph, modem = gr.top_block(), gpsk.packet_tx(gpsk.constellation("v2:8@4"), sps=2)
-    sinks = [blocks.vector_sink_c() for _ in range(4)]
-    for port, sink in enumerate(sinks):
-        graph.connect((modem, port), sink)
-    post_packet(modem, b"")
-    post_end(modem)
-    graph.run()
-    return np.array([sink.data() for sink in sinks])
+def heard():
+    """A 4x4 burst on one antenna, and on the other a 2x2 header of an unknown version."""
+    true = burst(gpsk.constellation("v2:8@4"), b"payload", antennas=1, sps=SPS)[0]
+    decoy = burst(gpsk.constellation("o:4"), b"", antennas=1, sps=SPS, version=9)[0]
+    rows = np.array([true, true])
+    rows[0, :SHORT_HEADER_END] = decoy[:SHORT_HEADER_END]
+    random = np.random.default_rng(1)
+    return rows + 0.01 * random.normal(size=(*rows.shape, 2)) @ [1, 1j]
+
+
+def outcome(rows):
+    packets, counts = gpsk.decode_packets(None, rows, sps=SPS)
+    return [packet.payload for packet in packets], counts.code_mismatches
 
 
 class WrongDesign(unittest.TestCase):
-    def test_a_chance_pass_does_not_cost_the_packet(self):
-        random, sent = np.random.RandomState(SEED), burst()
-        heard = np.exp(2j * np.pi * random.rand(4)) @ sent
-        heard += 0.01 * random.randn(2 * heard.size).view(complex)
-        graph, modem = gr.top_block(), gpsk.packet_rx(None, sps=2)
-        graph.connect(blocks.vector_source_c(heard), modem)
-        graph.run()
-        self.assertEqual((modem.packets_ok(), modem.counts().code_mismatches), (1, 0))
+    def test_the_wrong_reading_does_pass_and_counts_if_no_other_does(self):
+        rows = heard()
+        rows[:, SHORT_HEADER_END + 8 * SPS:] = 0
+        self.assertEqual(outcome(rows), ([], 1))
+
+    def test_it_does_not_cost_the_packet(self):
+        self.assertEqual(outcome(heard()), ([b"payload"], 0))
 
 
 if __name__ == "__main__":

@@ -122,14 +122,14 @@ class LinkTest(CommandTest):
         # Gray labels: most wrong codewords are a neighbour, one bit away.
         self.assertTrue(1 <= many["bit_errors"] / many["codeword_errors"] < 2)
 
-    def test_a_packet_that_is_read_again_without_a_tone_counts_once(self):
+    def test_each_packet_under_a_tone_is_reported_and_counted_once(self):
         _, samples = self.record("--packets", 30, "--packet-size", 16)
         samples += 0.4 * np.exp(2j * np.pi * 0.05 * np.arange(len(samples)))[:, None]
         samples.tofile(self.folder / "a.sigmf-data")
         receiver = gpsk.packet_rx(gpsk.constellation("v2:8"), 2, 2)
         inbox = receive(receiver, samples.T, ports=("decisions",))
         reports = [(m["sequence"], m["crc_ok"]) for m, _ in inbox.messages("decisions")]
-        self.assertGreater(len(reports), len(dict(reports)), "none was read again")
+        self.assertEqual([sequence for sequence, _ in reports], list(range(30)))
         result = self.link("--replay", "a")
         self.assertEqual(result["counters"]["stray_packets"], 0)
         self.assertEqual(result["packets_ok"], sum(dict(reports).values()))
@@ -245,20 +245,14 @@ class PartsTest(unittest.TestCase):
         # printf 'gpsk link 1\000\001\002' | openssl dgst -shake128
         self.assertEqual(payload(0x102, 16).hex(), "d4399d3b184a3eb5e089be537067bd71")
 
-    def test_a_burst_is_final_once_it_cannot_be_read_again(self):
+    def test_a_program_that_filters_repeated_reports_still_gets_each_once(self):
         def report(sequence, offset, payload=None):
             return Report(offset, "o:4", "cc", sequence, 0, payload, [0], 0, None)
 
         readings = LastReadings(sps=4)
-        for failed in report(1, 1500), report(2, 3000), report(3, 4500):
-            self.assertEqual(readings.add(failed), [])
-        missed, mended, failed_again = report(0, 0), report(2, 3001, b""), report(3, 4499)
-        self.assertEqual(readings.add(missed), [])
-        self.assertEqual(readings.add(mended), [missed, report(1, 1500), mended])
-        self.assertEqual(readings.add(failed_again), [])
-        self.assertEqual(readings.reach(4500 + 4 * 1020), [])
-        self.assertEqual(readings.add(report(3, 20000)), [failed_again])
-        self.assertEqual(readings.reach(10**6), [report(3, 20000)])
+        reports = [report(1, 1500), report(2, 3000, b""), report(3, 4500)]
+        final = [each for added in reports for each in readings.add(added)]
+        self.assertEqual(final + readings.reach(10**6), reports)
 
     def test_bit_errors_are_those_of_the_documented_groups(self):
         code = gpsk.constellation("v3:2")  # 16 bits in 3 digits of base 41

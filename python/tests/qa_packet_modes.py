@@ -198,20 +198,23 @@ class Rounds(unittest.TestCase):
         inbox = receive(receiver(max_rounds=100), through_channel(specified(modes)))
         self.assertEqual([m["rounds"] for m, _ in inbox.messages()], [0] * len(modes))
 
-    def test_a_worker_thread_gives_the_same_messages_in_the_same_order(self):
+    def test_workers_give_the_same_messages_in_the_same_order(self):
         tx = sender("gray:8", "cc3/4")
         sent = transmit(tx, payloads_of(*[256, 20] * 15)).streams()
         noise = np.sqrt(SPS * tx.mean_power() / 10 ** (9.2 / 10))
         heard, outputs = through_channel(sent, noise=noise), []
-        for worker in (False, True):
-            rx = receiver(worker_thread=worker)
+        for options in ({}, {"worker_thread": True}, {"workers": 3}):
+            rx = receiver(**options)
             inbox = receive(rx, heard, ports=("pdus", "decisions"))
             reports = [
                 (meta["sequence"], meta["crc_ok"], meta["rounds"], list(decisions))
                 for meta, decisions in inbox.messages("decisions")
             ]
             outputs.append((inbox.payloads(), reports, counts_of(rx)))
-        self.assertEqual(outputs[0], outputs[1])
+        self.assertEqual(outputs, [outputs[0]] * 3)
+        self.assertEqual(rx.samples_settled(), heard.shape[1])
+        packets, _ = gpsk.decode_packets(None, heard, sps=SPS, workers=2)
+        self.assertEqual([packet.payload for packet in packets], inbox.payloads())
         self.assertEqual([report[0] for report in reports], list(range(30)))
         self.assertEqual({report[1] for report in reports}, {True, False})
 

@@ -308,6 +308,20 @@ class Metadata(Running):
                 times = self.times(tags, **settings)
                 np.testing.assert_allclose(times, expected, rtol=0, atol=1e-9)
 
+    def test_an_rx_time_that_agrees_with_the_clock_is_no_gap(self):
+        place = 500 + 3 * LENGTH // 2
+        start = [tag(0, "rx_time", (2 * 10**9, 0.0)), tag(0, "rx_rate", 1e6)]
+        for late, tags, delivered in [
+            (0, start, 3),
+            (0.3, start, 3),
+            (1, start, 2),
+            (-1, start, 2),
+            (0, start[:1], 2),  # with no rate, nothing shows that they agree
+        ]:
+            with self.subTest(late=late, tags=len(tags)):
+                again = tag(place, "rx_time", (2 * 10**9, (place + late) / 1e6))
+                self.assertEqual(len(self.times([*tags, again])), delivered)
+
     def test_a_relay_sends_in_its_own_mode_and_passes_on_no_time(self):
         rx, tx = gpsk.packet_rx(), gpsk.packet_tx("o:4", 1, fec="none")
         clock = [tag(0, "rx_time", (5, 0.0)), tag(0, "rx_rate", 1e6)]

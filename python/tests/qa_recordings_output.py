@@ -149,6 +149,8 @@ class BlockTest(OutputTest):
             np.testing.assert_array_equal(sink.data(), row)
             tags = [(tag.offset, pmt.to_python(tag.key)) for tag in sink.tags()]
             self.assertEqual(tags, [(GAP, "rx_time")])
+            elapsed = sum(pmt.to_python(sink.tags()[0].value)) * recording.sample_rate
+            self.assertAlmostEqual(elapsed, GAP + 1)  # a receiver must see the loss
 
     def test_each_channel_keeps_its_port_for_any_number_of_them(self):
         for channels in (1, 2, 5):

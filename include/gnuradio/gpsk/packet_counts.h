@@ -5,7 +5,8 @@
 
 namespace gr::gpsk {
 
-//! What a packet receiver has seen. Each detection ends in one of the next five counts.
+//! What a packet receiver has seen. No count ever falls. A burst is counted once it has
+//! its outcome, so the detections are the sum of the next five counts and the overloads.
 struct packet_counts {
     uint64_t detections = 0;
     uint64_t header_failures = 0;
@@ -15,7 +16,9 @@ struct packet_counts {
     uint64_t packets_ok = 0;
     //! The header and CRC failures in which echoes were stronger than the noise.
     uint64_t echo_failures = 0;
-    bool swapped_iq = false; //!< the samples have I and Q swapped, and were read so
+    bool swapped_iq = false; //!< some burst had I and Q swapped, and was read so
+    //! The packets that a receiver in real time gave up, for lack of time.
+    uint64_t overloads = 0;
 };
 
 } // namespace gr::gpsk

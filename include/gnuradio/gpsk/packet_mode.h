@@ -17,16 +17,21 @@ constexpr int default_max_rounds = 16;
 GPSK_API std::vector<std::string> fec_names();
 
 //! A waveform's name in its standard spelling, and its sizes, which only OFDM has: the
-//! single carrier's are 0.
+//! single carrier's are 0. The last three fields are for both.
 struct waveform_info {
     std::string name;
     int fft_size = 0;
     int prefix = 0;
     int subcarriers = 0;
+    double bandwidth = 0; //!< that a burst fills, over the sample rate
+    //! In packet_rx's unit. Beyond it the signal leaves the sampled band.
+    double widest_carrier_offset = 0;
+    //! The samples that stand for a symbol in the receiver's search for tones.
+    int time_scale = 0;
 };
 
-//! Refuses a bad name.
-GPSK_API waveform_info describe_waveform(const std::string& waveform);
+//! Refuses a bad name, or a bad sps.
+GPSK_API waveform_info describe_waveform(const std::string& waveform, int sps = 4);
 
 //! The payload bits in each time slot of a long packet. Refuses a code that the error
 //! correction does not take.

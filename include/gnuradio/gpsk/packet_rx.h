@@ -21,9 +21,9 @@ namespace gr::gpsk {
  * share of the symbol rate: at most sps / 2 - 0.68, and at most 2. The search costs more
  * for each further 0.1.
  *
- * An "rx_time" tag says that samples were lost. The packet that holds such a tag, or a
- * sample that is not finite, is dropped. Swapped I and Q is found and undone; the first
- * good packet settles it.
+ * An "rx_time" tag says that samples were lost, unless it agrees with the last one and
+ * the sample rate. The packet that holds such a gap, or a sample that is not finite, is
+ * dropped. Swapped I and Q is found and undone for each burst.
  *
  * The waveform must be the sender's too. For OFDM, carrier offsets are shares of the
  * sample rate, up to 0.5, and at least two subcarriers are searched.
@@ -31,25 +31,32 @@ namespace gr::gpsk {
  * With no code (null, or None) it follows each header, to any built-in code that format 2
  * can name or one of known_codes, which is how it gets your own layers. With a code, it
  * reads that and known_codes alone. A packet that fails its CRC gets up to max_rounds (0
- * to 100) of iterative decoding. With worker_thread, payloads are decoded on a second
- * core, with the same output in the same order.
+ * to 100) of iterative decoding.
+ *
+ * Payloads are decoded by so many workers (0 to 64), which are threads beside the block's
+ * own, with the same output in the same order. worker_thread is one worker.
+ *
+ * With realtime, which is for a radio, the block never waits for its workers, and has at
+ * least one. When they are behind, each packet gets its first pass before any gets more,
+ * and the dearest work is dropped first. A packet that is lost so counts as an overload.
+ * Without it, the output never depends on timing.
  *
  * Packets whose CRC is right leave on the port "pdus", with this metadata: "sequence",
  * "code", "fec", "rounds", "sample_offset" (of the burst's first sample, so negative if
  * it began before the input), "carrier_offset" (over the symbol rate) and "snr_db" (Es/N0
  * at each antenna).
  *
- * It also has "delay_spread" (rms, in samples) and, for OFDM, "subcarrier_snr_db".
+ * It also has "delay_spread" (rms, in samples) and, for OFDM, "subcarrier_snr_db". A
+ * burst that had I and Q swapped has "swapped_iq".
  *
  * After an "rx_time" tag it has "rx_time" too: that of the burst's first sample, as
  * (whole seconds, fraction). This needs the source's "rx_rate" tag, or a sample_rate
  * above 0, in hertz. That overrides the tag, as it must behind a resampler.
  *
- * Each of the seven counters is also a port, which sends (name . count) when the count
+ * Each of the eight counters is also a port, which sends (name . count) when the count
  * changes. The counts and "sample_offset" start from 0 in each run. They go on across
  * lock() and unlock(), where GNU Radio discards the samples in its buffers. A packet is
- * counted before it is published. A failed burst that is read again, once a tone is found
- * in it, keeps only its new outcome, so a counter can fall by one.
+ * counted before it is published. No counter ever falls.
  *
  * Two optional ports report on every packet that was demodulated to its end, with the
  * same metadata and also "crc_ok" and "length". "decisions" has the codeword
@@ -69,7 +76,9 @@ public:
                      const std::vector<constellation::sptr>& known_codes = {},
                      const std::string& waveform = "single-carrier",
                      double sample_rate = 0,
-                     bool worker_thread = false);
+                     bool worker_thread = false,
+                     int workers = 0,
+                     bool realtime = false);
 
     //! Change the code, or with none follow each header. A packet that is arriving is
     //! lost, and the counters go on. Any thread may call it; it acts from the next
@@ -78,9 +87,13 @@ public:
     //! Change the known codes, in the same way.
     virtual void set_known_codes(const std::vector<constellation::sptr>& known_codes) = 0;
 
+    //! The samples that it has read, less those that the workers are behind. Each whole
+    //! packet among them has been counted and published.
+    virtual uint64_t samples_settled() const = 0;
+
     //! All the counters, as they stood at one moment.
     virtual packet_counts counts() const = 0;
-    //! The preambles found.
+    //! The bursts found, each once it has its outcome.
     uint64_t detections() const { return counts().detections; }
     //! The preambles that no good header followed.
     uint64_t header_failures() const { return counts().header_failures; }
@@ -92,6 +105,8 @@ public:
     uint64_t crc_failures() const { return counts().crc_failures; }
     //! The header and CRC failures in which echoes were stronger than the noise.
     uint64_t echo_failures() const { return counts().echo_failures; }
+    //! The packets given up for lack of time, with realtime.
+    uint64_t overloads() const { return counts().overloads; }
     //! The packets delivered.
     uint64_t packets_ok() const { return counts().packets_ok; }
 };

@@ -4,6 +4,8 @@
 #include "packet/tx/transmitter.h"
 #include "support/check.h"
 #include "waveform/choice.h"
+#include "waveform/single_carrier/preamble_search.h"
+#include "waveform/single_carrier/pulse.h"
 #include <gnuradio/gpsk/packet_mode.h>
 
 #include <cstdint>
@@ -39,12 +41,26 @@ double symbol_energy(const constellation::sptr& constellation,
     return sender.symbol_energy({ c, fec_named("none") });
 }
 
-waveform_info describe_waveform(const std::string& waveform)
+waveform_info describe_waveform(const std::string& waveform, int sps)
 {
-    const waveform_choice choice(waveform, 2);
-    if (const std::optional<ofdm_shape>& shape = choice.ofdm())
-        return { choice.name(), shape->fft_size, shape->prefix, shape->subcarriers() };
-    return { choice.name() };
+    const waveform_choice choice(waveform, sps);
+    const std::optional<ofdm_shape>& shape = choice.ofdm();
+    if (!shape)
+        return { choice.name(),
+                 0,
+                 0,
+                 0,
+                 (1 + format::roll_off) / sps,
+                 widest_carrier_offset(sps),
+                 sps };
+    const double size = shape->fft_size;
+    return { choice.name(),
+             shape->fft_size,
+             shape->prefix,
+             shape->subcarriers(),
+             shape->subcarriers() / size,
+             (1 - (shape->subcarriers() + 1) / size) / 2, // the centre is empty
+             shape->time_scale() };
 }
 
 std::pair<int64_t, int64_t> coded_bit_errors(const constellation::sptr& constellation,

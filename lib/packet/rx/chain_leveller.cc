@@ -35,13 +35,6 @@ chain_leveller::chain_leveller(int antennas, int chains)
 {
 }
 
-void chain_leveller::reserve(int slots)
-{
-    d_copy.reserve(slots);
-    d_energies.reserve(static_cast<size_t>(slots) * d_copy.chains() / 2);
-    d_stretches.reserve(d_energies.capacity() / least_stretch + 1);
-}
-
 void chain_leveller::measure(const received_chains& chains, int antenna)
 {
     const int length = chains.block_length();

@@ -22,9 +22,6 @@ class chain_leveller
 public:
     chain_leveller(int antennas, int chains);
 
-    //! Makes room, so that chains of up to so many slots allocate nothing.
-    void reserve(int slots);
-
     //! Returns the number of antennas whose noise is far from 1 somewhere. The chains
     //! must stay as they are while the next two are used.
     int find_disturbed(const received_chains& chains);

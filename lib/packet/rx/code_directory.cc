@@ -6,28 +6,53 @@
 #include "packet/format/code_id.h"
 
 #include <algorithm>
+#include <memory>
+#include <mutex>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 namespace gr::gpsk {
 namespace {
 
-void add_in_order(demapper_list& list, const std::shared_ptr<chain_demapper>& demapper)
+void add_in_order(code_list& list, const std::shared_ptr<const payload_code>& added)
 {
-    const auto bits = [](const std::shared_ptr<chain_demapper>& d) {
-        return static_cast<double>(d->groups().bits()) / d->groups().length();
-    };
-    for (const std::shared_ptr<chain_demapper>& other : list)
-        if (other->definition().name == demapper->definition().name)
+    for (const std::shared_ptr<const payload_code>& other : list)
+        if (other->definition().name == added->definition().name)
             return;
-    list.insert(
-        std::find_if(list.begin(),
-                     list.end(),
-                     [&](const auto& other) { return bits(other) < bits(demapper); }),
-        demapper);
+    const auto is_longer = [&](const std::shared_ptr<const payload_code>& other) {
+        return other->codewords(longest_section()) > added->codewords(longest_section());
+    };
+    list.insert(std::find_if(list.begin(), list.end(), is_longer), added);
 }
 
 } // namespace
+
+payload_code::payload_code(std::shared_ptr<const code> c, int version, int antennas)
+    : d_code(std::move(c)), d_antennas(antennas)
+{
+    if (version == 1)
+        d_groups.emplace(d_code);
+}
+
+int payload_code::codewords(const section& part) const
+{
+    if (d_groups)
+        return part.codewords(*d_groups);
+    int bits = 0;
+    for (const factor& f : d_code->factors)
+        bits += floor_log2(f.points.size());
+    return static_cast<int>(divide_up(part.sent_bits(), bits));
+}
+
+const chain_demapper& payload_code::demapper() const
+{
+    const std::lock_guard lock(d_building);
+    if (!d_demapper)
+        d_demapper.emplace(d_groups ? d_code : labelled_subset(d_code), d_antennas);
+    d_has_tables = true;
+    return *d_demapper;
+}
 
 code_directory::code_directory(const std::vector<std::shared_ptr<const code>>& known,
                                bool follow,
@@ -35,31 +60,32 @@ code_directory::code_directory(const std::vector<std::shared_ptr<const code>>& k
     : d_follow(follow), d_antennas(antennas)
 {
     for (const std::shared_ptr<const code>& c : known) {
-        auto demapper = std::make_shared<chain_demapper>(c, antennas);
-        add_in_order(d_known[{ 1, c->shape, id_of(*c, 1) }], demapper);
-        if (!fits_format_2(*c))
-            continue;
-        if (const auto subset = labelled_subset(c); subset != c)
-            demapper = std::make_shared<chain_demapper>(subset, antennas);
-        add_in_order(d_known[{ 2, c->shape, id_of(*c, 2) }], demapper);
+        std::shared_ptr<const payload_code> entry;
+        for (int version = 1; version <= (fits_format_2(*c) ? 2 : 1); ++version) {
+            if (!entry || !is_power_of_two(c->label_count())) // else the labels are alike
+                entry = std::make_shared<payload_code>(c, version, antennas);
+            entry->demapper();
+            add_in_order(d_known[{ version, c->shape, id_of(*c, version) }], entry);
+        }
     }
 }
 
-const demapper_list& code_directory::find(const packet_header& header, design shape)
+const code_list& code_directory::find(const packet_header& header, design shape)
 {
     if (!header.fec)
         return d_none;
     const key wanted{ header.fec->format, shape, header.code_id };
     if (const auto known = d_known.find(wanted); known != d_known.end())
         return known->second;
-    return d_follow ? d_built.get(wanted, [&] { return build(header, shape); }) : d_none;
+    return d_follow ? d_followed.get(wanted, [&] { return built_in(header, shape); })
+                    : d_none;
 }
 
-demapper_list code_directory::build(const packet_header& header, design shape) const
+code_list code_directory::built_in(const packet_header& header, design shape) const
 {
-    demapper_list list;
-    for (const std::string& spec :
-         specs_with_id(header.code_id, header.fec->format, shape)) {
+    const int version = header.fec->format;
+    code_list list;
+    for (const std::string& spec : specs_with_id(header.code_id, version, shape)) {
         std::shared_ptr<const code> c;
         try {
             c = std::make_shared<const code>(parse_spec(spec));
@@ -67,9 +93,7 @@ demapper_list code_directory::build(const packet_header& header, design shape) c
             continue; // no such code
         }
         if (c->shape == shape && fits_format_2(*c))
-            add_in_order(list,
-                         std::make_shared<chain_demapper>(labelled_for(c, *header.fec),
-                                                          d_antennas));
+            add_in_order(list, std::make_shared<payload_code>(c, version, d_antennas));
     }
     return list;
 }

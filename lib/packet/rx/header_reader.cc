@@ -1,19 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet/rx/header_reader.h"
 
+#include <functional>
+#include <optional>
+
 namespace gr::gpsk {
 
 header_reader::header_reader(const synchroniser& waveform, design likely, int max_rounds)
-    : d_section(waveform, format::header_bytes, max_rounds)
+    : d_max_rounds(max_rounds),
+      d_chains(waveform.antennas(), waveform.chains()),
+      d_section(waveform.antennas(), waveform.chains())
 {
-    const auto add = [&](design shape) {
-        d_section.reserve(
-            d_demappers.emplace_back(header_code(shape), waveform.antennas()));
-    };
-    add(likely);
+    d_demappers.emplace_back(header_code(likely), waveform.antennas());
     for (const design other : all_designs)
         if (other != likely)
-            add(other);
+            d_demappers.emplace_back(header_code(other), waveform.antennas());
 }
 
 void header_reader::start(demodulator& source)
@@ -21,28 +22,46 @@ void header_reader::start(demodulator& source)
     d_source = &source;
     d_tried = 0;
     d_header.reset();
-    d_section.start(source, shape());
+    d_chains.start(shape());
 }
 
 bool header_reader::read(const history& samples)
 {
-    while (d_section.collect(
-        header_section(), d_demappers[d_tried], samples, samples.end())) {
-        d_section.decode(header_section(), d_demappers[d_tried], d_block.data(), [this] {
-            const std::optional<packet_header> header = unpack(d_block);
-            if (header)
-                d_header = header;
-            return header.has_value();
-        });
+    while (collect(*d_source,
+                   samples,
+                   samples.end(),
+                   header_section().codewords(d_demappers[d_tried].groups()),
+                   d_chains,
+                   d_reach)) {
+        decode();
         // Read in the wrong design, about one header in 7,000 passes the CRC in some
         // round. Nearly all of those have no known version, so that ends no search.
         if ((d_header && d_header->fec) || d_tried + 1 == d_demappers.size())
             return true;
         ++d_tried;
         d_source->rewind();
-        d_section.start(*d_source, shape());
+        d_chains.start(shape());
     }
     return false;
+}
+
+void header_reader::decode()
+{
+    const section part = header_section();
+    const std::function<bool()> is_right = [this] {
+        const std::optional<packet_header> header = unpack(d_block);
+        if (header)
+            d_header = header;
+        return header.has_value();
+    };
+    const std::function<bool(int)> may_go_on = [this](int rounds) {
+        return rounds < d_max_rounds;
+    };
+    const section_reader::task job{
+        part, d_demappers[d_tried], d_block.data(), is_right, may_go_on
+    };
+    if (!d_section.first_pass(job, d_chains))
+        d_section.try_harder(job, d_chains);
 }
 
 } // namespace gr::gpsk

@@ -25,12 +25,19 @@ public:
     //! Once finished: the header, unless it was damaged, and the design that it came in.
     const std::optional<packet_header>& header() const { return d_header; }
     design shape() const { return d_demappers[d_tried].definition().shape; }
+    //! The sample after the last that it read, in any design.
+    int64_t reach() const { return d_reach; }
 
 private:
-    section_reader d_section;
+    void decode();
+
+    int d_max_rounds;
     std::vector<chain_demapper> d_demappers;
+    received_chains d_chains;
+    section_reader d_section;
     demodulator* d_source = nullptr;
     size_t d_tried = 0;
+    int64_t d_reach = 0;
     header_block d_block{};
     std::optional<packet_header> d_header;
 };

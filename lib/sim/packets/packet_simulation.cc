@@ -35,8 +35,8 @@ packet_counts simulate_packets(const constellation::sptr& constellation,
     if (link.perfect_sync && !told)
         refuse("perfect_sync is only for the single carrier");
     receiver listener(std::move(waveform),
-                      { { c }, false, link.feedback ? link.max_rounds : 0 },
-                      [](const received_packet&) {});
+                      { { c }, false, { link.feedback ? link.max_rounds : 0 } },
+                      { [](const received_packet&) {} });
 
     streams burst(sender.tx_antennas(), sender.burst_length(mode, link.payload_bytes));
     bytes payload(link.payload_bytes);

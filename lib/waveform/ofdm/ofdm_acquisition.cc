@@ -23,6 +23,12 @@ constexpr double tone_ratio = 4;
 //! The search measures the carrier up to half a cycle in a symbol. Within this, its noise
 //! cannot take it for the next cycle.
 constexpr double sure_cycles = 0.4;
+//! With more cycles to each side, a carrier_screen is quicker than trying each.
+constexpr int most_tried_cycles = 8;
+//! It is less sensitive, which costs nothing with this many subcarriers.
+constexpr int least_screened_size = 256;
+//! No preamble matches this well when it is read with I and Q the wrong way round.
+constexpr double sure_match = 0.7;
 
 } // namespace
 
@@ -39,6 +45,8 @@ ofdm_acquisition::ofdm_acquisition(int antennas,
       d_channel(antennas, shape.subcarriers()),
       d_sorted(shape.subcarriers())
 {
+    if (d_most_cycles > most_tried_cycles && shape.fft_size >= least_screened_size)
+        d_screen.emplace(shape);
     d_lock.levels.resize(antennas);
     d_lock.noise.resize(static_cast<size_t>(antennas) * shape.subcarriers());
 }
@@ -99,7 +107,7 @@ void ofdm_acquisition::read_subcarriers(const sample* window, sample factor, sam
 
 // The search's carrier is right but for whole cycles in a symbol, which leave the repeats
 // in phase. So they are added up once, and each number of cycles is tried on the sum.
-bool ofdm_acquisition::find_carrier_and_timing(const history& samples)
+void ofdm_acquisition::fold(const history& samples)
 {
     const int length = d_shape.symbol_length();
     const int64_t window = d_lock.window(d_shape, 0);
@@ -114,35 +122,60 @@ bool ofdm_acquisition::find_carrier_and_timing(const history& samples)
                 sum[i] += times(from[i], factor);
         }
     }
-    std::complex<double> best;
-    int best_cycles = 0;
-    for (int cycles = -d_most_cycles; cycles <= d_most_cycles; ++cycles) {
-        d_transform.set_carrier(d_lock.carrier + static_cast<double>(cycles) / length);
+}
+
+ofdm_acquisition::reading ofdm_acquisition::best_reading(bool is_swapped)
+{
+    const double length = d_shape.symbol_length();
+    const double searched = is_swapped ? -d_lock.carrier : d_lock.carrier;
+    int first = -d_most_cycles;
+    int last = d_most_cycles;
+    if (d_screen) {
+        const double rough =
+            d_screen->likeliest(d_folded, is_swapped, (d_most_cycles + 1) / length);
+        const auto cycles = static_cast<int>(std::lround((rough - searched) * length));
+        first = std::max(first, cycles - 1);
+        last = std::min(last, cycles + 1);
+    }
+    reading best;
+    for (int cycles = first; cycles <= last; ++cycles) {
+        const double carrier = searched + cycles / length;
+        d_transform.set_carrier(carrier, is_swapped);
         // Each antenna counts by how well it matches, so that a dead or jammed one takes
         // nothing away.
         std::complex<double> sum;
         double weights = DBL_MIN;
-        for (int n = 0; n < samples.antennas(); ++n) {
+        for (int n = 0; n < d_folded.antennas(); ++n) {
             read_subcarriers(d_folded[n], 1, d_channel[n]);
             const neighbour_sums sums = neighbours(d_channel[n]);
             const std::complex<double> match = sums.product / (sums.power + DBL_MIN);
             sum += sums.agreeing() * match;
             weights += sums.agreeing();
         }
-        if (std::abs(sum) / weights > std::abs(best)) {
-            best = sum / weights;
-            best_cycles = cycles;
-        }
+        if (std::abs(sum) / weights > std::abs(best.match))
+            best = { carrier, is_swapped, sum / weights };
     }
-    d_lock.carrier += static_cast<double>(best_cycles) / length;
-    d_lock.first_sample =
-        window - d_shape.prefix - std::lround(std::arg(best) / two_pi * d_shape.fft_size);
-    return std::abs(best) > least_match;
+    return best;
+}
+
+bool ofdm_acquisition::find_carrier_and_timing(const history& samples)
+{
+    fold(samples);
+    reading best = best_reading(false);
+    if (std::abs(best.match) < sure_match)
+        if (const reading other = best_reading(true);
+            std::abs(other.match) > std::abs(best.match))
+            best = other;
+    d_lock.carrier = best.carrier;
+    d_lock.is_swapped = best.is_swapped;
+    d_lock.first_sample = d_lock.window(d_shape, 0) - d_shape.prefix -
+                          std::lround(std::arg(best.match) / two_pi * d_shape.fft_size);
+    return std::abs(best.match) > least_match;
 }
 
 void ofdm_acquisition::read_repeats(const history& samples)
 {
-    d_transform.set_carrier(d_lock.carrier);
+    d_transform.set_carrier(d_lock.carrier, d_lock.is_swapped);
     for (int r = 0; r < repeats; ++r) {
         const sample factor =
             ofdm_shape::cover[r] *

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "waveform/levels.h"
+#include "waveform/ofdm/carrier_screen.h"
 #include "waveform/ofdm/repetition_search.h"
 #include "waveform/ofdm/symbol_transform.h"
 #include "waveform/waveform.h"
@@ -9,6 +10,7 @@
 #include <cfloat>
 #include <complex>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace gr::gpsk {
@@ -23,6 +25,7 @@ struct ofdm_lock {
     //! For each antenna and subcarrier: the antenna's noise, or a tone's power above it.
     std::vector<double> noise;
     bool is_certain = false; //!< see demodulator
+    bool is_swapped = false; //!< the rest holds for the samples' conjugates
 
     //! A symbol's FFT starts in the middle of the clean part of its prefix.
     int64_t window(const ofdm_shape& shape, int symbol) const
@@ -69,6 +72,14 @@ private:
         return d_repeats[antenna] + number * d_shape.subcarriers();
     }
 
+    //! A way to read the preamble, and its neighbours' correlation when it is read so.
+    struct reading {
+        double carrier = 0;
+        bool is_swapped = false;
+        std::complex<double> match;
+    };
+    void fold(const history& samples);
+    reading best_reading(bool is_swapped);
     bool find_carrier_and_timing(const history& samples);
     void read_repeats(const history& samples);
     std::complex<double> match_with_others(int antenna, int r);
@@ -81,7 +92,8 @@ private:
     int d_most_cycles; // of the carrier in a symbol, to each side
     int d_pairs;
     symbol_transform d_transform;
-    streams d_folded;  // the sum of the repeats' windows
+    std::optional<carrier_screen> d_screen; // if there are too many cycles to try each
+    streams d_folded;                       // the sum of the repeats' windows
     streams d_repeats; // each one's subcarriers, without the preamble's own values
     streams d_channel; // their mean
     std::vector<double> d_sorted;

@@ -3,6 +3,7 @@
 
 #include "waveform/ofdm/ofdm_acquisition.h"
 
+#include <any>
 #include <cstdint>
 #include <vector>
 
@@ -23,26 +24,32 @@ public:
     void start(const ofdm_lock& lock);
 
     sample_range preamble() const override;
-    bool is_certain() const override { return d_lock.is_certain; }
-    bool has_echoes() const override { return d_lock.has_echoes; }
+    bool is_certain() const override { return d_state.lock.is_certain; }
+    bool has_echoes() const override { return d_state.lock.has_echoes; }
     const burst_report& report() override;
 
     void rewind() override;
     int64_t position() const override;
+    void save(std::any& bookmark) const override { write_bookmark(d_state, bookmark); }
+    void resume(const std::any& bookmark) override;
 
     int most_slots() const override;
     int64_t end_of(int slots) const override;
     const streams& read(const history& samples, int slots) override;
 
 private:
+    struct state {
+        ofdm_lock lock;
+        // These two are for each antenna and subcarrier.
+        std::vector<float> scales;
+        std::vector<float> energies; // of the slots so far, once scaled
+        int symbol = 0;              // the next, counting the preamble's
+    };
+
     ofdm_shape d_shape;
     symbol_transform d_transform;
-    ofdm_lock d_lock;
-    // These two are for each antenna and subcarrier.
-    std::vector<float> d_scales;
-    std::vector<float> d_energies; // of the slots so far, once scaled
+    state d_state;
     streams d_slots;
-    int d_symbol = 0; // the next, counting the preamble's
     burst_report d_report;
 };
 

@@ -4,6 +4,7 @@
 #include "support/check.h"
 
 #include <algorithm>
+#include <memory>
 
 namespace gr::gpsk {
 
@@ -17,9 +18,13 @@ ofdm_synchroniser::ofdm_synchroniser(int antennas,
                     shape,
                     std::max(in_range("max_carrier_offset", max_carrier_offset, 0.0, 0.5),
                              2.0 / shape.fft_size)),
-      d_demodulators{ ofdm_demodulator(antennas, shape),
-                      ofdm_demodulator(antennas, shape) }
+      d_demodulator(antennas, shape)
 {
+}
+
+std::unique_ptr<demodulator> ofdm_synchroniser::make_demodulator() const
+{
+    return std::make_unique<ofdm_demodulator>(d_antennas, d_shape);
 }
 
 std::optional<sample_range> ofdm_synchroniser::find(const history& samples)
@@ -32,9 +37,7 @@ std::optional<sample_range> ofdm_synchroniser::find(const history& samples)
                          found->first_sample + d_shape.preamble_length() };
 }
 
-demodulator* ofdm_synchroniser::acquire(const history& samples,
-                                        bool in_payload,
-                                        const demodulator* busy)
+demodulator* ofdm_synchroniser::acquire(const history& samples, bool in_payload)
 {
     // A payload is the same signal on every antenna, and an echo narrows its band. So it
     // looks like a preamble more easily than noise does, and this saves measuring each.
@@ -44,9 +47,8 @@ demodulator* ofdm_synchroniser::acquire(const history& samples,
     const ofdm_lock* const lock = d_acquisition.acquire(samples, d_found);
     if (!lock)
         return nullptr;
-    ofdm_demodulator& demodulator = d_demodulators[busy == &d_demodulators[0] ? 1 : 0];
-    demodulator.start(*lock);
-    return &demodulator;
+    d_demodulator.start(*lock);
+    return &d_demodulator;
 }
 
 } // namespace gr::gpsk

@@ -3,8 +3,8 @@
 
 #include "waveform/ofdm/ofdm_demodulator.h"
 
-#include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 
 namespace gr::gpsk {
@@ -21,23 +21,23 @@ public:
     int antennas() const override { return d_antennas; }
     int chains() const override { return d_shape.subcarriers(); }
     int oversampling() const override { return 1; }
-    int tile_length() const override { return 8 * d_shape.fft_size; }
+    int tile_length() const override { return 128 * d_shape.time_scale(); }
     int impulse_length() const override { return d_shape.fft_size / 4; }
     int flush_length() const override { return 2 * d_shape.symbol_length(); }
+    bool hides_swapped_iq() const override { return false; }
 
-    bool search_is_costly() const override { return false; }
+    std::unique_ptr<demodulator> make_demodulator() const override;
+
     void restart(int64_t offset) override { d_search.restart(offset); }
-    int64_t searched() const override { return d_search.searched(); }
     std::optional<sample_range> find(const history& samples) override;
-    demodulator*
-    acquire(const history& samples, bool in_payload, const demodulator* busy) override;
+    demodulator* acquire(const history& samples, bool in_payload) override;
 
 private:
     int d_antennas;
     ofdm_shape d_shape;
     repetition_search d_search;
     ofdm_acquisition d_acquisition;
-    std::array<ofdm_demodulator, 2> d_demodulators;
+    ofdm_demodulator d_demodulator;
     repetition d_found;
 };
 

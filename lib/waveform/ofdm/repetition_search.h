@@ -4,7 +4,6 @@
 #include "frontend/history.h"
 #include "waveform/ofdm/shape.h"
 
-#include <algorithm>
 #include <array>
 #include <complex>
 #include <cstdint>
@@ -39,12 +38,6 @@ public:
     //! Forgets all it has seen, and goes on from this sample.
     void restart(int64_t offset);
     std::optional<repetition> next(const history& samples);
-    //! No preamble will be found that starts before this sample.
-    int64_t searched() const
-    {
-        return d_best ? d_best->first_sample
-                      : edge(std::max<int64_t>(d_parts - span + 1, 0));
-    }
 
 private:
     static constexpr int parts_per_symbol = 4;

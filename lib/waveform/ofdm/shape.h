@@ -31,6 +31,8 @@ struct ofdm_shape {
 
     int symbol_length() const { return fft_size + prefix; }
     int preamble_length() const { return preamble_symbols * symbol_length(); }
+    //! What a symbol is to the single carrier: a 128th of the conditioner's tile.
+    int time_scale() const { return fft_size / 16; }
     //! The samples in which one symbol fades into the next.
     int ramp() const { return (prefix + 7) / 8; }
 

@@ -22,19 +22,25 @@ constexpr int search_reach = 3;    // a shorter pulse costs 0.01 dB
 //! A shorter one than the shortest would spend its time on the preamble's overlap.
 constexpr int longest_tile = 1024;
 constexpr int shortest_tile = 32;
-//! After a payload that was skipped, this reaches a preamble that follows at once.
-constexpr int first_tile = 240;
+//! The symbols that are searched around a change of level. A rise may take some windows
+//! to show, and the second reaches past a preamble that follows the payload at once.
+constexpr int before_change = 64;
+constexpr int after_change = 176;
 constexpr int halves = 2; // each symbol is tried at two timings
 
 int side_bands_for(double max_carrier_offset, int sps)
 {
-    constexpr double widest = 2; // 41 bands, each of which costs a search
-    const double fits = std::floor(100 * (sps - 1 - format::roll_off) / 2) / 100;
-    in_range("max_carrier_offset", max_carrier_offset, 0.0, std::min(widest, fits));
+    in_range("max_carrier_offset", max_carrier_offset, 0.0, widest_carrier_offset(sps));
     return static_cast<int>(std::ceil(max_carrier_offset / band_width - 0.5 - 1e-6));
 }
 
 } // namespace
+
+double widest_carrier_offset(int sps)
+{
+    constexpr double widest = 2; // 41 bands, each of which costs a search
+    return std::min(widest, std::floor(100 * (sps - 1 - format::roll_off) / 2) / 100);
+}
 
 // One antenna's share is Beta(120, 8). Minus its log is a sum of eight exponentials of
 // rates 120 to 127, which is as good as a gamma variable of their mean rate.
@@ -60,14 +66,14 @@ preamble_search::preamble_search(int antennas, int sps, double max_carrier_offse
       d_scratch(1, longest_tile + format::preamble_length),
       d_products(halves * carrier_bin_count, longest_tile),
       d_tile(longest_tile),
-      d_tile_limit(first_tile)
+      d_watch(antennas, sps)
 {
 }
 
 void preamble_search::restart(int64_t offset)
 {
-    d_next = offset - (offset % d_sps + d_sps) % d_sps;
-    d_tile_limit = first_tile;
+    d_next = symbol_at(offset);
+    d_is_watching = false;
     d_filled = d_read = 0;
     d_best.reset();
 }
@@ -105,14 +111,44 @@ void preamble_search::search_band(const history& samples, double centre)
     }
 }
 
+void preamble_search::watch(const history& samples,
+                            sample_range payload,
+                            const std::vector<antenna_levels>& levels)
+{
+    restart(d_next + (d_read - d_filled) * d_sps);
+    d_is_watching = d_watch.start(samples, payload, levels);
+    d_change_end = d_next;
+}
+
+//! Moves past what the watch finds steady, and returns how far to search from there.
+int64_t preamble_search::places_to_search(const history& samples)
+{
+    if (d_is_watching && !d_best && d_next >= d_change_end) {
+        const bool has_changed =
+            d_watch.finds_change(samples, d_next - format::pulse_reach * d_sps);
+        d_next = std::max(d_next, symbol_at(d_watch.watched()) - before_change * d_sps);
+        if (has_changed)
+            d_change_end = symbol_at(d_watch.watched()) + after_change * d_sps;
+        else
+            d_is_watching = !d_watch.has_finished();
+    }
+    if (!d_is_watching)
+        return longest_tile;
+    // A candidate must be compared with a preamble's length of places after it.
+    const int64_t least_end =
+        d_best ? d_best->first_symbol.whole + (format::preamble_length + 2) * d_sps
+               : d_next;
+    return (std::max(least_end, d_change_end) - d_next) / d_sps;
+}
+
 bool preamble_search::fill(const history& samples)
 {
+    const int64_t wanted = places_to_search(samples);
     const int64_t possible = (samples.end() - d_filter.look_ahead() - d_next) / d_sps -
                              format::preamble_length;
-    if (possible < shortest_tile)
+    if (wanted == 0 || possible < std::min<int64_t>(wanted, shortest_tile))
         return false;
-    d_filled = static_cast<int>(std::min<int64_t>(possible, d_tile_limit));
-    d_tile_limit = longest_tile;
+    d_filled = static_cast<int>(std::min(possible, wanted));
     d_read = 0;
     if (std::exchange(d_has_passed, false))
         std::fill(d_tile.begin(), d_tile.end(), passed{ d_threshold, 0, 0 });

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "waveform/single_carrier/level_watch.h"
 #include "waveform/single_carrier/matched_filter.h"
 
 #include <cstdint>
@@ -15,6 +16,9 @@ struct candidate {
     double carrier = 0;  //!< cycles per symbol
     double evidence = 0; //!< minus the log of the product of the unexplained shares
 };
+
+//! The most that a search may cover to each side, in cycles per symbol.
+double widest_carrier_offset(int sps);
 
 //! The evidence that noise on so many independent antennas passes once in 1e10 tries.
 double evidence_threshold(double antennas);
@@ -38,13 +42,18 @@ public:
     //! The next candidate, if the samples so far show one.
     std::optional<candidate> next(const history& samples);
 
-    //! No candidate will come from before this sample.
-    int64_t searched() const
-    {
-        return d_best ? d_best->first_symbol.whole : d_next + (d_read - d_filled) * d_sps;
-    }
+    //! The last candidate was a burst. Until it ends, search only where a level_watch
+    //! finds a change, if the burst is strong enough for that.
+    void watch(const history& samples,
+               sample_range payload,
+               const std::vector<antenna_levels>& levels);
 
 private:
+    int64_t symbol_at(int64_t offset) const
+    {
+        return offset - (offset % d_sps + d_sps) % d_sps;
+    }
+    int64_t places_to_search(const history& samples);
     bool fill(const history& samples);
     void search_band(const history& samples, double centre);
 
@@ -65,11 +74,14 @@ private:
     };
     std::vector<passed> d_tile;
     bool d_has_passed = true; // whether any place of it may have
-    int d_tile_limit;
     int d_filled = 0;
     int d_read = 0;
     int64_t d_next = 0; // the sample after the tile
     std::optional<candidate> d_best;
+
+    level_watch d_watch;
+    bool d_is_watching = false;
+    int64_t d_change_end = 0; // of the places around the last change
 };
 
 } // namespace gr::gpsk

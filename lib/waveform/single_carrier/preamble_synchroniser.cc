@@ -5,6 +5,7 @@
 #include "waveform/single_carrier/preamble.h"
 #include "waveform/single_carrier/pulse.h"
 
+#include <memory>
 #include <utility>
 
 namespace gr::gpsk {
@@ -17,7 +18,7 @@ preamble_synchroniser::preamble_synchroniser(int rx_antennas,
       d_sps(checked_sps(sps)),
       d_search(rx_antennas, sps, max_carrier_offset),
       d_acquisition(rx_antennas, tx_antennas > 0 ? tx_antennas : max_tx_antennas, sps),
-      d_trackers{ symbol_tracker(rx_antennas, sps), symbol_tracker(rx_antennas, sps) }
+      d_tracker(rx_antennas, sps)
 {
 }
 
@@ -38,6 +39,11 @@ int preamble_synchroniser::flush_length() const
     return (2 * format::pulse_reach + format::guard_length) * d_sps;
 }
 
+std::unique_ptr<demodulator> preamble_synchroniser::make_demodulator() const
+{
+    return std::make_unique<symbol_tracker>(d_antennas, d_sps);
+}
+
 std::optional<sample_range> preamble_synchroniser::find(const history& samples)
 {
     const int length = format::preamble_length * d_sps;
@@ -55,9 +61,7 @@ std::optional<sample_range> preamble_synchroniser::find(const history& samples)
                          d_found.first_symbol.whole + length };
 }
 
-demodulator* preamble_synchroniser::acquire(const history& samples,
-                                            bool in_payload,
-                                            const demodulator* busy)
+demodulator* preamble_synchroniser::acquire(const history& samples, bool in_payload)
 {
     // Independent noise on many antennas seldom looks like a preamble on all of them, so
     // the search asks less evidence of each. A payload is the same signal on all, and can
@@ -70,13 +74,17 @@ demodulator* preamble_synchroniser::acquire(const history& samples,
     d_acquisition.measure(samples, sync);
     if (d_searching && !d_acquisition.is_significant(d_found.evidence))
         return nullptr;
-    symbol_tracker& tracker = d_trackers[busy == &d_trackers[0] ? 1 : 0];
-    tracker.start(sync,
-                  d_acquisition.levels(),
-                  d_searching,
-                  d_acquisition.echoes(),
-                  !d_searching || d_acquisition.is_certain());
-    return &tracker;
+    d_tracker.start(sync,
+                    d_acquisition.levels(),
+                    d_searching,
+                    d_acquisition.echoes(),
+                    !d_searching || d_acquisition.is_certain());
+    return &d_tracker;
+}
+
+void preamble_synchroniser::expect_payload(const history& samples, int64_t end)
+{
+    d_search.watch(samples, { d_tracker.preamble().end, end }, d_acquisition.levels());
 }
 
 } // namespace gr::gpsk

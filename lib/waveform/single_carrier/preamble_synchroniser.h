@@ -6,8 +6,8 @@
 #include "waveform/single_carrier/symbol_tracker.h"
 #include "waveform/waveform.h"
 
-#include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 
 namespace gr::gpsk {
@@ -37,20 +37,21 @@ public:
     int tile_length() const override { return 2 << floor_log2(128 * d_sps - 1); }
     int impulse_length() const override;
     int flush_length() const override;
+    bool hides_swapped_iq() const override { return true; } // both are real
 
-    bool search_is_costly() const override { return d_searching; }
+    std::unique_ptr<demodulator> make_demodulator() const override;
+
     void restart(int64_t offset) override { d_search.restart(offset); }
-    int64_t searched() const override { return d_search.searched(); }
     std::optional<sample_range> find(const history& samples) override;
-    demodulator*
-    acquire(const history& samples, bool in_payload, const demodulator* busy) override;
+    demodulator* acquire(const history& samples, bool in_payload) override;
+    void expect_payload(const history& samples, int64_t end) override;
 
 private:
     int d_antennas;
     int d_sps;
     preamble_search d_search;
     acquisition d_acquisition;
-    std::array<symbol_tracker, 2> d_trackers;
+    symbol_tracker d_tracker;
     candidate d_found;
     bool d_searching = true;
     std::optional<synchronisation> d_truth;

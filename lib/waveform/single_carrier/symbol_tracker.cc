@@ -33,11 +33,9 @@ symbol_tracker::symbol_tracker(int antennas, int sps)
     : d_sps(sps),
       d_filter(sps, format::pulse_reach, stretch_length),
       d_filtered(4, stretch_length),
-      d_symbols(antennas, stretch_length),
-      d_preamble_levels(antennas),
-      d_levels(antennas)
+      d_symbols(antennas, stretch_length)
 {
-    d_report.snr_db.resize(antennas);
+    d_state.report.snr_db.resize(antennas);
 }
 
 void symbol_tracker::start(const synchronisation& sync,
@@ -46,38 +44,39 @@ void symbol_tracker::start(const synchronisation& sync,
                            acquisition::echo_measures echoes,
                            bool is_certain)
 {
-    d_sync = sync;
-    d_preamble_levels = levels;
-    d_tracking = tracking;
-    d_report.sample_offset =
+    d_state.sync = sync;
+    d_state.preamble_levels = levels;
+    d_state.is_tracking = tracking;
+    d_state.report.sample_offset =
         (sync.first_symbol + 0.5).whole - format::pulse_reach * d_sps;
-    d_report.carrier_offset = sync.carrier;
+    d_state.report.carrier_offset = sync.carrier;
     std::transform(levels.begin(),
                    levels.end(),
-                   d_report.snr_db.begin(),
+                   d_state.report.snr_db.begin(),
                    [](const antenna_levels& each) { return reported_db(each.snr()); });
-    d_report.delay_spread = echoes.delay_spread * d_sps;
-    d_is_certain = is_certain;
-    d_has_echoes = echoes.exceed_noise;
+    d_state.report.delay_spread = echoes.delay_spread * d_sps;
+    d_state.is_certain = is_certain;
+    d_state.has_echoes = echoes.exceed_noise;
     rewind();
 }
 
 sample_range symbol_tracker::preamble() const
 {
-    const int64_t first = d_sync.first_symbol.whole;
+    const int64_t first = d_state.sync.first_symbol.whole;
     return { first, first + format::preamble_length * d_sps };
 }
 
 void symbol_tracker::rewind()
 {
-    d_levels = d_preamble_levels;
+    d_state.levels = d_state.preamble_levels;
     double snr = least_found_snr;
-    for (const antenna_levels& levels : d_levels)
+    for (const antenna_levels& levels : d_state.levels)
         snr += levels.snr();
-    d_loop = timing_loop(preamble_variance / snr, d_sync.clock_offset);
+    d_state.loop = timing_loop(preamble_variance / snr, d_state.sync.clock_offset);
     // The preamble gave the timing at its centre.
     constexpr double half = format::preamble_length / 2.0;
-    d_next = d_sync.first_symbol + half * d_sps * (1 + d_sync.clock_offset);
+    d_state.next =
+        d_state.sync.first_symbol + half * d_sps * (1 + d_state.sync.clock_offset);
     advance(half);
 }
 
@@ -85,20 +84,20 @@ int symbol_tracker::most_slots() const { return stretch_length; }
 
 int64_t symbol_tracker::end_of(int slots) const
 {
-    return d_next.whole + slots * d_sps + d_filter.look_ahead();
+    return d_state.next.whole + int64_t{ slots } * d_sps + d_filter.look_ahead();
 }
 
 void symbol_tracker::advance(double symbols)
 {
-    d_next = d_next + symbols * d_sps * (1 + d_loop.clock_offset());
-    d_loop.advance(symbols);
+    d_state.next = d_state.next + symbols * d_sps * (1 + d_state.loop.clock_offset());
+    d_state.loop.advance(symbols);
 }
 
 //! Takes a stretch's power, and returns the levels by which its timing is to be weighed.
 antenna_levels symbol_tracker::follow_levels(int antenna, double power, int slots)
 {
-    const antenna_levels& first = d_preamble_levels[antenna];
-    auto& [signal, noise] = d_levels[antenna];
+    const antenna_levels& first = d_state.preamble_levels[antenna];
+    auto& [signal, noise] = d_state.levels[antenna];
     const bool has_fallen = power < fallen_power * noise;
     // The signal's power follows a fade, with a memory of two stretches. It keeps a
     // floor, as what looks like a fade may be a drop in gain, which the packet layer can
@@ -120,16 +119,21 @@ const streams& symbol_tracker::read(const history& samples, int slots)
 {
     const rows values = rows_of(d_filtered);
     const rows slopes = values.from(2);
-    const double delay = d_next.fraction + slots / 2.0 * d_sps * d_loop.clock_offset();
+    const double delay =
+        d_state.next.fraction + slots / 2.0 * d_sps * d_state.loop.clock_offset();
     timing_detector detector(slots);
     for (int n = 0; n < samples.antennas(); ++n) {
-        const auto& [signal, noise] = d_levels[n];
+        const auto& [signal, noise] = d_state.levels[n];
         if (noise == 0) {
             std::fill_n(d_symbols[n], slots, 0);
             continue;
         }
-        d_filter.load(
-            samples, n, d_next.whole, slots, d_sync.carrier, d_sync.first_symbol.whole);
+        d_filter.load(samples,
+                      n,
+                      d_state.next.whole,
+                      slots,
+                      d_state.sync.carrier,
+                      d_state.sync.first_symbol.whole);
         d_filter.values_and_slopes(delay, values);
         const antenna_levels now =
             follow_levels(n, real_inner_product(values, values, slots) / slots, slots);
@@ -142,8 +146,10 @@ const streams& symbol_tracker::read(const history& samples, int slots)
             d_symbols[n][i] = { scale * values[0][i], scale * values[1][i] };
     }
     advance(slots / 2.0);
-    if (d_tracking && detector.has_estimate())
-        d_next = d_next + d_loop.correct(detector.error(), detector.variance()) * d_sps;
+    if (d_state.is_tracking && detector.has_estimate())
+        d_state.next =
+            d_state.next +
+            d_state.loop.correct(detector.error(), detector.variance()) * d_sps;
     advance(slots / 2.0);
     return d_symbols;
 }

@@ -5,6 +5,7 @@
 #include "waveform/single_carrier/timing_loop.h"
 #include "waveform/waveform.h"
 
+#include <any>
 #include <cstdint>
 #include <vector>
 
@@ -28,18 +29,36 @@ public:
                bool is_certain = true);
 
     sample_range preamble() const override;
-    bool is_certain() const override { return d_is_certain; }
-    bool has_echoes() const override { return d_has_echoes; }
-    const burst_report& report() override { return d_report; }
+    bool is_certain() const override { return d_state.is_certain; }
+    bool has_echoes() const override { return d_state.has_echoes; }
+    const burst_report& report() override { return d_state.report; }
 
     void rewind() override;
-    int64_t position() const override { return d_next.whole; }
+    int64_t position() const override { return d_state.next.whole; }
+    void save(std::any& bookmark) const override { write_bookmark(d_state, bookmark); }
+    void resume(const std::any& bookmark) override
+    {
+        d_state = std::any_cast<const state&>(bookmark);
+    }
 
     int most_slots() const override;
     int64_t end_of(int slots) const override;
     const streams& read(const history& samples, int slots) override;
 
 private:
+    struct state {
+        synchronisation sync;
+        std::vector<antenna_levels> preamble_levels;
+        bool is_tracking = true;
+        bool is_certain = true;
+        bool has_echoes = false;
+        burst_report report;
+
+        std::vector<antenna_levels> levels;
+        instant next;
+        timing_loop loop;
+    };
+
     void advance(double symbols);
     antenna_levels follow_levels(int antenna, double power, int slots);
 
@@ -47,17 +66,7 @@ private:
     matched_filter d_filter;
     planes d_filtered; // values, then slopes
     streams d_symbols;
-
-    synchronisation d_sync;
-    std::vector<antenna_levels> d_preamble_levels;
-    bool d_tracking = true;
-    bool d_is_certain = true;
-    bool d_has_echoes = false;
-    burst_report d_report;
-
-    std::vector<antenna_levels> d_levels;
-    instant d_next;
-    timing_loop d_loop;
+    state d_state;
 };
 
 } // namespace gr::gpsk

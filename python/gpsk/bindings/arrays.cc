@@ -170,7 +170,8 @@ decode_packet_array(const std::optional<constellation::sptr>& code,
                     double max_carrier_offset,
                     int max_rounds,
                     const std::vector<constellation::sptr>& known_codes,
-                    const std::string& waveform)
+                    const std::string& waveform,
+                    int workers)
 {
     const arrays::reception got = unlocked(arrays::decode_packets,
                                            code.value_or(nullptr),
@@ -180,7 +181,8 @@ decode_packet_array(const std::optional<constellation::sptr>& code,
                                            max_carrier_offset,
                                            max_rounds,
                                            known_codes,
-                                           waveform);
+                                           waveform,
+                                           workers);
     py::list packets;
     for (const arrays::packet& p : got.packets)
         packets.append(fields_of(p));

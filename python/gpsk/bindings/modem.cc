@@ -33,8 +33,15 @@ void bind_modem(py::module& m)
                  FIELD(waveform_info, name),
                  FIELD(waveform_info, fft_size),
                  FIELD(waveform_info, prefix),
-                 FIELD(waveform_info, subcarriers));
-    m.def("describe_waveform", &describe_waveform, "waveform"_a, doc::describe_waveform);
+                 FIELD(waveform_info, subcarriers),
+                 FIELD(waveform_info, bandwidth),
+                 FIELD(waveform_info, widest_carrier_offset),
+                 FIELD(waveform_info, time_scale));
+    m.def("describe_waveform",
+          &describe_waveform,
+          "waveform"_a,
+          "sps"_a = 4,
+          doc::describe_waveform);
 
     BLOCK(packet_tx)
         .def(py::init(&packet_tx::make),
@@ -76,7 +83,8 @@ void bind_modem(py::module& m)
                  FIELD(packet_counts, crc_failures),
                  FIELD(packet_counts, echo_failures),
                  FIELD(packet_counts, swapped_iq),
-                 FIELD(packet_counts, packets_ok));
+                 FIELD(packet_counts, packets_ok),
+                 FIELD(packet_counts, overloads));
 
     BLOCK(packet_rx)
         .def(py::init(&packet_rx::make),
@@ -89,9 +97,12 @@ void bind_modem(py::module& m)
              "known_codes"_a = py::list(),
              "waveform"_a = "single-carrier",
              "sample_rate"_a = 0.0,
-             "worker_thread"_a = false)
+             "worker_thread"_a = false,
+             "workers"_a = 0,
+             "realtime"_a = false)
         .def(METHOD(packet_rx, set_code), "constellation"_a)
         .def(METHOD(packet_rx, set_known_codes), "known_codes"_a)
+        .def(METHOD(packet_rx, samples_settled))
         .def(METHOD(packet_rx, counts))
         .def(METHOD(packet_rx, detections))
         .def(METHOD(packet_rx, header_failures))
@@ -99,6 +110,7 @@ void bind_modem(py::module& m)
         .def(METHOD(packet_rx, interruptions))
         .def(METHOD(packet_rx, crc_failures))
         .def(METHOD(packet_rx, echo_failures))
+        .def(METHOD(packet_rx, overloads))
         .def(METHOD(packet_rx, packets_ok));
 }
 

@@ -26,7 +26,8 @@ void add_pickling(py::class_<Record>& bound, Fields... fields)
     const auto from_state = [=](const py::dict& state) {
         Record record;
         const auto restore = [&](const char* name, auto& value) {
-            value = py::cast<std::decay_t<decltype(value)>>(state[name]);
+            if (state.contains(name)) // an earlier release had fewer fields
+                value = py::cast<std::decay_t<decltype(value)>>(state[name]);
         };
         (restore(fields.name, record.*fields.member), ...);
         return record;

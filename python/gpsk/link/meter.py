@@ -1,13 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receiving end: sorts what arrives into the plan's steps."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from .. import gpsk_python as gpsk
 from .plan import Plan, payload
-from .reports import LastReadings, Mailbox, Report
+from .reports import Mailbox, Report
 from .row import Arrival, Row
 
 COUNTERS = (
@@ -17,6 +16,7 @@ COUNTERS = (
     "interruptions",
     "crc_failures",
     "echo_failures",
+    "overloads",
 )
 BATCH_PACKETS = 512  # in one update, which bounds its time and memory
 
@@ -29,18 +29,19 @@ class Meter:
         plan: Plan,
         rx_antennas: int,
         max_carrier_offset: float,
-        max_rounds: int = 16,
+        max_rounds: int = gpsk._default_max_rounds,
         worker_thread: bool = False,
+        workers: int = 0,
+        realtime: bool = False,
     ) -> None:
         self.rx_antennas = rx_antennas
         self.rows = [Row(plan.codes[step.code], step.tx_gain) for step in plan.steps]
         self.passed = 0  # the packets of the whole test whose fate is known
         self._plan = plan
         self._max_offset, self._max_rounds = max_carrier_offset, max_rounds
-        self._worker_thread = worker_thread
+        self._workers, self._realtime = workers or int(worker_thread), realtime
         self._next_sequences = [0] * len(plan.codes)
         self._totals: Counter[str] = Counter()  # strays, and earlier flowgraphs' counts
-        self._readings = LastReadings(plan.signal.time_scale)
         self._running: tuple[gpsk.packet_rx, Mailbox] | None = None
         if rx_antennas:  # a bad setting is refused before a radio is opened
             self._receiver([])
@@ -56,22 +57,22 @@ class Meter:
         """By the receiver, whose flowgraph must have started."""
         return int(self._running[0].nitems_read(0)) if self._running else 0
 
+    def samples_settled(self) -> int:
+        """Those whose packets the next update() will have."""
+        return self._running[0].samples_settled() if self._running else 0
+
     def update(self) -> bool:
         """Count what has arrived, and return whether that was everything."""
         if self._running is None:
             return True
-        read = self.samples_read()  # first, so that all before it is in the mailbox
         reports = self._running[1].take(BATCH_PACKETS)
-        final = [each for report in reports for each in self._readings.add(report)]
-        caught_up = len(reports) < BATCH_PACKETS
-        self._count(final + self._readings.reach(read) if caught_up else final)
-        return caught_up
+        self._count(reports)
+        return len(reports) < BATCH_PACKETS
 
     def finish(self) -> None:
         """Count the last packets, once the flowgraph has ended."""
         while not self.update():
             pass
-        self._count(self._readings.reach(math.inf))
 
     def advance(self, packets: int) -> None:
         """Take it that so many of the test's packets have had their chance to arrive."""
@@ -103,7 +104,8 @@ class Meter:
             self._max_rounds,
             [self._plan.constellations[code] for code in codes],
             self._plan.waveform,
-            worker_thread=self._worker_thread,
+            workers=self._workers,
+            realtime=self._realtime,
         )
 
     def _count(self, reports: Iterable[Report]) -> None:

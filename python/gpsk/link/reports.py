@@ -2,7 +2,6 @@
 """What a packet_rx reports, with one report for each burst."""
 
 from collections.abc import Sequence
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +11,9 @@ from .. import gpsk_python as gpsk
 from ..flowgraph import message_queue
 from .row import Indices
 
-# The receiver goes back at most 1,020 symbols when it finds a tone. Twice that leaves
-# room for its filters' delay.
-REREAD_SYMBOLS = 2048
-SAME_BURST_SYMBOLS = 64  # half a preamble: two bursts cannot start closer
+# The receiver reads each burst once. These two and LastReadings are only for programs
+# that were written for 1.1, whose receiver could report a burst again.
+REREAD_SYMBOLS = SAME_BURST_SYMBOLS = 0
 _PORT = pmt.intern("store")
 
 
@@ -78,28 +76,13 @@ class Mailbox:
 
 
 class LastReadings:
-    """Holds back a failed packet while the receiver may still read it again.
-
-    It does so once it finds a tone in the packet, but never behind a good one. sps is
-    the waveform's time_scale.
-    """
+    """Holds nothing back, as every report is final."""
 
     def __init__(self, sps: int) -> None:
-        self._sps = sps
-        self._held: list[Report] = []
+        pass
 
     def add(self, report: Report) -> list[Report]:
-        """Take a report, and return those that are now final, in order."""
-        start, near = report.sample_offset, SAME_BURST_SYMBOLS * self._sps
-        others = [old for old in self._held if abs(old.sample_offset - start) > near]
-        self._held = sorted([*others, report], key=attrgetter("sample_offset"))
-        return self.reach(start) if report.payload is None else self._release(start)
+        return [report]
 
     def reach(self, sample: float) -> list[Report]:
-        """Those that are final once all that was read up to this sample is added."""
-        return self._release(sample - REREAD_SYMBOLS * self._sps)
-
-    def _release(self, last_start: float) -> list[Report]:
-        final = [each for each in self._held if each.sample_offset <= last_start]
-        del self._held[:len(final)]
-        return final
+        return []

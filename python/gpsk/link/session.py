@@ -181,7 +181,7 @@ class Session:
             pause = steps_left * STEP_PAUSE_SECONDS if passed else wait_seconds
             # Twice the air time allows for gaps between the bursts.
             due = meter.samples_read() + 2 * plan.samples_after(passed) + pause * rate
-            self._until(lambda: meter.passed > passed or meter.samples_read() > due)
+            self._until(lambda: meter.passed > passed or meter.samples_settled() > due)
             if meter.passed == passed:
                 meter.advance(plan.total_packets if passed else 0)
                 return
@@ -194,7 +194,7 @@ class Session:
                 raise _Over
             if any(recorder.error for recorder in self._recorders):
                 raise _Over
-            read, caught_up = meter.samples_read(), meter.update()
+            read, caught_up = meter.samples_settled(), meter.update()
             while caught_up and self._marks and self._marks[0][0] <= read:
                 meter.advance(self._marks.popleft()[1])
             if self._radio:

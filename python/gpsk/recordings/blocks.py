@@ -40,6 +40,7 @@ class RecordingSource(gr.sync_block):  # type: ignore[misc]
         widen_buffers(self, recording.channels)
         self.error: Exception | None = None
         self.samples_read = 0
+        self._gaps = 0
         self._sample_rate = recording.sample_rate or 1.0
         self._chunks = recording.poll()
         self._is_flowing = False
@@ -77,7 +78,9 @@ class RecordingSource(gr.sync_block):  # type: ignore[misc]
             done += count
 
     def _tag_gap(self, ports: int, place: int) -> None:
-        seconds, fraction = divmod(min(self.samples_read / self._sample_rate, 2**63), 1)
+        self._gaps += 1  # each takes a sample's time, or the tag would tell of no loss
+        elapsed = (self.samples_read + self._gaps) / self._sample_rate
+        seconds, fraction = divmod(min(elapsed, 2**63), 1)
         time = pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(fraction))
         for port in range(ports):
             self.add_item_tag(port, self.nitems_written(port) + place, _RX_TIME, time)
