@@ -64,13 +64,25 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'none' if sample_rate else 'part' }
--   id: worker_thread
+-   id: workers
+    label: Workers
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if workers else 'part' }
+-   id: realtime
+    label: Real Time
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if realtime else 'part' }
+-   id: worker_thread  # for flowgraphs that were saved with it
     label: Worker Thread
     dtype: bool
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
-    hide: part
+    hide: ${ 'part' if worker_thread else 'all' }
 
 inputs:
 -   label: rx
@@ -118,6 +130,10 @@ outputs:
     domain: message
     optional: true
     hide: ${ not show_counters }
+-   id: overloads
+    domain: message
+    optional: true
+    hide: ${ not (show_counters and realtime) }
 
 # Companion shows a failed assertion's text, so each starts with its reason.
 asserts:
@@ -139,6 +155,7 @@ asserts:
 - ${ 'With OFDM, Max Offset must be 0 to 0.5 of the sample rate.' and
     (not waveform.startswith('ofdm') or 0 <= max_carrier_offset <= 0.5) }
 - ${ 'Max Rounds must be 0 to 100.' and 0 <= max_rounds <= 100 }
+- ${ 'Workers must be 0 to 64.' and 0 <= workers <= 64 }
 - ${ 'Sample Rate must be 0 to 1e12.' and 0 <= sample_rate <= 1e12 }
 
 templates:
@@ -154,7 +171,9 @@ templates:
             known_codes=${known_codes},
             waveform=${waveform},
             sample_rate=${sample_rate},
-            worker_thread=${worker_thread})
+            worker_thread=${worker_thread},
+            workers=${workers},
+            realtime=${realtime})
     callbacks:
     - set_code(${constellation.strip() or None})
     - set_known_codes(${known_codes})
@@ -174,7 +193,9 @@ cpp_templates:
             ${cpp(known_codes)},
             ${cpp(waveform)},
             ${cpp(sample_rate)},
-            ${cpp(worker_thread)});
+            ${cpp(worker_thread)},
+            ${cpp(workers)},
+            ${cpp(realtime)});
     callbacks:
     - <%! from gnuradio.gpsk._cpp import cpp %>set_code(${cpp(constellation)})
     - <%! from gnuradio.gpsk._cpp import cpp %>set_known_codes(${cpp(known_codes)})
@@ -217,7 +238,10 @@ documentation: |-
     Sample Rate: for "rx_time", if the source's "rx_rate" tag is missing or a resampler \
     has made it wrong.
 
-    Worker Thread: decodes payloads on a second core, with the same output. Use it if \
-    the radio overflows.
+    Workers: 0 to 64 further threads that decode payloads, with the same output. Give \
+    one for each spare core.
+
+    Real Time: for a radio. The block never makes its source wait. When the CPU is \
+    behind it drops decoding rounds, and counts the packets so lost as "overloads".
 
 file_format: 1

@@ -4,7 +4,6 @@
 from . import gpsk_python as gpsk
 
 SINGLE_CARRIER = "single-carrier"
-_ROLL_OFF = 0.35  # of the single carrier's pulse
 
 
 class Waveform:
@@ -31,23 +30,17 @@ class Waveform:
     @property
     def widest_carrier_offset(self) -> float:
         """In packet_rx's unit. Beyond it the signal leaves the sampled band."""
-        if self.is_ofdm:  # the centre subcarrier is empty
-            return float(1 - (self._sizes.subcarriers + 1) / self._sizes.fft_size) / 2
-        # (sps - 1 - the roll-off of 0.35) / 2, as packet_rx rounds and limits it
-        return min(2, (50 * self.sps - 68) / 100)
+        return self._sampled().widest_carrier_offset
 
     @property
     def bandwidth(self) -> float:
         """The band that a burst fills, over the sample rate."""
-        return (1 if self.is_ofdm else 1 + _ROLL_OFF) / self.samples_per_slot
+        return self._sampled().bandwidth
 
     @property
     def time_scale(self) -> int:
-        """The samples that stand for a symbol in the receiver's search for tones.
-
-        A synchroniser's tile_length() is 128 of these, rounded up to a power of two.
-        """
-        return int(self._sizes.fft_size) // 16 if self.is_ofdm else self.sps
+        """The samples that stand for a symbol in the receiver's search for tones."""
+        return self._sampled().time_scale
 
     def fields(self) -> dict[str, object]:
         """For a report."""
@@ -56,6 +49,11 @@ class Waveform:
     def stored(self) -> dict[str, object]:
         """For a recording, which leaves out None. With no name it is a single carrier."""
         return self.fields() | ({} if self.is_ofdm else {"waveform": None})
+
+    def _sampled(self) -> gpsk.waveform_info:
+        if self.is_ofdm:
+            return self._sizes
+        return gpsk.describe_waveform(self.name, self.sps)
 
     def __str__(self) -> str:
         if self.is_ofdm:

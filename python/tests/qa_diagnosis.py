@@ -5,7 +5,12 @@ import unittest
 
 import numpy as np
 from gnuradio import gpsk
-from gnuradio.gpsk.cli.common.diagnosis import Remedies, blame_echoes, why_nothing_arrived
+from gnuradio.gpsk.cli.common.diagnosis import (
+    Remedies,
+    blame_echoes,
+    side_causes,
+    why_nothing_arrived,
+)
 from gnuradio.gpsk.waveform import Waveform
 
 from command import CommandTest
@@ -34,6 +39,15 @@ class Ranking(unittest.TestCase):
         text = why_nothing_arrived(counts, None, Waveform(), "a sender", NAMES)
         self.assertIn("SNR is too low", text)
         self.assertIsNone(blame_echoes(counts, Waveform()))
+
+    def test_the_cpu_is_named_only_when_it_cost_packets(self):
+        counts = {"crc_failures": 100, "overloads": 0}
+        self.assertEqual(side_causes(counts, Waveform()), [])
+        counts["overloads"] = 7
+        text = why_nothing_arrived(counts, None, Waveform(), "a sender", NAMES)
+        for line in text, *side_causes(counts, Waveform()):
+            self.assertIn("the CPU fell behind, so 7 packet(s)", line)
+        self.assertEqual(len(side_causes(counts, Waveform())), 1)
 
     def test_the_prefix_that_is_suggested_is_longer(self):
         counts = {"crc_failures": 1, "echo_failures": 1}

@@ -59,6 +59,8 @@ def why_nothing_arrived(
     """
     cause = next((name for name in CAUSES if counts.get(name)), "silence")
     echoes = blame_echoes(counts, waveform, ECHO_CAUSE_SHARE)
+    if (overload := _blame_cpu(counts)) and cause != "stray_packets":
+        return f"no packet was good: {overload}"
     if echoes and cause not in ("stray_packets", "code_mismatches"):
         return f"no packet was good: {echoes}"
     text = CAUSES[cause].format(
@@ -70,6 +72,22 @@ def why_nothing_arrived(
     )
     options = "--waveform" if waveform.is_ofdm else "--waveform, --sps"
     return f"{text} ({getattr(remedies, cause).format(waveform=options)})"
+
+
+def side_causes(counts: Mapping[str, int], waveform: Waveform) -> list[str]:
+    """What cost packets, other than a weak signal, when some did arrive."""
+    causes = _blame_cpu(counts), blame_echoes(counts, waveform)
+    return [cause for cause in causes if cause]
+
+
+def _blame_cpu(counts: Mapping[str, int]) -> str | None:
+    if not counts.get("overloads"):
+        return None
+    return (
+        f"the CPU fell behind, so {counts['overloads']:,} packet(s) were given up before "
+        "the decoder had tried everything (lower --rate, raise --workers or the SNR, or "
+        "--record and decode later)"
+    )
 
 
 def blame_echoes(

@@ -10,12 +10,13 @@ from pathlib import Path
 from ..._array_checks import MOST_RX
 from ..._array_checks import MOST_TX as MOST_TX
 from ..._units import BYTES, SHARE
-from ...gpsk_python import _default_max_rounds, fec_names
+from ...gpsk_python import _default_max_rounds, fec_names, usable_cores
 from ...transfer.packets import MOST_PDU_BYTES
 from ...waveform import SINGLE_CARRIER, Waveform
 from .arguments import count, count_in, number_in, one_of
 
 DEFAULT_SPS = 4
+MOST_USEFUL_WORKERS = 8  # with more, the search bounds the receiver
 FEC_METAVAR = "{" + ",".join(sorted(fec_names())) + "}"
 FEC_HELP = (
     "error correction, by its rate. For 1, 1.5, 2, 3, 4, 5 or 6 bits per slot, send "
@@ -99,6 +100,20 @@ def add_receiver_arguments(add: Callable[..., object]) -> None:
         default=_default_max_rounds,
         help="decoding rounds for a packet that fails, 0 to 100 (default: %(default)s)",
     )
+    add(
+        "--workers",
+        metavar="N",
+        type=count_in(0, 64),
+        help="threads that decode payloads, 0 to 64 (default: by the cores)",
+    )
+
+
+def workers(args: argparse.Namespace, is_live: bool) -> int:
+    """A radio's driver and the search get a core to themselves."""
+    if args.workers is not None:
+        return int(args.workers)
+    cores = usable_cores()
+    return min(cores - 1 if is_live or cores == 1 else cores, MOST_USEFUL_WORKERS)
 
 
 def stored_number(settings: Mapping[str, object], key: str, remedy: str) -> float | None:

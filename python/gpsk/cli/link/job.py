@@ -29,7 +29,7 @@ from ...recordings import (
 )
 from ..common import capture_options, errors, modem_options, radio_options
 from ..common.console import note, note_diverted, print_json, printable
-from ..common.diagnosis import Remedies, blame_echoes, why_nothing_arrived
+from ..common.diagnosis import Remedies, side_causes, why_nothing_arrived
 from ..common.outputs import makes_files, on_lost_display
 from ..common.result_files import STDOUT, save_results
 from ..common.signals import stop_event
@@ -128,6 +128,15 @@ def _outputs(args: argparse.Namespace) -> list[Path]:
     return paths + (output_files(args.record) if args.record else [])
 
 
+def _meter(
+    args: argparse.Namespace, plan: Plan, antennas: int, max_cfo: float, is_live: bool
+) -> Meter:
+    workers = modem_options.workers(args, is_live)
+    return Meter(
+        plan, antennas, max_cfo, args.max_rounds, workers=workers, realtime=is_live
+    )
+
+
 def _on_radio(args: argparse.Namespace) -> Results:
     plan = planning.make_plan(args, {})
     rx_antennas = 0 if args.role == "tx" else args.rx
@@ -137,7 +146,7 @@ def _on_radio(args: argparse.Namespace) -> Results:
         max_cfo = radio_options.max_cfo(
             args, plan.signal, args.freq, args.signal_rate or args.rate, radio.crystal_ppm
         )
-        meter = Meter(plan, rx_antennas, max_cfo, args.max_rounds, is_live)
+        meter = _meter(args, plan, rx_antennas, max_cfo, is_live)
         tuning = capture_options.chosen_tuning(args, radio.rate, plan.signal, {})
         rate = args.signal_rate or radio.rate
         results = Results(plan, meter.rows, args.radio, rx_antennas, rate, args.freq)
@@ -203,7 +212,7 @@ def _on_recording(args: argparse.Namespace) -> Results:
         rate = tuning.signal_rate or args.rate
         carrier, ppm = capture_options.crystal(args, recording)
         max_cfo = radio_options.max_cfo(args, plan.signal, carrier, rate, ppm)
-        meter = Meter(plan, recording.channels, max_cfo, args.max_rounds)
+        meter = _meter(args, plan, recording.channels, max_cfo, False)
         name = f"replay:{printable(' + '.join(args.replay))}"
         results = Results(
             plan, meter.rows, name, recording.channels, rate, recording.frequency
@@ -244,8 +253,8 @@ def _watched(
         note(capture_options.SWAPPED_NOTE)
     results.problem = results.problem or _problem(results, stop.is_set())
     if any(row.packets_ok for row in results.rows):
-        if echoes := blame_echoes(results.counters, results.plan.signal):
-            note(echoes)
+        for cause in side_causes(results.counters, results.plan.signal):
+            note(cause)
 
 
 def _problem(results: Results, interrupted: bool) -> str | None:

@@ -59,7 +59,8 @@ def make_modem(
         args.max_rounds,
         known,
         waveform.name,
-        worker_thread=is_live,  # a radio does not wait
+        workers=modem_options.workers(args, is_live),
+        realtime=is_live,  # a radio does not wait
     )
     return Modem(block, code, waveform)
 

@@ -15,7 +15,7 @@ from ...transfer.packets import VERSION
 from ...transfer.receiver import Quality, receive
 from ..common.capture_options import SWAPPED_NOTE
 from ..common.console import note, print_json, print_table, printable, reporting
-from ..common.diagnosis import Remedies, blame_echoes, why_nothing_arrived
+from ..common.diagnosis import Remedies, side_causes, why_nothing_arrived
 from ..common.errors import JobFailed
 from ..common.progress import Bar
 from ..common.signals import despite_hangup
@@ -90,11 +90,11 @@ class Reception:
             if self.misfit and not file.verified:
                 note(self.misfit)
             problem = None if file.verified else _shortfall(file, saved, self.args.out)
-            if echoes := blame_echoes(self._counts(), self.modem.waveform):
+            for cause in side_causes(self._counts(), self.modem.waveform):
                 if problem:
-                    problem += f"; {echoes}"
+                    problem += f"; {cause}"
                 else:
-                    note(echoes)
+                    note(cause)
         else:
             problem = self._diagnosis()
         if self.failure:
