@@ -11,15 +11,14 @@ from pathlib import Path
 import numpy as np
 from gnuradio import gpsk
 from gnuradio.gpsk import plots
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.patches import Arc, Circle, FancyBboxPatch
+from matplotlib.patches import Arc, Circle
 
 CHOICES = Path(__file__).resolve().parents[1] / "docs" / "choosing-a-code.md"
 # Of each side: the code, the FEC, the SNR in the fixed channel and that in fading.
 SIDE = r" `\S+` `\S+` \| \S+ \| (\S+) \|"
 TWO_ANTENNA_ROW = re.compile(rf"^\| 2 \| (\S+) \|{SIDE}{SIDE}$", re.MULTILINE)
-Place = tuple[float, float]
+ARROW = {"arrowstyle": "->", "shrinkA": 5, "shrinkB": 5}
 
 
 def throughput() -> Figure:
@@ -32,7 +31,7 @@ def throughput() -> Figure:
     axes.plot(theirs, rates, "s--", label="differential Alamouti with PSK")
     for rate, left, right in zip(rates, ours, theirs):
         if right - left > 2:
-            _arrow(axes, (right, rate), (left, rate), gap=5)
+            axes.annotate("", (left, rate), (right, rate), arrowprops=ARROW)
             gain = f"{right - left:.0f} dB less"
             axes.text(left - 1, rate, gain, ha="right", va="center", color="C0")
     axes.set_title(
@@ -78,57 +77,8 @@ def _draw_code(row: SubFigure, code: gpsk.constellation) -> None:
         axes.set(xlabel=f"rings of $z_{k}$", aspect=1)
 
 
-def receiver() -> Figure:
-    """The stages of packet_rx, numbered as in docs/modem.md."""
-    figure = plots.new_figure(9, 3.7)
-    axes = figure.subplots()
-    axes.set(xlim=(-1.05, 3.5), ylim=(-2.4, 0.4))
-    axes.axis("off")
-    for place, name, job in [
-        ((0, 0), "1. Front end", "DC, tones,\nimpulses"),
-        ((1, 0), "2. Search", "finds a\npreamble"),
-        ((2, 0), "3. Acquisition", "timing, carrier,\nnoise"),
-        ((3, 0), "4. Tracking", "follows the\nsample clock"),
-        ((3, -1), "5. Detection", "neighbouring\nblocks to LLRs"),
-        ((2, -1), "6. Correction", "Viterbi: header,\nthen payload"),
-        ((1, -1), "CRC", ""),
-        ((2, -2), "7. Iteration", "BCJR and\nKalman filters"),
-    ]:
-        _box(axes, place, name, job)
-    for x in range(3):
-        _arrow(axes, (x + 0.38, 0), (x + 0.62, 0))
-    for x in 3, 2:
-        _arrow(axes, (x - 0.38, -1), (x - 0.62, -1))
-    _arrow(axes, (3, -0.33), (3, -0.67))
-    _arrow(axes, (-0.62, 0), (-0.38, 0))
-    axes.text(-0.65, 0, "each\nantenna", ha="right", va="center")
-    _arrow(axes, (0.62, -1), (0.1, -1))
-    axes.text(0.38, -0.93, "right", ha="center", style="italic")
-    axes.text(0.07, -1, "PDU", ha="right", va="center")
-    _arrow(axes, (1, -1.33), (1.62, -2), path="angle,angleA=90,angleB=0")
-    axes.text(0.97, -1.7, "wrong", ha="right", style="italic")
-    _arrow(axes, (2, -1.67), (2, -1.33))
-    axes.text(2.04, -1.55, "better LLRs", style="italic")
-    return figure
-
-
-def _box(axes: Axes, place: Place, name: str, job: str) -> None:
-    x, y = place
-    corner, style = (x - 0.35, y - 0.3), "round,pad=0.03"
-    axes.add_patch(FancyBboxPatch(corner, 0.7, 0.6, style, fc="#e6f0f8", ec="C0"))
-    axes.text(x, y + 0.17 * bool(job), name, ha="center", va="center", weight="bold")
-    axes.text(x, y - 0.12, job, ha="center", va="center", size="small")
-
-
-def _arrow(
-    axes: Axes, start: Place, end: Place, gap: int = 0, path: str = "arc3"
-) -> None:
-    style = {"arrowstyle": "->", "connectionstyle": path, "shrinkA": gap, "shrinkB": gap}
-    axes.annotate("", end, start, arrowprops=style)
-
-
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    for draw in throughput, layers, receiver:
+    for draw in throughput, layers:
         plots.save_figure(draw(), Path(sys.argv[1], f"{draw.__name__}.png"))
