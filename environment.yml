@@ -11,6 +11,7 @@ dependencies:
   - pkg-config
   - gnuradio-core >=3.10.5.1,<3.11
   - fmt
+  - isa-l
   - libboost-devel
   - libhwy
   - nlohmann_json

@@ -31,6 +31,8 @@ find_package(pybind11 REQUIRED)
 unset(CMAKE_WARN_DEPRECATED)
 require_version(pybind11 "${pybind11_VERSION}" 2.10)
 find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
 
 if(GPSK_SOAPY)
     find_package(SoapySDR CONFIG QUIET)

@@ -31,6 +31,7 @@ requirements:
     - gnuradio-core >=3.10.5.1,<3.11
     - fmt
     - gmp
+    - isa-l
     - libboost-devel
     - libhwy
     - nlohmann_json
