@@ -32,6 +32,8 @@ dependencies:
   # Companion and the examples
   - gnuradio-grc
   - gnuradio-qtgui
+  - qwt 6.3.0 *_0 # later builds are for Qt 6, and abort GNU Radio's Qt 5 sinks
+  - gnuradio # Companion's C++ output needs every component
   # To test
   - benchmark
   - gmock

@@ -12,6 +12,7 @@ from unittest import mock
 
 from gnuradio import gpsk, gr
 from gnuradio.gpsk.cli.doctor import paths
+from gnuradio.gpsk.cli.doctor.checks import _companion
 from installed import InstallTest, skip_if_installed_with_gnuradio
 
 
@@ -120,6 +121,19 @@ runpy.run_path(sys.argv[0])
         self.assert_advises(checks["uhd"], "warning", f"{conda} gnuradio-uhd")
         self.assert_advises(checks["python3_on_path"], "warning", "conda activate")
         self.assertNotRegex(json.dumps(checks), r"\bapt |Debian")
+
+    def test_a_qwt_for_another_qt_than_gnuradios_is_named(self):
+        def record(name, *depends):
+            text = json.dumps({"depends": ["libgcc >=14", *depends]})
+            (self.home / f"conda-meta/{name}-1.0-h0_0.json").write_text(text)
+
+        (self.home / "conda-meta").mkdir()
+        record("gnuradio-qtgui", "qt-main >=5.15.15", "qwt >=6.3.0")
+        with mock.patch.object(sys, "prefix", str(self.home)):
+            record("qwt", "qt-main >=5.15.8")
+            self.assertEqual(_companion().status, "ok")
+            record("qwt", "qt6-main >=6.10.2")
+            self.assert_advises(vars(_companion()), "warning", "qwt=6.3.0")
 
     def test_a_companion_that_is_told_its_prefix_is_asked_for_its_paths(self):
         # The constructor and search of GNU Radio 3.11's grc/core/Config.py.

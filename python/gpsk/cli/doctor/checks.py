@@ -11,7 +11,7 @@ from pathlib import Path
 
 from . import paths
 from .finding import OK, PROBLEM, WARNING, Finding
-from .packages import in_conda, install
+from .packages import conda_dependencies, in_conda, install
 
 REBUILD = "delete the build folder, then build and install again"
 # A phrase of the import error, and its remedy. The first that matches is given.
@@ -105,6 +105,13 @@ def _companion() -> Finding:
     import_module("gi").require_version("Gtk", "3.0")  # opens no display
     if find_spec("gnuradio.grc") is None:
         raise ImportError("this GNU Radio has no Companion")
+    if find_spec("gnuradio.qtgui") is None:
+        raise ImportError("this GNU Radio has no gr-qtgui, which the examples use")
+    # conda-forge lets these two meet.
+    sinks, qwt = conda_dependencies("gnuradio-qtgui"), conda_dependencies("qwt")
+    if "qt-main" in sinks and "qt6-main" in qwt:
+        detail = "Qwt is for Qt 6 and gr-qtgui for Qt 5, so every window will abort"
+        return Finding(WARNING, detail, install("qwt for qt 5"))
     return Finding(OK, "installed, with GTK 3")
 
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How to install a missing part: with conda in its environments, and otherwise apt."""
 
+import json
 import sys
 from pathlib import Path
 
@@ -11,6 +12,7 @@ PACKAGES = {
         "gnuradio gir1.2-gtk-3.0 python3-gi-cairo",
         "gnuradio-grc gnuradio-qtgui",
     ),
+    "qwt for qt 5": ("libqwt-qt5-6", "'qwt=6.3.0=*_0'"),
     "gr-uhd": ("gnuradio", "gnuradio-uhd"),
     "gr-soapy": ("gnuradio", "gnuradio-soapy"),
     "uhd tools": ("uhd-host", "uhd"),
@@ -29,6 +31,13 @@ PACKAGES = {
 def in_conda() -> bool:
     """Whether this interpreter is an environment's, whichever one is active."""
     return Path(sys.prefix, "conda-meta").is_dir()
+
+
+def conda_dependencies(package: str) -> set[str]:
+    """The packages that this one needs, or none if conda did not install it."""
+    files = Path(sys.prefix, "conda-meta").glob(f"{package}-[0-9]*.json")
+    records = (json.loads(file.read_bytes()) for file in files)
+    return {spec.split()[0] for record in records for spec in record["depends"]}
 
 
 def install(*parts: str) -> str:
