@@ -34,7 +34,8 @@ def lacking():
 class Tunnel(unittest.TestCase):
     def spawn(self, *command):
         pipes = dict(stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-        process = self.enterContext(subprocess.Popen(command, **pipes))
+        process = subprocess.Popen(command, **pipes)
+        self.addCleanup(process.__exit__, None, None, None)
         self.addCleanup(process.kill)
         return process
 

@@ -231,7 +231,7 @@ class Rounds(unittest.TestCase):
             delivered.append(len(good))
         self.assertEqual(delivered, sorted(set(delivered)))
         self.assertEqual(self.rounds(heard), [good, bad])
-        self.assertIn("max_rounds: int = 16", gpsk.packet_rx.__init__.__doc__)
+        self.assertRegex(gpsk.packet_rx.__init__.__doc__, r"max_rounds: [^=]* = 16\b")
 
 
 class Setters(ModeTest):

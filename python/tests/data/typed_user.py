@@ -2,11 +2,11 @@
 """A user's program. It runs, and mypy --strict finds just the errors that are ignored."""
 
 from pathlib import Path
-from typing import assert_type
 
 import numpy as np
 from gnuradio import gpsk
 from numpy.typing import NDArray
+from typing_extensions import assert_type
 
 Samples = NDArray[np.complex64]
 
