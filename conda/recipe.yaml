@@ -11,7 +11,7 @@ build:
   number: 0
   skip: win
   script:
-    - cmake -S . -B build -G Ninja $CMAKE_ARGS -DGPSK_TESTS=OFF
+    - cmake -S . -B build -G Ninja $CMAKE_ARGS -Wno-unused-cli -DGPSK_TESTS=OFF
       -DCMAKE_INSTALL_PREFIX="$PREFIX" -DCMAKE_INSTALL_LIBDIR=lib
     - cmake --build build --target gpsk_python --parallel "$CPU_COUNT"
     - cmake --install build
@@ -30,7 +30,6 @@ requirements:
   host:
     - gnuradio-core >=3.10.5.1,<3.11
     - fmt
-    - gmp
     - isa-l
     - libboost-devel
     - libhwy
