@@ -249,6 +249,27 @@ TEST(each_burst, is_read_whichever_way_round_its_i_and_q_are)
         }
 }
 
+TEST(each_burst, is_read_though_a_byte_was_lost_in_its_payload_or_before_it)
+{
+    for (const double carrier : { 0.0, 0.011 })
+        for (const bool is_skewed : { false, true })
+            for (const int percent : { 37, 88 }) {
+                air link("gray:8", 4, { 1, 1 }, 500, "cc3/4");
+                link.shift(carrier);
+                link.add_noise(30);
+                auto* const values = reinterpret_cast<float*>(link.received()[0]);
+                float* const slip =
+                    values + 2 * (link.burst_length() * (100 + percent) / 100);
+                float* const end = values + 2 * link.received().length();
+                if (is_skewed)
+                    std::copy(slip + 1, end, slip);
+                for (float* pair = slip; !is_skewed && pair < end; pair += 2)
+                    std::swap(pair[0], pair[1]);
+                EXPECT_EQ(link.receive().delivered, air::first(4))
+                    << carrier << ", " << is_skewed << ", " << percent;
+            }
+}
+
 TEST(each_burst, has_a_second_look_for_a_tone_that_began_in_its_payload)
 {
     for (const char* const waveform : { "single-carrier", "ofdm" })

@@ -33,17 +33,11 @@ void burst_job::start(demodulator& source,
     span = { first - margin, end_in(*codes.back(), 3 * most_drift) + margin };
     samples.start(span.first, span.end - span.first);
     source.save(origin);
-    rewind();
+    chains.start(codes.front()->definition().shape);
     tried = 0;
-    is_mended = is_swapped = packet.crc_ok = false;
+    has_had_first_pass = is_swapped = packet.crc_ok = false;
     packet.header = header;
     packet.rounds = 0;
-}
-
-void burst_job::rewind()
-{
-    chains.start(codes.front()->definition().shape);
-    has_had_first_pass = false;
 }
 
 void burst_job::swap_iq()
@@ -77,8 +71,7 @@ bool burst_job::report_failure(const payload_code* last_good, bool was_swapped)
         ++number;
     if (number == codes.size() && tried > 0)
         number = tried - 1;
-    if (number >= tried || chains.blocks() - chains.chains() <
-                               codes[number]->codewords(payload_section(packet.header)))
+    if (number >= tried)
         return false;
     if (was_swapped)
         swap_iq();

@@ -54,8 +54,6 @@ struct burst_job {
                const packet_header& header,
                const code_list& named,
                int margin);
-    //! Goes back to the payload's first slot.
-    void rewind();
     //! Swaps I and Q in the chains, or swaps them back.
     void swap_iq();
     //! Names the packet's code, from `codes`, and reports on its codewords if asked to.
@@ -84,7 +82,6 @@ struct burst_job {
     int64_t wanted = 0;              //!< it cannot go on until the samples reach this one
     size_t tried = 0;                //!< the codes that have failed
     bool has_had_first_pass = false; //!< in the next code
-    bool is_mended = false;          //!< and whether tones were taken out for it
     bool is_swapped = false;         //!< the chains, by swap_iq()
     received_packet packet;
 };

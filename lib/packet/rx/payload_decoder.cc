@@ -1,19 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet/rx/payload_decoder.h"
 
+#include "frontend/iq_slip.h"
+
 #include <algorithm>
 #include <cstdint>
 #include <functional>
-#include <utility>
 
 namespace gr::gpsk {
 
 payload_decoder::payload_decoder(const synchroniser& waveform, int max_rounds)
     : d_max_rounds(max_rounds),
+      d_margin(waveform.flush_length()),
       d_may_be_swapped(waveform.hides_swapped_iq()),
       d_demodulator(waveform.make_demodulator()),
       d_section(waveform.antennas(), waveform.chains()),
-      d_tones(waveform.tile_length())
+      d_tones(waveform.tile_length()),
+      d_copy(waveform.antennas()),
+      d_first_chains(waveform.antennas(), waveform.chains())
 {
 }
 
@@ -26,7 +30,7 @@ payload_decoder::progress payload_decoder::work_on(burst_job& job,
             return progress::needs_samples;
         if (!job.codes[job.tried]->has_tables() && !has_time())
             return progress::needs_time;
-        job.packet.crc_ok = try_code(job, has_time);
+        job.packet.crc_ok = try_code(job, end, has_time);
         if (job.packet.crc_ok) {
             job.report_as(job.tried);
             break;
@@ -34,13 +38,8 @@ payload_decoder::progress payload_decoder::work_on(burst_job& job,
         job.has_had_first_pass = true;
         if (!has_time())
             return progress::needs_time;
-        if (!std::exchange(job.is_mended, true) &&
-            d_tones.mend(job.samples, job.span.first, std::min(job.wanted, end))) {
-            job.rewind();
-            continue;
-        }
         ++job.tried;
-        job.has_had_first_pass = job.is_mended = false;
+        job.has_had_first_pass = false;
     }
     return progress::settled;
 }
@@ -60,7 +59,9 @@ bool payload_decoder::read_chains(burst_job& job, int64_t end)
     return is_whole;
 }
 
-bool payload_decoder::try_code(burst_job& job, const std::function<bool()>& has_time)
+bool payload_decoder::try_code(burst_job& job,
+                               int64_t end,
+                               const std::function<bool()>& has_time)
 {
     received_packet& packet = job.packet;
     const section part = payload_section(packet.header);
@@ -75,29 +76,110 @@ bool payload_decoder::try_code(burst_job& job, const std::function<bool()>& has_
     const section_reader::task task{
         part, job.codes[job.tried]->demapper(), packet.payload.data(), is_right, may_go_on
     };
-    const auto attempt = [&](bool is_thorough) {
-        const bool is_good =
-            d_section.first_pass(task, job.chains) ||
-            (is_thorough && has_time() && d_section.try_harder(task, job.chains));
-        if (is_good || !job.is_swapped)
-            packet.rounds = d_section.rounds();
-        if (is_good)
-            d_last_was_swapped = job.is_swapped;
-        return is_good;
-    };
-    const auto attempt_swapped = [&](bool is_thorough) {
-        job.swap_iq();
-        if (attempt(is_thorough))
-            return true;
-        job.swap_iq();
-        return false;
-    };
+    turn t{ job, task, has_time, { job.span.first, std::min(job.wanted, end) } };
+    return try_chains(t) || try_without_tones(t) || try_without_slips(t);
+}
+
+bool payload_decoder::try_chains(turn& t)
+{
     // A real design reads the same either way.
-    if (!d_may_be_swapped || task.demapper.definition().shape != design::alamouti)
-        return attempt(true);
+    if (!d_may_be_swapped || t.task.demapper.definition().shape != design::alamouti)
+        return attempt(t, true);
     // The last packet's way changes only the time that this one takes.
-    return (d_last_was_swapped && (attempt(false) || attempt_swapped(false))) ||
-           attempt(true) || (has_time() && attempt_swapped(true));
+    return (d_last_was_swapped && (attempt(t, false) || attempt_swapped(t, false))) ||
+           attempt(t, true) || (t.has_time() && attempt_swapped(t, true));
+}
+
+bool payload_decoder::attempt(turn& t, bool is_thorough)
+{
+    const bool is_good =
+        d_section.first_pass(t.task, t.job.chains) ||
+        (is_thorough && t.has_time() && d_section.try_harder(t.task, t.job.chains));
+    if (is_good || (is_thorough && !t.job.is_swapped))
+        t.job.packet.rounds = d_section.rounds();
+    if (is_good)
+        d_last_was_swapped = t.job.is_swapped;
+    return is_good;
+}
+
+bool payload_decoder::attempt_swapped(turn& t, bool is_thorough)
+{
+    t.job.swap_iq();
+    if (attempt(t, is_thorough))
+        return true;
+    t.job.swap_iq();
+    return false;
+}
+
+//! Silence follows the copy, as its timing may come out a little later.
+void payload_decoder::copy_samples(const turn& t)
+{
+    d_copy.start(t.samples.first, t.samples.end - t.samples.first + d_margin);
+    d_copy.extend(t.job.samples, t.samples.end);
+    d_copy.append(d_margin);
+    for (int n = 0; n < d_copy.antennas(); ++n)
+        std::fill_n(d_copy.at(n, t.samples.end), d_margin, 0);
+}
+
+//! The job keeps the copy's chains only if they are right.
+template <typename Attempt>
+bool payload_decoder::try_copy(turn& t, Attempt on_chains)
+{
+    received_chains& chains = t.job.chains;
+    d_first_chains.assign(chains);
+    chains.start(t.task.demapper.definition().shape);
+    d_demodulator->resume(t.job.origin);
+    int64_t reach = 0;
+    if (collect(
+            *d_demodulator, d_copy, d_copy.end(), t.task.codewords(), chains, reach) &&
+        on_chains())
+        return true;
+    chains.assign(d_first_chains);
+    return false;
+}
+
+bool payload_decoder::try_without_tones(turn& t)
+{
+    if (!t.has_time())
+        return false;
+    copy_samples(t);
+    return d_tones.mend(d_copy, t.samples.first, t.samples.end) &&
+           try_copy(t, [&] { return try_chains(t); });
+}
+
+bool payload_decoder::try_without_slips(turn& t)
+{
+    if (!d_may_be_swapped || d_copy.antennas() > 1 || t.job.packet.has_echoes)
+        return false;
+    // One antenna needs about 4 dB for each bit in a slot. Noise must be no likely cause,
+    // and least of all before the long search for a slip's place.
+    const double bits_per_slot = 8.0 * t.task.part.byte_count / t.job.chains.slots();
+    const double margin_db = t.job.packet.burst.snr_db[0] - 4 * bits_per_slot;
+    const int64_t count = t.samples.end - t.samples.first;
+    // The preamble's timing lies anywhere between that of the two parts.
+    for (const float lead : { 0.5F, 0.0F, 1.0F }) {
+        if (margin_db < 2 || !t.has_time())
+            return false;
+        copy_samples(t);
+        align_i_and_q(d_copy.at(0, t.samples.first), count, lead);
+        if (try_copy(t, [&] { return attempt_swapped(t, false); }))
+            return true;
+    }
+    constexpr int places = 24; // so that error correction bears the loss of one
+    for (int place = 0; place < places; ++place)
+        for (const bool is_skewed : { true, false }) {
+            if (margin_db < 12 || !t.has_time())
+                return false;
+            copy_samples(t);
+            undo_slip(d_copy.at(0, t.samples.first),
+                      count,
+                      count * place / places,
+                      count * (place + 1) / places,
+                      is_skewed);
+            if (try_copy(t, [&] { return attempt(t, false); }))
+                return true;
+        }
+    return false;
 }
 
 } // namespace gr::gpsk
