@@ -80,6 +80,32 @@ TEST(repetition_search, finds_the_preamble_through_echoes_at_a_low_snr)
     }
 }
 
+SUITE_ON_EACH_TARGET(lagged_sums_kernel);
+
+TEST_P(lagged_sums_kernel, gives_the_sums_of_parts_of_any_length)
+{
+    std::mt19937 random(71);
+    constexpr int lag = 33;
+    const std::vector<int> edges{ 0, 4, 9, 15, 22, 30, 50, 563 };
+    const streams x = oracle::noise(1, edges.back() + lag, 1, random);
+    std::vector<lagged_sum> sums(edges.size() - 1);
+    lagged_sums(x[0], lag, edges.data(), static_cast<int>(sums.size()), sums.data());
+    for (size_t part = 0; part < sums.size(); ++part) {
+        std::complex<double> product;
+        double energy = 0;
+        double later_energy = 0;
+        for (int i = edges[part]; i < edges[part + 1]; ++i) {
+            product += x[0][i + lag] * std::conj(x[0][i]);
+            energy += std::norm(x[0][i]);
+            later_energy += std::norm(x[0][i + lag]);
+        }
+        EXPECT_LT(std::abs(std::complex<double>(sums[part].product) - product),
+                  1e-5 * energy);
+        EXPECT_NEAR(sums[part].energy, energy, 1e-5 * energy);
+        EXPECT_NEAR(sums[part].later_energy, later_energy, 1e-5 * energy);
+    }
+}
+
 TEST(ofdm_acquisition, finds_the_carrier_the_mean_delay_and_the_levels)
 {
     constexpr double snr = 10;

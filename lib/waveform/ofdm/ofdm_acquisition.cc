@@ -101,24 +101,34 @@ void ofdm_acquisition::read_subcarriers(const sample* window, sample factor, sam
 {
     const sample* const bins = d_transform(window);
     factor /= static_cast<float>(d_shape.fft_size);
-    for (int c = 0; c < d_shape.subcarriers(); ++c)
-        to[c] = times(times(bins[d_shape.bin(c)], std::conj(d_shape.phases[c])), factor);
+    const int half = d_shape.subcarriers() / 2;
+    for (const int first : { 0, half }) { // the bins of each half lie in a run
+        const sample* const run = bins + d_shape.bin(first);
+        const sample* const phases = &d_shape.phases[first];
+        for (int c = 0; c < half; ++c)
+            to[first + c] = times(times(run[c], std::conj(phases[c])), factor);
+    }
+}
+
+//! What takes a repeat's sign off it, and the carrier's turn since the first.
+sample ofdm_acquisition::repeat_factor(int r) const
+{
+    return ofdm_shape::cover[r] *
+           sample(phasor(-d_lock.carrier * r * d_shape.symbol_length()));
 }
 
 // The search's carrier is right but for whole cycles in a symbol, which leave the repeats
 // in phase. So they are added up once, and each number of cycles is tried on the sum.
 void ofdm_acquisition::fold(const history& samples)
 {
-    const int length = d_shape.symbol_length();
-    const int64_t window = d_lock.window(d_shape, 0);
-    for (int n = 0; n < samples.antennas(); ++n) {
-        sample* const sum = d_folded[n];
-        std::fill_n(sum, d_shape.fft_size, 0);
-        for (int r = 0; r < repeats; ++r) {
-            const sample factor = ofdm_shape::cover[r] / repeats *
-                                  sample(phasor(-d_lock.carrier * r * length));
-            const sample* const from = samples.at(n, window + r * length);
-            for (int i = 0; i < d_shape.fft_size; ++i)
+    for (int n = 0; n < samples.antennas(); ++n)
+        std::fill_n(d_folded[n], d_shape.fft_size, 0);
+    for (int r = 0; r < repeats; ++r) {
+        const sample factor = repeat_factor(r) * (1.0F / repeats);
+        for (int n = 0; n < samples.antennas(); ++n) {
+            sample* const sum = d_folded[n];
+            const sample* const from = samples.at(n, d_lock.window(d_shape, r));
+            for (int i = 0, size = d_shape.fft_size; i < size; ++i)
                 sum[i] += times(from[i], factor);
         }
     }
@@ -177,9 +187,7 @@ void ofdm_acquisition::read_repeats(const history& samples)
 {
     d_transform.set_carrier(d_lock.carrier, d_lock.is_swapped);
     for (int r = 0; r < repeats; ++r) {
-        const sample factor =
-            ofdm_shape::cover[r] *
-            sample(phasor(-d_lock.carrier * r * d_shape.symbol_length()));
+        const sample factor = repeat_factor(r);
         for (int n = 0; n < samples.antennas(); ++n)
             read_subcarriers(
                 samples.at(n, d_lock.window(d_shape, r)), factor, repeat(n, r));
@@ -192,13 +200,13 @@ std::complex<double> ofdm_acquisition::match_with_others(int antenna, int r)
 {
     const int count = d_shape.subcarriers();
     const double* const noise = &d_lock.noise[static_cast<size_t>(antenna) * count];
+    const double usual = d_lock.levels[antenna].noise;
     const sample* const y = repeat(antenna, r);
-    std::complex<double> sum;
-    for (int c = 0; c < count; ++c) {
-        const sample others = d_channel[antenna][c] - y[c] / float{ repeats };
-        sum += std::complex<double>(times(y[c], std::conj(others))) / noise[c];
-    }
-    return sum;
+    sample* const others = d_folded[antenna];
+    for (int c = 0; c < count; ++c)
+        others[c] = (d_channel[antenna][c] - y[c] * (1.0F / repeats)) *
+                    static_cast<float>(usual / noise[c]);
+    return inner_product(y, others, count) / usual;
 }
 
 // The repeats' phases lie on a line whose slope is the residual carrier. What is left of
@@ -240,29 +248,31 @@ void ofdm_acquisition::measure_levels()
     for (int n = 0; n < d_repeats.antennas(); ++n) {
         double* const noise = &d_lock.noise[static_cast<size_t>(n) * count];
         const sample* const y = repeat(n, 0);
+        sample* const channel = d_channel[n];
+        std::fill_n(channel, count, 0);
+        std::fill(d_sorted.begin(), d_sorted.end(), 0);
+        for (int r = 0; r < repeats; ++r)
+            for (int c = 0; c < count; ++c)
+                channel[c] += y[r * count + c] * (1.0F / repeats);
+        for (int r = 0; r < repeats; ++r)
+            for (int c = 0; c < count; ++c)
+                d_sorted[c] += power_of(y[r * count + c] - channel[c]);
         double signal = 0;
         double alike = 0;
         for (int c = 0; c < count; ++c) {
-            sample mean;
-            for (int r = 0; r < repeats; ++r)
-                mean += y[r * count + c] / float{ repeats };
-            float squares = 0;
-            for (int r = 0; r < repeats; ++r)
-                squares += power_of(y[r * count + c] - mean);
-            d_channel[n][c] = mean;
-            noise[c] = gain * squares / (repeats - 1);
-            signal += gain * power_of(mean) / count;
-            alike += gain *
-                     (power_of(y[count + c] - y[2 * count + c]) +
-                      power_of(y[3 * count + c] - y[6 * count + c])) /
-                     (4 * count);
+            noise[c] = d_sorted[c] * (gain / (repeats - 1));
+            signal += power_of(channel[c]);
+            alike += power_of(y[count + c] - y[2 * count + c]) +
+                     power_of(y[3 * count + c] - y[6 * count + c]);
         }
-        std::copy_n(noise, count, d_sorted.begin());
+        signal *= gain / count;
+        alike *= gain / (4 * count);
         std::nth_element(d_sorted.begin(), d_sorted.begin() + count / 2, d_sorted.end());
-        const double limit = tone_ratio * d_sorted[count / 2];
+        const double limit = tone_ratio * d_sorted[count / 2] * (gain / (repeats - 1));
         double mean = 0;
         for (int c = 0; c < count; ++c)
-            mean += std::min(noise[c], limit) / count;
+            mean += std::min(noise[c], limit);
+        mean /= count;
         signal = std::max(signal - mean / repeats, 0.0);
         const antenna_levels& levels =
             d_lock.levels[n] = { signal, std::max(mean, clipping_noise * signal) };

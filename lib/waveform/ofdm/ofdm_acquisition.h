@@ -67,6 +67,7 @@ private:
     };
     neighbour_sums neighbours(const sample* channel) const;
     void read_subcarriers(const sample* window, sample factor, sample* to);
+    sample repeat_factor(int r) const;
     sample* repeat(int antenna, int number)
     {
         return d_repeats[antenna] + number * d_shape.subcarriers();
@@ -93,10 +94,10 @@ private:
     int d_pairs;
     symbol_transform d_transform;
     std::optional<carrier_screen> d_screen; // if there are too many cycles to try each
-    streams d_folded;                       // the sum of the repeats' windows
+    streams d_folded;  // the sum of the repeats' windows, and later scratch space
     streams d_repeats; // each one's subcarriers, without the preamble's own values
     streams d_channel; // their mean
-    std::vector<double> d_sorted;
+    std::vector<float> d_sorted;
     ofdm_lock d_lock;
 };
 

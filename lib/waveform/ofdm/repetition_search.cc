@@ -3,9 +3,11 @@
 
 #include "support/phasors.h"
 
+#include <algorithm>
 #include <boost/math/special_functions/gamma.hpp>
 #include <cfloat>
 #include <cmath>
+#include <complex>
 #include <utility>
 
 namespace gr::gpsk {
@@ -27,79 +29,87 @@ repetition_search::repetition_search(int antennas, const ofdm_shape& shape)
 void repetition_search::restart(int64_t offset)
 {
     d_origin = offset;
-    d_parts = 0;
+    d_parts = d_filled = d_read = 0;
     d_best.reset();
 }
 
-void repetition_search::add_part(const history& samples)
+void repetition_search::add_antenna(antenna_sums& s,
+                                    const sample* first,
+                                    const int* edges)
 {
-    const auto length = static_cast<int>(edge(d_parts + 1) - edge(d_parts));
-    const auto slot = [this](int ahead) { return (d_parts + ahead) & (kept_parts - 1); };
-    const double per_sample = 1.0 / length;
+    lagged_sums(first, d_symbol_length, edges, d_filled, &s.parts[span]);
     // Never 0, as a part whose squares underflow can still have a product with another.
-    const auto energy_of = [length](const sample* part) {
-        return inner_product(part, part, length).real() + FLT_MIN;
+    const auto variance_of = [](const lagged_sum& part) {
+        return (double{ part.energy } + FLT_MIN) *
+               (double{ part.later_energy } + FLT_MIN);
     };
-    for (int n = 0; n < samples.antennas(); ++n) {
-        antenna_sums& s = d_sums[n];
-        const sample* const now = samples.at(n, edge(d_parts));
-        const sample* const later = now + d_symbol_length;
-        const double later_energy = energy_of(later);
-        const double energy =
-            d_parts < parts_per_symbol ? energy_of(now) : s.energies[slot(0)];
-        s.energies[slot(parts_per_symbol)] = later_energy;
-        // The root and the division are slow, so they come first and overlap the product.
-        s.parts[slot(0)].variance = energy * later_energy * per_sample;
+    const double per_sample = double{ parts_per_symbol } / d_symbol_length;
+    for (int i = span; i < span + d_filled; ++i) {
+        sample sum;
         double variance = 0;
-        for (int back = parts_per_symbol - 1; back >= 0; --back)
-            variance += s.parts[slot(-back)].variance;
-        const double scale = std::sqrt(variance) * (1 / variance);
-        s.parts[slot(0)].sum = inner_product(later, now, length);
-        std::complex<double> symbol;
-        for (int back = parts_per_symbol - 1; back >= 0; --back)
-            symbol += s.parts[slot(-back)].sum;
-        s.symbols[slot(1 - parts_per_symbol)] = scale * symbol;
+        for (int k = i + 1 - parts_per_symbol; k <= i; ++k) {
+            sum += s.parts[k].product;
+            variance += variance_of(s.parts[k]);
+        }
+        s.symbols[i] =
+            sample(std::complex<double>(sum) / std::sqrt(variance * per_sample));
     }
-    ++d_parts;
+    for (int i = 0; i < d_filled; ++i) {
+        sample total;
+        for (int r = 0; r < products; ++r)
+            total += ofdm_shape::cover[r] * ofdm_shape::cover[r + 1] *
+                     s.symbols[i + (r + 1) * parts_per_symbol];
+        s.totals[i] = total;
+        d_evidence[i] += power_of(total) * (1.0F / products);
+    }
 }
 
-void repetition_search::judge(int64_t first_part)
+bool repetition_search::fill(const history& samples)
 {
-    const auto total_of = [first_part](const antenna_sums& s) {
-        std::complex<double> total;
-        for (int r = 0; r < products; ++r)
-            total += double{ ofdm_shape::cover[r] * ofdm_shape::cover[r + 1] } *
-                     s.symbols[(first_part + r * parts_per_symbol) & (kept_parts - 1)];
-        return total;
-    };
-    const auto evidence_of = [](std::complex<double> total) {
-        return (total.real() * total.real() + total.imag() * total.imag()) *
-               (1.0 / products);
-    };
-    double evidence = 0;
-    for (const antenna_sums& s : d_sums)
-        evidence += evidence_of(total_of(s));
-    if (!(evidence > (d_best ? d_best->evidence : d_threshold)))
-        return;
-    std::complex<double> turn;
-    for (const antenna_sums& s : d_sums) {
-        const std::complex<double> total = total_of(s);
-        turn += std::polar(evidence_of(total), std::arg(total));
+    int edges[batch + 1] = { 0 };
+    const int64_t first = edge(d_parts);
+    int count = 0;
+    for (; count < batch && edge(d_parts + count + 1) + d_symbol_length <= samples.end();
+         ++count)
+        edges[count + 1] = static_cast<int>(edge(d_parts + count + 1) - first);
+    if (count == 0)
+        return false;
+    const int earlier = std::exchange(d_filled, count);
+    d_read = 0;
+    d_evidence.fill(0);
+    for (int n = 0; n < samples.antennas(); ++n) {
+        antenna_sums& s = d_sums[n];
+        if (earlier > 0) {
+            std::copy_n(&s.parts[earlier], span, s.parts.begin());
+            std::copy_n(&s.symbols[earlier], span, s.symbols.begin());
+        }
+        add_antenna(s, samples.at(n, first), edges);
     }
-    d_best = repetition{ edge(first_part),
-                         std::arg(turn) / two_pi / d_symbol_length,
-                         evidence };
+    return true;
+}
+
+//! The preamble that ends with the part that was judged last, which has this place in the
+//! batch.
+repetition repetition_search::repetition_at(int part) const
+{
+    std::complex<double> turn; // each antenna counts by its evidence
+    for (const antenna_sums& s : d_sums)
+        turn += s.totals[part] * std::sqrt(power_of(s.totals[part]));
+    return { edge(d_parts - span),
+             std::arg(turn) / two_pi / d_symbol_length,
+             d_evidence[part] };
 }
 
 std::optional<repetition> repetition_search::next(const history& samples)
 {
-    while (edge(d_parts + 1) + d_symbol_length <= samples.end()) {
+    while (d_read < d_filled || fill(samples)) {
         if (d_best && edge(d_parts - 2 * span) >= d_best->first_sample &&
             d_parts >= 2 * span)
             return std::exchange(d_best, std::nullopt);
-        add_part(samples);
-        if (d_parts >= span)
-            judge(d_parts - span);
+        const int part = d_read++;
+        if (++d_parts >= span &&
+            d_evidence[part] > (d_best ? d_best->evidence : d_threshold))
+            d_best = repetition_at(part);
     }
     return std::nullopt;
 }

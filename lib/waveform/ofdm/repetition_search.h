@@ -2,10 +2,10 @@
 #pragma once
 
 #include "frontend/history.h"
+#include "waveform/ofdm/lagged_sums.h"
 #include "waveform/ofdm/shape.h"
 
 #include <array>
-#include <complex>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -43,32 +43,35 @@ private:
     static constexpr int parts_per_symbol = 4;
     static constexpr int products = ofdm_shape::preamble_symbols - 1;
     static constexpr int span = parts_per_symbol * products;
-    static constexpr int kept_parts = 32;
+    static constexpr int batch = 128; // parts
 
-    struct product_sum {
-        std::complex<double> sum;
-        double variance;
-    };
-    //! One antenna's latest parts of symbols, by their numbers modulo kept_parts.
+    //! For each part of a batch, after the `span` parts before it.
+    template <typename T>
+    using by_part = std::array<T, span + batch>;
     struct antenna_sums {
-        std::array<double, kept_parts> energies;
-        std::array<product_sum, kept_parts> parts;
-        //! From each part on, scaled to unit variance.
-        std::array<std::complex<double>, kept_parts> symbols;
+        by_part<lagged_sum> parts;
+        //! The products of the symbol that ends with the part, scaled to unit variance.
+        by_part<sample> symbols;
+        //! Their signed sum over the preamble that ends with it.
+        std::array<sample, batch> totals;
     };
 
     int64_t edge(int64_t part) const
     {
         return d_origin + part * d_symbol_length / parts_per_symbol;
     }
-    void add_part(const history& samples);
-    void judge(int64_t first_part);
+    bool fill(const history& samples);
+    void add_antenna(antenna_sums& s, const sample* first, const int* edges);
+    repetition repetition_at(int part) const;
 
     int d_symbol_length;
     double d_threshold;
     std::vector<antenna_sums> d_sums;
     int64_t d_origin = 0;
-    int64_t d_parts = 0; // those whose products are known
+    int64_t d_parts = 0; // those that have been judged
+    std::array<float, batch> d_evidence{};
+    int d_filled = 0;
+    int d_read = 0;
     std::optional<repetition> d_best;
 };
 
