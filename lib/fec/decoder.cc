@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/decoder.h"
 
+#include "fec/codeword_inverse.h"
 #include "support/scratch.h"
 
 #include <boost/endian/conversion.hpp>
@@ -45,29 +46,35 @@ void fec_decoder::decode(const float* llrs,
                          uint8_t* data)
 {
     const int count = fec.sent_bits(byte_count);
-    room_for(mother_bits(byte_count) / 2, d_plain);
-    if (fec.is_coded()) {
-        volk_32f_s32f_convert_8i(
-            room_for(count, d_rounded), llrs, viterbi_scale(llrs, count), count);
-        const int32_t* const sources = d_interleaver.sources(fec, byte_count).data();
-        const int8_t* const rounded = d_rounded.data();
-        int32_t* const soft = room_for(mother_bits(byte_count), d_soft);
-        std::fill_n(soft, mother_bits(byte_count), 0);
-        for (int place = 0; place < count; ++place)
-            soft[sources[place]] = int32_t{ rounded[place] };
-        d_viterbi.decode(soft, mother_bits(byte_count) / 2, d_plain.data());
-    } else {
-        std::transform(
-            llrs, llrs + count, d_plain.begin(), [](float llr) { return llr > 0; });
+    const int coded = mother_bits(byte_count);
+    uint8_t* const plain = room_for(coded / 2, d_plain);
+    d_has_searched = false;
+    if (!fec.is_coded()) {
+        std::transform(llrs, llrs + count, plain, [](float llr) { return llr > 0; });
+        pack_bits(byte_count, data);
+        return;
     }
+    int8_t* const rounded = room_for(count, d_rounded);
+    volk_32f_s32f_convert_8i(rounded, llrs, viterbi_scale(llrs, count), count);
+    const int32_t* const sources = d_interleaver.sources(fec, byte_count).data();
+    int8_t* const sorted = room_for(coded + 4, d_sorted);
+    std::fill_n(sorted, coded, 0);
+#pragma GCC unroll 8
+    for (int place = 0; place < count; ++place)
+        sorted[sources[place]] = rounded[place];
+    if (invert_codeword(sorted, byte_count, fec, data))
+        return;
+    d_has_searched = true;
+    std::copy_n(sorted, coded, room_for(coded, d_soft));
+    d_viterbi.decode(d_soft.data(), coded / 2, plain);
     pack_bits(byte_count, data);
 }
 
-int fec_decoder::corrected_bits(int byte_count, const fec_scheme& fec) const
+int fec_decoder::corrected_bits(int byte_count) const
 {
-    const int steps = fec.is_coded() ? mother_bits(byte_count) / 2 : 0;
+    const int steps = d_has_searched ? mother_bits(byte_count) / 2 : 0;
     const uint8_t* const plain = d_plain.data();
-    const int32_t* const soft = d_soft.data();
+    const int8_t* const soft = d_sorted.data();
     const auto wrong_at = [=](int step, int taps) {
         int wrong = 0;
 #pragma GCC unroll 2

@@ -16,7 +16,7 @@ class fec_decoder
 {
 public:
     /*!
-     * The most likely bytes, by the Viterbi decoder.
+     * The most likely bytes, by the Viterbi decoder unless no sign is wrong.
      *
      * \param llrs fec.sent_bits() of them, in the order on the air
      * \param data receives byte_count bytes
@@ -24,7 +24,7 @@ public:
     void decode(const float* llrs, int byte_count, const fec_scheme& fec, uint8_t* data);
 
     //! How many LLRs of the last decode(), of so many bytes, had the wrong sign.
-    int corrected_bits(int byte_count, const fec_scheme& fec) const;
+    int corrected_bits(int byte_count) const;
 
     //! Takes up a section that is coded, for rounds of the BCJR decoder.
     void start_rounds(int byte_count, const fec_scheme& fec);
@@ -43,9 +43,11 @@ private:
     std::vector<int32_t> d_places; // in the BCJR decoder, of each bit on the air
     std::vector<int16_t> d_fixed;  // LLRs in its unit, in the order on the air
     interleaver d_interleaver;
-    std::vector<int8_t> d_rounded;
-    std::vector<int32_t> d_soft;
-    bytes d_plain; // a bit in each element
+    std::vector<int8_t> d_rounded; // in the order on the air
+    std::vector<int8_t> d_sorted;  // in the mother code's
+    std::vector<int32_t> d_soft;   // the same, for the Viterbi decoder
+    bool d_has_searched = false;   // the last decode() needed that
+    bytes d_plain;                 // a bit in each element
 };
 
 } // namespace gr::gpsk

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/codeword_inverse.h"
 #include "fec/convergence.h"
 #include "fec/decoder.h"
 #include "fec/encoder.h"
@@ -255,7 +256,7 @@ TEST_P(error_correction, counts_the_bits_that_it_corrects)
         bytes decoded(300);
         decoder.decode(llrs.data(), 300, fec, decoded.data());
         ASSERT_EQ(decoded, data) << fec.name;
-        EXPECT_EQ(decoder.corrected_bits(300, fec), turned) << fec.name;
+        EXPECT_EQ(decoder.corrected_bits(300), turned) << fec.name;
     }
 }
 
@@ -267,6 +268,35 @@ TEST_P(error_correction, measures_the_information_in_llrs)
                     1 + p * std::log2(p) + (1 - p) * std::log2(1 - p),
                     0.003);
     }
+}
+
+TEST(invert_codeword, takes_each_codeword_and_none_with_one_wrong_sign)
+{
+    std::mt19937 random(66);
+    fec_encoder encoder(20);
+    interleaver order;
+    for (const fec_scheme& fec : fec_schemes())
+        for (int count = 1; count <= 11 && fec.is_coded(); ++count) {
+            const auto values = oracle::indices(256, count, random);
+            const bytes data(values.begin(), values.end());
+            const bytes& sent = encoder.encode(data.data(), count, fec);
+            std::vector<int8_t> llrs(mother_bits(count) + 4);
+            for (int8_t& llr : llrs) // what is not sent must not count
+                llr = static_cast<int8_t>(random());
+            const std::vector<int32_t>& sources = order.sources(fec, count);
+            for (size_t i = 0; i < sent.size(); ++i)
+                llrs[sources[i]] = sent[i] != 0 ? 9 : -9;
+            bytes found(count);
+            ASSERT_TRUE(invert_codeword(llrs.data(), count, fec, found.data()))
+                << fec.name;
+            EXPECT_EQ(found, data) << fec.name;
+            for (const int32_t bit : sources) {
+                std::vector<int8_t> spoilt = llrs;
+                spoilt[bit] = static_cast<int8_t>(-spoilt[bit]);
+                ASSERT_FALSE(invert_codeword(spoilt.data(), count, fec, found.data()))
+                    << fec.name << ", " << bit;
+            }
+        }
 }
 
 TEST(falls_short, only_where_a_long_block_as_a_whole_lacks_the_rate)

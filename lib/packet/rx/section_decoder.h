@@ -49,7 +49,7 @@ public:
     //! After a try_plain() that succeeded: the bits on the air that were wrong.
     int64_t corrected_bits(const section& part) const
     {
-        return d_decoder.corrected_bits(part.byte_count, *part.fec);
+        return d_decoder.corrected_bits(part.byte_count);
     }
 
 private:
