@@ -84,7 +84,7 @@ TEST_P(soft_decisions, from_the_tree_equal_exhaustive_max_log)
 {
     std::mt19937 random(14);
     for (const double level : { 1e-9, 1e9 })
-        expect_max_log(*constellation::make("dense:14"), level, random);
+        expect_max_log(*constellation::make("dense:15"), level, random);
 }
 
 //! The LLRs of a group of blocks, by trying every label in each of its places.
@@ -143,7 +143,7 @@ TEST_P(soft_decisions, of_a_group_are_the_losses_of_its_nearest_rivals)
 
 TEST_P(soft_decisions, are_zero_for_samples_that_say_nothing)
 {
-    for (const char* spec : { "v2:8", "dense:6", "dense:14", "v3:4" })
+    for (const char* spec : { "v2:8", "dense:6", "dense:15", "v3:4" })
         for (const float bad : { NAN, HUGE_VALF, 0.0F }) {
             streams in(1, 2 * (count + 1));
             std::fill_n(in[0], in.length(), sample(bad, 0));

@@ -7,6 +7,7 @@
 #include "spacetime/detect/statistic.h"
 
 #include <cstdint>
+#include <memory>
 #include <variant>
 #include <vector>
 
@@ -27,7 +28,7 @@ private:
 
     void add_search(const layer_set& points);
 
-    std::vector<search> d_searches;
+    std::vector<std::shared_ptr<const search>> d_searches; // which copies share
     int d_last_factor_size;
 };
 

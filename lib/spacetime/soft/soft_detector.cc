@@ -37,7 +37,7 @@ void soft_detector::choose_methods(const factor& f, double length, purpose use, 
     const bool is_exact = use == purpose::exact_llrs;
     const int coordinates = f.points.coordinates();
     // In eight dimensions the tree's balls overlap too much to rule any out for sure.
-    const int most_scanned = !is_exact ? 1024 : coordinates == 2 ? 8192 : most_tabled;
+    const int most_scanned = !is_exact ? 1024 : coordinates == 2 ? 1 << 14 : most_tabled;
     if (f.labels.is_gray())
         p.max_log = std::make_shared<ring_max_log>(f, length);
     else if (size <= most_scanned)

@@ -18,7 +18,7 @@ class rival_search
 {
 public:
     static constexpr int fan = point_tree::fan;
-    static constexpr int axes = 4;
+    static constexpr int axes = tree_max_log::node::axes;
 
     HWY_INLINE rival_search(const tree_max_log& tables, const float* unit, int label)
         : d_tables(tables), d_label(label)
@@ -94,23 +94,23 @@ private:
 
     void open_node(size_t level, int number)
     {
-        const float* const balls = d_tables.tree.node(static_cast<int>(level), number);
-        floats centres[fan / lanes];
-        measure(balls, centres);
+        const tree_max_log::node& node = d_tables.levels[level][number];
         HWY_ALIGN float bounds[fan];
         HWY_ALIGN int32_t changes[fan];
-        HWY_ALIGN int32_t keys[fan]; // the distance to its centre, with its number below
+        HWY_ALIGN int32_t
+            keys[fan]; // the distance to its box, with its number in the low bits
         const ints label = Set(int_tag(), d_label);
         uint32_t wanted = 0;
         for (int at = 0; at < fan; at += lanes) {
-            const floats gap = ZeroIfNegative(
-                Sub(Sqrt(centres[at / lanes]), load(balls + (axes + 1) * fan + at)));
-            const floats bound = Mul(gap, gap);
-            const ints changed =
-                Or(AndNot(label,
-                          LoadU(int_tag(), &d_tables.in_some[level][number * fan + at])),
-                   AndNot(LoadU(int_tag(), &d_tables.in_every[level][number * fan + at]),
-                          label));
+            floats bound = splat(1e-30F);
+            for (int a = 0; a < axes; ++a) {
+                const floats nearest = Min(Max(d_unit[a], load(node.lows[a] + at)),
+                                           load(node.highs[a] + at));
+                const floats gap = Sub(nearest, d_unit[a]);
+                bound = MulAdd(gap, gap, bound);
+            }
+            const ints changed = Or(AndNot(label, LoadU(int_tag(), node.in_some + at)),
+                                    AndNot(LoadU(int_tag(), node.in_every + at), label));
             floats reach = splat(0);
             for (int bit = 0; bit < d_tables.tree.bits; ++bit)
                 reach = Max(
@@ -122,32 +122,33 @@ private:
             wanted |= bits_of(is_wanted) << at;
             store(bound, bounds + at);
             Store(changed, int_tag(), changes + at);
-            Store(Or(AndNot(Set(int_tag(), fan - 1),
-                            BitCast(int_tag(), centres[at / lanes])),
+            Store(Or(AndNot(Set(int_tag(), fan - 1), BitCast(int_tag(), bound)),
                      counting_from(at)),
                   int_tag(),
                   keys + at);
         }
         // The nearest go first, as their rivals rule out the most.
         uint32_t by_rank = 0;
-        int ball_at[fan];
+        int child_at[fan];
         for (; wanted != 0; wanted &= wanted - 1) {
-            const int ball = __builtin_ctz(wanted);
+            const int child = __builtin_ctz(wanted);
             size_t rank = 0;
             for (int at = 0; at < fan; at += lanes)
-                rank +=
-                    CountTrue(int_tag(),
-                              Lt(Load(int_tag(), keys + at), Set(int_tag(), keys[ball])));
+                rank += CountTrue(
+                    int_tag(),
+                    Lt(Load(int_tag(), keys + at), Set(int_tag(), keys[child])));
             by_rank |= 1U << rank;
-            ball_at[rank] = ball;
+            child_at[rank] = child;
         }
         for (; by_rank != 0; by_rank &= by_rank - 1) {
-            const int ball = ball_at[__builtin_ctz(by_rank)];
-            const uint32_t bits = changes[ball] & open_beyond(bounds[ball]);
-            if (level + 1 == d_tables.tree.levels.size())
-                open_leaf(number * fan + ball, bits);
-            else if (bits != 0)
-                open_node(level + 1, number * fan + ball);
+            const int child = child_at[__builtin_ctz(by_rank)];
+            const uint32_t bits = changes[child] & open_beyond(bounds[child]);
+            if (bits == 0)
+                continue;
+            if (level + 1 == d_tables.levels.size())
+                open_leaf(number * fan + child, bits);
+            else
+                open_node(level + 1, number * fan + child);
         }
     }
 
@@ -200,19 +201,28 @@ tree_max_log::tree_max_log(const factor& f, double length)
       d_length(static_cast<float>(length))
 {
     constexpr int fan = point_tree::fan;
-    std::vector<int32_t> some = tree.labels;
-    std::vector<int32_t> every = tree.labels;
-    for (size_t level = 0; level < tree.levels.size(); ++level) {
-        // The balls that a root lacks have no rival for any bit.
-        const size_t balls = std::max<size_t>(some.size() / fan, fan);
-        std::vector<int32_t>& ones = *in_some.emplace(in_some.begin(), balls, 0);
-        std::vector<int32_t>& all = *in_every.emplace(in_every.begin(), balls, -1);
-        for (size_t i = 0; i < some.size(); ++i) {
-            ones[i / fan] |= some[i];
-            all[i / fan] &= every[i];
+    // The children that a root lacks have no rival for any bit.
+    node empty{};
+    for (int a = 0; a < node::axes; ++a) {
+        std::fill_n(empty.lows[a], fan, 2.0F);
+        std::fill_n(empty.highs[a], fan, -2.0F);
+    }
+    std::fill_n(empty.in_every, fan, -1);
+    const auto size = static_cast<int>(tree.labels.size());
+    for (int held = fan; held < size; held *= fan) {
+        std::vector<node>& nodes =
+            *levels.emplace(levels.begin(), divide_up(size / held, fan), empty);
+        for (int i = 0; i < size; ++i) {
+            node& n = nodes[i / held / fan];
+            const int child = i / held % fan;
+            for (int a = 0; a < node::axes; ++a) {
+                const float place = tree.leaf(i / fan)[a * fan + i % fan];
+                n.lows[a][child] = std::min(n.lows[a][child], place);
+                n.highs[a][child] = std::max(n.highs[a][child], place);
+            }
+            n.in_some[child] |= tree.labels[i];
+            n.in_every[child] &= tree.labels[i];
         }
-        some = ones;
-        every = all;
     }
 }
 
