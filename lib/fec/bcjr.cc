@@ -30,8 +30,8 @@ constexpr int longest_window = 256;
 // none leaves 0 to 2^15, and two can be added.
 constexpr int middle = 1 << 14;
 static_assert((24 + 2 * span) * bcjr_decoder::most_llr < middle - 2000);
-//! The header's c: 0.6 nats. A sixteenth of a nat more or less costs 0.03 dB.
-constexpr int lift = 19;
+//! The header's c: 0.85 nats. A fifth of a nat more or less costs 0.1 to 0.2 dB.
+constexpr int lift = 27;
 
 struct layout {
     explicit layout(int stretch_length)
@@ -104,8 +104,7 @@ HWY_INLINE metrics llr_of(const int16_t* step, int generator)
 
 HWY_INLINE metrics log_sum(metrics a, metrics b)
 {
-    const metrics greater = Max(a, b);
-    return Max(greater, Add(AverageRound(greater, AverageRound(a, b)), all(bcjr::lift)));
+    return Max(Max(a, b), Add(AverageRound(a, b), all(bcjr::lift)));
 }
 
 //! The branches of the butterflies whose straight ones send `output`.
@@ -114,7 +113,7 @@ class butterfly
 public:
     HWY_INLINE butterfly(const int16_t* llrs, int output)
     {
-        const metrics lift = all(2 * bcjr::lift);
+        const metrics lift = all(bcjr::lift);
         const metrics sum = output == 0 || output == 3
                                 ? Add(llr_of(llrs, 0), llr_of(llrs, 1))
                                 : Sub(llr_of(llrs, 0), llr_of(llrs, 1));
@@ -125,15 +124,12 @@ public:
     }
 
     //! It is log_sum() less a constant. The two branches into a state have opposite
-    //! metrics, so both states share the inner mean, and the branches carry the lift.
+    //! metrics, so both states share the mean, and the branches carry the lift.
     HWY_INLINE void pass(metrics x, metrics y, uint16_t* to, int first, int second) const
     {
         const metrics mean = AverageRound(x, y);
-        const auto with_lesser = [&](metrics greater) HWY_ATTR {
-            return Max(greater, AverageRound(greater, mean));
-        };
-        set_state(to, first, with_lesser(Max(Add(x, d_straight), Add(y, d_crossed))));
-        set_state(to, second, with_lesser(Max(Add(x, d_crossed), Add(y, d_straight))));
+        set_state(to, first, Max(Max(Add(x, d_straight), mean), Add(y, d_crossed)));
+        set_state(to, second, Max(Max(Add(x, d_crossed), mean), Add(y, d_straight)));
     }
 
 private:

@@ -11,7 +11,7 @@ namespace gr::gpsk {
  * The a-posteriori decoder of the mother code, after Bahl, Cocke, Jelinek and Raviv, for
  * a trellis that is decoded round after round.
  *
- * It works on 16-bit logarithms, where ln(e^a + e^b) is a + max(0, c - (a - b) / 4) for
+ * It works on 16-bit logarithms, where ln(e^a + e^b) is a + max(0, c - (a - b) / 2) for
  * a >= b. The trellis is cut into 16 stretches, one for each lane of a vector, and a
  * stretch into windows that fit the cache. A recursion starts a little outside its
  * stretch or window, from the metrics that the last round found there. Every target gives

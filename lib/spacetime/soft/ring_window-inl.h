@@ -84,13 +84,16 @@ struct ring_total {
  * bit 0, which is set if i is 1 or 2; bit 1, which is set if either i is 2 or 3 or else q
  * is odd; and then the Gray code of q.
  *
+ * It takes the points in pairs, which share their cosine and sine but for the signs: the
+ * opposite ones of a whole ring, or those that a window's middle mirrors.
+ *
  * \param points the cosine and sine of each, by which `pull` gives its log-likelihood
  * \param low the priors of bits 0 and 1
  * \param weights holds the priors of the other bits for each quartet, and receives the
  *                quartet's weight if `of_bits`
  * \param low_sums receives the weights of both values of bits 0 and 1 if `of_bits`
  */
-template <bool of_bits, int most_quartets>
+template <bool of_bits, bool is_whole, int most_quartets>
 HWY_INLINE void sum_quartets(int quartets,
                              const float* points,
                              complexes pull,
@@ -99,53 +102,59 @@ HWY_INLINE void sum_quartets(int quartets,
                              floats (&low_sums)[4],
                              ring_total& total)
 {
-    const auto low_bits = [](int q, int i) { return (i ^ i >> 1) ^ (q % 2) * 2; };
-    constexpr int together = std::min(8, 4 * most_quartets);
-    const floats both = Add(low[0], low[1]);
-    floats metrics[most_quartets][4];
-    floats peaks[2] = { splat(-HUGE_VALF), splat(-HUGE_VALF) };
-#pragma GCC unroll 2
-    for (int pair = 0; pair < quartets; pair += 2)
+    const int pairs = 2 * quartets;
+    const auto partner = [=](int j) { return is_whole ? j + pairs : 2 * pairs - 1 - j; };
+    const auto low_bits = [](int j) { return (j ^ j >> 1) & 3; };
+    const floats lows[] = { splat(0), low[0], low[1], Add(low[0], low[1]) };
+    const auto prior = [&](int j) HWY_ATTR {
+        return j % 8 == 0 ? weights[j / 4] : Add(weights[j / 4], lows[low_bits(j)]);
+    };
+    floats metrics[2 * most_quartets][2];
+    floats peak = splat(-HUGE_VALF);
 #pragma GCC unroll 8
-        for (int j = 0; j < together; ++j) {
-            const int q = pair + j / 4;
-            const int own = low_bits(j / 4, j % 4);
-            const float* const point = points + 2 * (4 * pair + j);
-            const floats prior =
-                own == 0 ? weights[q] : Add(weights[q], own == 3 ? both : low[own - 1]);
-            const floats metric =
-                MulAdd(splat(point[1]), pull.im, MulAdd(splat(point[0]), pull.re, prior));
-            metrics[q][j % 4] = metric;
-            peaks[j % 2] = pair == 0 && j < 2 ? metric : Max(peaks[j % 2], metric);
-        }
-    const floats peak = Max(peaks[0], peaks[1]);
+    for (int j = 0; j < pairs; ++j) {
+        const floats across = Mul(splat(points[2 * j + 1]), pull.im);
+        const floats cosine = splat(points[2 * j]);
+        const floats own = MulAdd(cosine, pull.re, across);
+        metrics[j][0] = Add(prior(j), own);
+        metrics[j][1] = is_whole
+                            ? Sub(prior(partner(j)), own)
+                            : MulAdd(cosine, pull.re, Sub(prior(partner(j)), across));
+        peak = Max(peak, Max(metrics[j][0], metrics[j][1]));
+    }
     const coarse_weights<of_bits> weigh(peak);
     floats sums[4] = { splat(0), splat(0), splat(0), splat(0) }; // by the low bits
-    complexes moments[2] = { complex_zeros(), complex_zeros() };
-#pragma GCC unroll 2
-    for (int pair = 0; pair < quartets; pair += 2)
+    complexes moment = complex_zeros();
+    for (int q = 0; of_bits && q < quartets; ++q)
+        weights[q] = splat(0);
 #pragma GCC unroll 8
-        for (int j = 0; j < together; ++j) {
-            const int q = pair + j / 4;
-            const floats weight = weigh(metrics[q][j % 4]);
-            floats& sum = sums[low_bits(j / 4, j % 4)];
-            sum = pair == 0 && j < 4 ? weight : Add(sum, weight);
-            if constexpr (of_bits) {
-                weights[q] = j % 4 == 0 ? weight : Add(weights[q], weight);
-            } else {
-                const float* const point = points + 2 * (4 * pair + j);
-                moments[j % 2] = { MulAdd(splat(point[0]), weight, moments[j % 2].re),
-                                   MulAdd(splat(point[1]), weight, moments[j % 2].im) };
-            }
+    for (int j = 0; j < pairs; ++j) {
+        const floats first = weigh(metrics[j][0]);
+        const floats second = weigh(metrics[j][1]);
+        const floats both = Add(first, second);
+        if (!of_bits || low_bits(j) == low_bits(partner(j))) {
+            floats& sum = sums[of_bits ? low_bits(j) : 0];
+            sum = Add(sum, both);
+        } else {
+            sums[low_bits(j)] = Add(sums[low_bits(j)], first);
+            sums[low_bits(partner(j))] = Add(sums[low_bits(partner(j))], second);
         }
+        if constexpr (of_bits) {
+            weights[j / 4] = Add(weights[j / 4], first);
+            weights[partner(j) / 4] = Add(weights[partner(j) / 4], second);
+        } else {
+            const floats excess = Sub(first, second);
+            moment = { MulAdd(splat(points[2 * j]), is_whole ? excess : both, moment.re),
+                       MulAdd(splat(points[2 * j + 1]), excess, moment.im) };
+        }
+    }
     low_sums[0] = Add(sums[0], sums[2]);
     low_sums[1] = Add(sums[1], sums[3]);
     low_sums[2] = Add(sums[0], sums[1]);
     low_sums[3] = Add(sums[2], sums[3]);
     total.peak = peak;
-    total.mass = Add(low_sums[0], low_sums[1]);
-    total.moment = { Add(moments[0].re, moments[1].re),
-                     Add(moments[0].im, moments[1].im) };
+    total.mass = of_bits ? Add(low_sums[0], low_sums[1]) : sums[0];
+    total.moment = moment;
 }
 
 //! What a ring's sum reads, and where it puts the weights of its bits' values.
@@ -198,13 +207,13 @@ HWY_INLINE void sum_whole_ring(const ring_task& task, ring_total& total)
         w[2] = Add(w[1], w[3]);
     }
     floats low_sums[4];
-    sum_quartets<of_bits, quartets>(quartets,
-                                    task.r.points.data(),
-                                    task.pull(),
-                                    { task.prior(0), task.prior(1) },
-                                    w,
-                                    low_sums,
-                                    total);
+    sum_quartets<of_bits, true, quartets>(quartets,
+                                          task.r.points.data(),
+                                          task.pull(),
+                                          { task.prior(0), task.prior(1) },
+                                          w,
+                                          low_sums,
+                                          total);
     if constexpr (of_bits) {
         task.set_sums(0, low_sums[0], low_sums[1]);
         task.set_sums(1, low_sums[2], low_sums[3]);
@@ -246,7 +255,7 @@ HWY_INLINE void sum_window(
     const floats strength = Mul(task.radius, task.view.magnitude);
     const complexes pull{ Mul(strength, error.re), Mul(strength, error.im) };
     floats low_sums[4];
-    sum_quartets<of_bits, most_quartets>(
+    sum_quartets<of_bits, false, most_quartets>(
         quartets,
         &task.r.points[task.r.points.size() / 2 - 4 * quartets],
         pull,
@@ -283,7 +292,7 @@ HWY_INLINE void sum_window(
 
 //! Takes the narrowest window that leaves out only unlikely points, in every lane.
 template <bool of_bits>
-HWY_INLINE void sum_large_ring(const ring_task& task, ring_total& total)
+HWY_NOINLINE void sum_large_ring(const ring_task& task, ring_total& total)
 {
     //! The log-likelihood below the peak at which points may be left out. At 15, no
     //! more packets are decoded.
@@ -332,7 +341,7 @@ HWY_INLINE void sum_large_ring(const ring_task& task, ring_total& total)
 }
 
 template <bool of_bits>
-HWY_NOINLINE void sum_ring(const ring_task& task, ring_total& total)
+HWY_INLINE void sum_ring(const ring_task& task, ring_total& total)
 {
     static_assert(ring_sums::longest_whole_ring == 1 << 4);
     total.outside = splat(0);
