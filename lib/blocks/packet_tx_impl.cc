@@ -164,8 +164,8 @@ private:
         d_transmitter.check(*made);
         if (fec.is_coded() && fec.format == 1 && !is_power_of_two(c->size()) &&
             fits_format_2(*c) && !d_has_hinted.exchange(true))
-            d_logger->warn("{} has {} codewords, no power of two, so fec \"cc\" gets "
-                           "only hard decisions; \"cc1/2\" needs several dB less SNR",
+            d_logger->warn("{} has {} codewords, no power of two, so fec \"cc\" cannot "
+                           "be decoded iteratively; \"cc1/2\" needs several dB less SNR",
                            c->name,
                            c->size());
         return made;

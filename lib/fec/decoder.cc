@@ -10,7 +10,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 
 namespace gr::gpsk {
 namespace {
@@ -48,7 +47,6 @@ void fec_decoder::decode(const float* llrs,
     const int count = fec.sent_bits(byte_count);
     const int coded = mother_bits(byte_count);
     uint8_t* const plain = room_for(coded / 2, d_plain);
-    d_has_searched = false;
     if (!fec.is_coded()) {
         std::transform(llrs, llrs + count, plain, [](float llr) { return llr > 0; });
         pack_bits(byte_count, data);
@@ -64,37 +62,9 @@ void fec_decoder::decode(const float* llrs,
         sorted[sources[place]] = rounded[place];
     if (invert_codeword(sorted, byte_count, fec, data))
         return;
-    d_has_searched = true;
     std::copy_n(sorted, coded, room_for(coded, d_soft));
     d_viterbi.decode(d_soft.data(), coded / 2, plain);
     pack_bits(byte_count, data);
-}
-
-int fec_decoder::corrected_bits(int byte_count) const
-{
-    const int steps = d_has_searched ? mother_bits(byte_count) / 2 : 0;
-    const uint8_t* const plain = d_plain.data();
-    const int8_t* const soft = d_sorted.data();
-    const auto wrong_at = [=](int step, int taps) {
-        int wrong = 0;
-#pragma GCC unroll 2
-        for (int g = 0; g < 2; ++g) {
-            uint8_t bit = 0;
-#pragma GCC unroll 7
-            for (int age = 0; age < taps; ++age)
-                bit ^= (generators[g] >> age & 1) != 0 ? plain[step - age] : 0;
-            const int32_t flip = -int32_t{ bit };
-            wrong += (soft[2 * step + g] ^ flip) - flip > 0 ? 1 : 0;
-        }
-        return wrong;
-    };
-    int count = 0;
-    int step = 0;
-    for (; step < std::min(steps, constraint_length); ++step)
-        count += wrong_at(step, step + 1);
-    for (; step < steps; ++step) // the compiler can vectorise this one
-        count += wrong_at(step, constraint_length);
-    return count;
 }
 
 void fec_decoder::start_rounds(int byte_count, const fec_scheme& fec)

@@ -23,9 +23,6 @@ public:
      */
     void decode(const float* llrs, int byte_count, const fec_scheme& fec, uint8_t* data);
 
-    //! How many LLRs of the last decode(), of so many bytes, had the wrong sign.
-    int corrected_bits(int byte_count) const;
-
     //! Takes up a section that is coded, for rounds of the BCJR decoder.
     void start_rounds(int byte_count, const fec_scheme& fec);
     //! One round, with the arguments of decode().
@@ -46,7 +43,6 @@ private:
     std::vector<int8_t> d_rounded; // in the order on the air
     std::vector<int8_t> d_sorted;  // in the mother code's
     std::vector<int32_t> d_soft;   // the same, for the Viterbi decoder
-    bool d_has_searched = false;   // the last decode() needed that
     bytes d_plain;                 // a bit in each element
 };
 

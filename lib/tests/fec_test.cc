@@ -238,28 +238,6 @@ TEST_P(error_correction, mends_noise_at_every_rate_and_length)
         }
 }
 
-TEST_P(error_correction, counts_the_bits_that_it_corrects)
-{
-    std::mt19937 random(64);
-    fec_encoder encoder(300);
-    fec_decoder decoder;
-    const auto values = oracle::indices(256, 300, random);
-    const bytes data(values.begin(), values.end());
-    for (const fec_scheme& fec : fec_schemes()) {
-        std::vector<float> llrs;
-        int turned = 0;
-        for (const uint8_t bit : encoder.encode(data.data(), 300, fec)) {
-            const bool is_turned = fec.is_coded() && llrs.size() % 97 == 0;
-            turned += is_turned ? 1 : 0;
-            llrs.push_back((bit != 0 ? 3.0F : -3.0F) * (is_turned ? -0.2F : 1));
-        }
-        bytes decoded(300);
-        decoder.decode(llrs.data(), 300, fec, decoded.data());
-        ASSERT_EQ(decoded, data) << fec.name;
-        EXPECT_EQ(decoder.corrected_bits(300), turned) << fec.name;
-    }
-}
-
 TEST_P(error_correction, measures_the_information_in_llrs)
 {
     for (const float llr : { 0.0F, -0.7F, 2.0F, -5.0F, 40.0F }) {

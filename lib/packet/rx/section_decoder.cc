@@ -17,8 +17,7 @@ bool gains_by_llrs(const section_decoder::task& job)
 
 } // namespace
 
-section_decoder::section_decoder(int antennas, int chains, int)
-    : d_smoother(antennas, chains)
+section_decoder::section_decoder(int antennas, int chains) : d_smoother(antennas, chains)
 {
 }
 

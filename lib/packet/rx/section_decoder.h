@@ -34,7 +34,7 @@ public:
         int codewords() const { return part.codewords(demapper.groups()); }
     };
 
-    section_decoder(int antennas, int chains, int /*most_bytes*/ = 0);
+    section_decoder(int antennas, int chains);
 
     //! The first pass: the paper's two-block decoder, then the Viterbi decoder, unless
     //! the LLRs hold less information than the section does.
@@ -46,11 +46,6 @@ public:
 
     //! The rounds of feedback since the last try_plain().
     int rounds() const { return d_rounds; }
-    //! After a try_plain() that succeeded: the bits on the air that were wrong.
-    int64_t corrected_bits(const section& part) const
-    {
-        return d_decoder.corrected_bits(part.byte_count);
-    }
 
 private:
     bool try_llrs(const task& job);
