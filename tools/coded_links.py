@@ -1,19 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measure the packet tables of docs/choosing-a-code.md, and print them as Markdown.
+"""Measure the packet tables of docs/choosing-a-code.md and performance.md, as Markdown.
 
-Usage: coded_links.py rates [TX_ANTENNAS...] | families | cost [SPEC...]
+Usage: coded_links.py rates [TX_ANTENNAS...] | families | cost [SPEC...] | speeds
 """
 
 import math
+import re
 import statistics
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from gnuradio import gpsk, gr
 from gnuradio.gpsk.bench import flowgraphs
+from gnuradio.gpsk.bench.rows import pinned
 from gnuradio.gpsk.sim.packets import packet_error_rate, snr_for_packets
 from modem_figures import print_row
 
@@ -145,6 +148,35 @@ def cost(*specs: str) -> None:
         print_row(f"`{spec}`", f"`{rival}`", *cells)
 
 
+def recommended() -> Iterator[tuple[str, str, float]]:
+    """The manual's modes for two antennas and more, each with its threshold."""
+    page = Path(__file__).parents[1] / "docs" / "choosing-a-code.md"
+    row = r"^\| [248] \| [\d.]+ \| `(\S+)` `(\S+)` \| (\S+) \|"
+    for spec, fec, snr_db in re.findall(row, page.read_text(encoding="utf-8"), re.M):
+        yield spec, fec, float(snr_db)
+
+
+def sample_rate(spec: str, fec: str, snr_db: float, waveform: str) -> float:
+    samples = flowgraphs.packets(24, 1500, snr_db, spec, fec, waveform)
+    build = partial(flowgraphs.packet_rx, samples, spec=spec, waveform=waveform)
+    items = max(4_000_000, samples.shape[1])
+    return statistics.median(flowgraphs.items_per_second(build, items) for _ in range(3))
+
+
+def speeds() -> None:
+    """The MS/s that one core follows, at 1, 3 and 10 dB above each mode's threshold."""
+    gr.logging().set_default_level(gr.log_levels.warn)
+    gpsk.set_simd_target("avx2")
+    with pinned(1):
+        for spec, fec, snr_db in recommended():
+            found = [
+                sample_rate(spec, fec, snr_db + margin_db, waveform)
+                for waveform in ("ofdm", "single-carrier")
+                for margin_db in (1, 3, 10)
+            ]
+            print_row(f"`{spec}` `{fec}`", *(f"{rate / 1e6:.2g}" for rate in found))
+
+
 if __name__ == "__main__":
     match sys.argv[1:]:
         case ["rates", *antennas]:
@@ -153,5 +185,7 @@ if __name__ == "__main__":
             families()
         case ["cost", *codes]:
             cost(*codes)
+        case ["speeds"]:
+            speeds()
         case _:
             sys.exit(__doc__)

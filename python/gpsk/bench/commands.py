@@ -90,7 +90,8 @@ class Transfer:
         return self._run("channel", self._folder / "sent", self._folder / out, *CHANNEL)
 
     def _receive(self, *source: object) -> float:
-        _, seconds = self._run("rx", *source, "--out", self._folder / "spare")
+        out = self._folder / "spare"
+        _, seconds = self._run("rx", *source, "--workers", 0, "--out", out)
         return self._samples / seconds
 
     def _run(self, *words: object) -> tuple[Any, float]:

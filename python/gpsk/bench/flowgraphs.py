@@ -54,13 +54,17 @@ class Bench:
             self.wire((block, port), blocks.null_sink(item_size))
 
 
-def items_per_second(build: Callable[[Bench], object], items: int) -> float:
-    """Input items for each second of CPU time, of all the flowgraph's threads."""
+def items_per_second(
+    build: Callable[[Bench], object],
+    items: int,
+    clock: Callable[[], float] = time.process_time,
+) -> float:
+    """Input items for each second: by default of CPU time, of all the threads."""
     bench = Bench(items)
     build(bench)
-    start = time.process_time()
+    start = clock()
     run_flowgraph(bench.graph)
-    return items / (time.process_time() - start)
+    return items / (clock() - start)
 
 
 def noise(antennas: int, length: int = BUFFER_ITEMS) -> Samples:
@@ -174,9 +178,14 @@ def stock_ofdm_packets(count: int = 16, size: int = 250, snr_db: float = 30) -> 
 
 
 def packet_rx(
-    samples: Samples, bench: Bench, spec: str = "v2:8", waveform: str = "single-carrier"
+    samples: Samples,
+    bench: Bench,
+    spec: str = "v2:8",
+    waveform: str = "single-carrier",
+    workers: int = 0,
 ) -> None:
-    modem = gpsk.packet_rx(gpsk.constellation(spec), 2, sps=SPS, waveform=waveform)
+    code = gpsk.constellation(spec)
+    modem = gpsk.packet_rx(code, 2, sps=SPS, waveform=waveform, workers=workers)
     bench.feed(modem, samples)
 
 

@@ -17,6 +17,7 @@ from .commands import Transfer
 
 # It takes a share of its full length of work, and returns a rate.
 Measure = Callable[[float], float]
+Build = Callable[[graphs.Bench], object]
 
 THRESHOLD_DB = 8.8  # where gray:8 with cc3/4 loses a tenth of its packets
 # The OFDM modes that are timed 1 dB above their thresholds: each SNR, and its goal.
@@ -75,10 +76,14 @@ def pinned(cores: int) -> Iterator[None]:
 
 
 def _graph(
-    items: float, build: Callable[[graphs.Bench], object], outputs: int = 1
+    items: float,
+    build: Build,
+    outputs: int = 1,
+    clock: Callable[[], float] = time.process_time,
 ) -> Measure:
     """The rate counts so many outputs for each input item."""
-    return lambda share: outputs * graphs.items_per_second(build, int(items * share))
+    rate = partial(graphs.items_per_second, build, clock=clock)
+    return lambda share: outputs * rate(int(items * share))
 
 
 def _kernel(spec: str, exhaustive: bool) -> Measure:
@@ -143,10 +148,20 @@ def all_rows() -> list[Row]:
         ours = _graph(items, lambda bench: graphs.packet_rx(samples(), bench, "gray:8"))
         return Row(f"gray:8 rx {name}", ours, *demod, goal)
 
+    def near_threshold(spec: str, fec: str, snr_db: float, workers: int = 0) -> Build:
+        def build(bench: graphs.Bench) -> None:
+            samples = packets(64, 1500, snr_db, spec, fec, "ofdm")
+            ofdm_rx(samples, bench, spec=spec, workers=workers)
+
+        return build
+
     def iterating(spec: str, fec: str, snr_db: float, goal: float) -> Row:
-        samples = cache(partial(graphs.packets, 64, 1500, snr_db, spec, fec, "ofdm"))
-        ours = _graph(3e6, lambda bench: ofdm_rx(samples(), bench, spec=spec))
+        ours = _graph(3e6, near_threshold(spec, fec, snr_db))
         return Row(f"OFDM {spec} {snr_db:g} dB", ours, *demod, goal)
+
+    def by_clock(workers: int) -> Measure:
+        build = near_threshold(*NEAR_THRESHOLD[1][:3], workers)
+        return _graph(3e6, build, clock=time.perf_counter)
 
     transfer = cache(lambda share: Transfer(int(360 * share) + 1))
 
@@ -169,6 +184,7 @@ def all_rows() -> list[Row]:
         gray_packets("threshold", THRESHOLD_DB, 2.1e6, 1),
         Row("OFDM rx decoding", ofdm_receiving, "ofdm_rx", stock_rx, 12),
         *(iterating(*mode) for mode in NEAR_THRESHOLD),
+        Row("OFDM 2 workers", by_clock(2), "no worker", by_clock(0), 1.7, cores=2),
         Row("OFDM rx searching", ofdm_searching, "ofdm_rx in noise", stock_search, 8),
         Row("OFDM tx", ofdm_sending, "ofdm_rx", stock_rx, 30),
         command("rx file", Transfer.rx_from_file, 0.85),
