@@ -22,8 +22,11 @@ bool any_unusable(const sample* samples, int count)
     const ints limit_bits = BitCast(int_tag(), splat(limit));
     ints largest = limit_bits;
     int i = 0;
-    for (; i + lanes <= 2 * count; i += lanes)
+    for (; i + lanes <= 2 * count; i += lanes) {
+        // This pass meets the samples first, and the CPU does not look past a page.
+        __builtin_prefetch(values + i + 2 * count);
         largest = Max(largest, BitCast(int_tag(), Abs(load(values + i))));
+    }
     return !AllTrue(int_tag(), Eq(largest, limit_bits)) ||
            !std::all_of(values + i, values + 2 * count, [](float value) {
                return std::abs(value) <= limit;

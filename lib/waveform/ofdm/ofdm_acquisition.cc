@@ -27,7 +27,8 @@ constexpr double sure_cycles = 0.4;
 constexpr int most_tried_cycles = 8;
 //! It is less sensitive, which costs nothing with this many subcarriers.
 constexpr int least_screened_size = 256;
-//! No preamble matches this well when it is read with I and Q the wrong way round.
+//! No preamble matches this well at the wrong carrier, or with I and Q the wrong way
+//! round.
 constexpr double sure_match = 0.7;
 
 } // namespace
@@ -138,17 +139,16 @@ ofdm_acquisition::reading ofdm_acquisition::best_reading(bool is_swapped)
 {
     const double length = d_shape.symbol_length();
     const double searched = is_swapped ? -d_lock.carrier : d_lock.carrier;
-    int first = -d_most_cycles;
-    int last = d_most_cycles;
+    int likeliest = 0;
     if (d_screen) {
         const double rough =
             d_screen->likeliest(d_folded, is_swapped, (d_most_cycles + 1) / length);
-        const auto cycles = static_cast<int>(std::lround((rough - searched) * length));
-        first = std::max(first, cycles - 1);
-        last = std::min(last, cycles + 1);
+        likeliest = static_cast<int>(std::lround((rough - searched) * length));
     }
     reading best;
-    for (int cycles = first; cycles <= last; ++cycles) {
+    const int tries = 2 * (d_screen ? 1 : d_most_cycles) + 1;
+    for (int i = 0; i < tries && std::abs(best.match) < sure_match; ++i) {
+        const int cycles = likeliest + (i % 2 == 0 ? i / 2 : -(i + 1) / 2);
         const double carrier = searched + cycles / length;
         d_transform.set_carrier(carrier, is_swapped);
         // Each antenna counts by how well it matches, so that a dead or jammed one takes
