@@ -2,7 +2,7 @@
 id: gpsk_packet_tx
 # Companion's search reads only the ID and the label.
 label: "GPSK Packet Transmitter\nAlamouti-type MIMO STBC"
-# The PDUs set the pace, so Companion need not ask for a Throttle.
+# The PDUs set the pace, so Companion need not ask for a Throttle, unless zeros fill in.
 flags: [python, cpp, throttle]
 
 parameters:
@@ -49,6 +49,11 @@ parameters:
     dtype: string
     default: packet_len
     hide: ${ 'part' if length_tag == 'packet_len' else 'none' }
+-   id: max_queued
+    label: Max Queued (0 = all)
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if max_queued else 'part' }
 -   id: input
     label: Input
     dtype: enum
@@ -92,6 +97,10 @@ outputs:
     domain: message
     optional: true
     hide: ${ not show_counters }
+-   id: dropped_packets
+    domain: message
+    optional: true
+    hide: ${ not show_counters }
 
 # Companion shows a failed assertion's text, so each starts with its reason.
 asserts:
@@ -106,6 +115,9 @@ asserts:
 - ${ 'FEC must be cc1/2, cc2/3, cc3/4, cc5/6, cc or none.' and fec in gpsk.fec_names() }
 - ${ 'Padding must be 0 to 10,000,000 samples.' and 0 <= padding <= 10**7 }
 - ${ 'Length Tag Key must not be empty.' and length_tag != '' }
+- ${ 'Max Queued must be 0 or more.' and max_queued >= 0 }
+- ${ 'Zeros While Idle must be True or False.' and idle_zeros in (True, False) and
+    gpsk._companion.declare_pace(not idle_zeros) }
 
 templates:
     imports: from gnuradio import gpsk
@@ -118,7 +130,8 @@ templates:
             waveform=${waveform},
             padding=${padding},
             idle_zeros=${idle_zeros},
-            length_tag=${length_tag})
+            length_tag=${length_tag},
+            max_queued=${max_queued})
     callbacks:
     - set_code(${constellation})
     - set_fec(${fec})
@@ -136,7 +149,8 @@ cpp_templates:
             ${cpp(waveform)},
             ${cpp(padding)},
             ${cpp(idle_zeros)},
-            ${cpp(length_tag)});
+            ${cpp(length_tag)},
+            ${cpp(max_queued)});
     callbacks:
     - <%! from gnuradio.gpsk._cpp import cpp %>set_code(${cpp(constellation)})
     - <%! from gnuradio.gpsk._cpp import cpp %>set_fec(${cpp(fec)})
@@ -176,8 +190,11 @@ documentation: |-
     Length Tag Key: the tag that starts each burst: give it to a USRP Sink. It also \
     starts each packet of a byte stream.
 
-    Input: PDUs wait in a queue without a limit. A byte stream, as from a File Source \
-    through Stream to Tagged Stream, is read only as fast as it is sent.
+    Max Queued: when more PDUs than this wait, the oldest is dropped and counted. Give a \
+    live source a limit, or an overload delays everything more and more.
+
+    Input: PDUs wait in the queue. A byte stream, as from a File Source through Stream \
+    to Tagged Stream, is read only as fast as it is sent.
 
     Counter Outputs: "sent" describes each burst. The others send (name . count), which \
     Message Pair to Var puts in a QT GUI Label.

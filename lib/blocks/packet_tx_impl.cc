@@ -39,13 +39,15 @@ public:
                    const std::string& fec,
                    int padding,
                    bool idle_zeros,
-                   const pmt::pmt_t& length_key)
+                   const pmt::pmt_t& length_key,
+                   int max_queued)
         : gr::sync_block("gpsk_packet_tx",
                          io_signature::make(0, 1, sizeof(uint8_t)),
                          ports<sample>(waveform->antennas())),
           d_transmitter(std::move(waveform)),
           d_padding(in_range("padding", padding, 0, most_padding)),
           d_idle_zeros(idle_zeros),
+          d_queue(*this, d_logger, max_queued),
           d_cutter(length_key, d_queue),
           d_tags(length_key)
     {
@@ -145,6 +147,7 @@ public:
     }
     uint64_t packets_sent() const override { return d_sent.count(); }
     uint64_t refused_messages() const override { return d_queue.skipped(); }
+    uint64_t dropped_packets() const override { return d_queue.dropped(); }
 
     std::vector<int32_t> codewords(const std::vector<uint8_t>& payload,
                                    int sequence) const override
@@ -297,7 +300,7 @@ private:
     std::mutex d_setters;
     recent<std::string, std::shared_ptr<const gpsk::code>> d_chosen_codes{ 8 };
     std::atomic<bool> d_has_hinted{ false };
-    pdu_queue d_queue{ *this, d_logger };
+    pdu_queue d_queue;
     packet_cutter d_cutter;
     burst_tags d_tags;
     counter_port d_sent{ *this, "packets_sent" };
@@ -316,7 +319,8 @@ packet_tx::sptr packet_tx::make(const constellation::sptr& constellation,
                                 const std::string& waveform,
                                 int padding,
                                 bool idle_zeros,
-                                const std::string& length_tag)
+                                const std::string& length_tag,
+                                int max_queued)
 {
     const std::shared_ptr<const gpsk::code>& c = code_of(constellation);
     return gnuradio::make_block_sptr<packet_tx_impl>(
@@ -325,7 +329,8 @@ packet_tx::sptr packet_tx::make(const constellation::sptr& constellation,
         fec,
         padding,
         idle_zeros,
-        length_key_of(length_tag));
+        length_key_of(length_tag),
+        max_queued);
 }
 
 } // namespace gr::gpsk

@@ -38,6 +38,18 @@ def size_and_rate() -> str:
     return f"{code.size():,} points, {code.rate():.3g} bits/slot\n"
 
 
+def declare_pace(sets_pace: bool) -> bool:
+    """Tell Companion whether the calling block paces the flowgraph, and return True.
+
+    It warns of a Throttle beside such a block, and a definition's flags are fixed.
+    """
+    if (block := _calling_block()) is not None:
+        block.flags = type(block.flags)(
+            [*block.flags.data - {"throttle"}, *(["throttle"] if sets_pace else [])]
+        )
+    return True
+
+
 def _calling_block() -> Any:
     frame = inspect.currentframe()
     while frame is not None:

@@ -39,6 +39,13 @@ class Fields(unittest.TestCase):
         lengths = map(top.tx.burst_length, (99, 99, 52))
         self.assertEqual(top.tx.nitems_written(0), sum(lengths))
 
+    def test_only_zeros_while_idle_call_for_a_throttle(self):
+        canvas = canvas_with_code()
+        senders = [canvas.add("gpsk_packet_tx", idle_zeros=x) for x in (True, False)]
+        for sender in senders:
+            sender.validate()
+        self.assertEqual([sender.flags.throttle for sender in senders], [False, True])
+
     def test_a_wrong_field_is_explained(self):
         for end, parameters, sentence in [
             ("tx", dict(padding=-1), "Padding must be 0 to 10,000,000"),

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The packet blocks among stock blocks: filters, tagged streams, tags and messages."""
 
+import time
 import unittest
 
 import numpy as np
@@ -239,6 +240,37 @@ class Messages(Running):
             with logged_lines() as lines:
                 finish(graph)
             self.assertEqual(sum("PDUs are waiting" in line for line in lines), warnings)
+
+    def test_beyond_max_queued_the_oldest_gives_way_and_is_counted(self):
+        tx, rx = gpsk.packet_tx(CODE, 1, max_queued=3), gpsk.packet_rx(CODE)
+        self.graph.connect(tx, rx)
+        inbox, dropped = Inbox(self.graph, rx), listen(self.graph, tx, "dropped_packets")
+        post(tx, *(pdu(bytes([n])) for n in range(5)), pmt.PMT_EOF)
+        with logged_lines() as lines:
+            finish(self.graph)
+        self.assertEqual(inbox.payloads(), [b"\2", b"\3", b"\4"])
+        self.assertEqual(tx.dropped_packets(), 2)
+        self.assertEqual(dropped()[-1], ("dropped_packets", 2))
+        self.assertEqual(sum("max_queued = 3" in line for line in lines), 1)
+        with self.assertRaisesRegex(ValueError, "max_queued is -1"):
+            gpsk.packet_tx(CODE, max_queued=-1)
+
+    def test_a_delay_is_warned_of_only_once_it_grows(self):
+        tx, text = sender(), pmt.intern("text")
+        never = blocks.add_cc()
+        self.graph.connect(tx, never, blocks.null_sink(COMPLEX))
+        self.graph.connect(sender(), (never, 1))
+        post(tx, pdu(bytes(8192)), *[text] * 40)
+        self.graph.start()
+        self.addCleanup(self.graph.wait)
+        self.addCleanup(self.graph.stop)
+        wait_until(lambda: tx.nitems_written(0))
+        time.sleep(1.1)  # the delay itself
+        for skipped, (count, warnings) in enumerate([(2, 0), (40, 1), (40, 0)], 1):
+            with logged_lines() as lines:
+                post(tx, *[text] * count, pmt.PMT_T)
+                wait_until(lambda: tx.refused_messages() == skipped)
+            self.assertEqual(sum("and growing" in line for line in lines), warnings)
 
     def test_the_receivers_counters_come_as_messages(self):
         samples = sent_by(THREE + THREE[:1])

@@ -28,8 +28,11 @@ namespace gr::gpsk {
  * next block takes: then a sink or a throttle must set the pace, and no block may expect
  * a tagged stream.
  *
- * PDUs arrive on the port "pdus" and wait in a queue, which drops none and warns once at
- * 16 MiB. A symbol, alone or as the second of a pair, is sent as its text's bytes.
+ * PDUs arrive on the port "pdus" and wait in a queue. When more than max_queued wait, the
+ * oldest is dropped and counted. With 0 none is, and the block warns once when the delay
+ * passes a second and keeps growing, and once at 16 MiB.
+ *
+ * A symbol, alone or as the second of a pair, is sent as its text's bytes.
  * Packets are numbered from 0, modulo 2^24. Any other message, or one that is too long,
  * is logged, counted and skipped. The message pmt.PMT_EOF ends the streams after the
  * bursts that came before it, and so does the sender's end if no input is connected. In a
@@ -48,8 +51,8 @@ namespace gr::gpsk {
  * and keys that start with "rx_", are left out, so packet_rx may feed this block.
  *
  * For each burst written, the port "sent" has a dictionary: the metadata, "sequence",
- * "length" in bytes, "sample_offset" and "burst_length". The ports "packets_sent" and
- * "refused_messages" send (name . count) when the count changes.
+ * "length" in bytes, "sample_offset" and "burst_length". The ports "packets_sent",
+ * "refused_messages" and "dropped_packets" send (name . count) when the count changes.
  *
  * At the start it enlarges the input buffers of the tagged-stream blocks downstream, to
  * hold 8,192 bytes in its code or in the slowest built-in one, or min_output_buffer if
@@ -68,7 +71,8 @@ public:
                      const std::string& waveform = "single-carrier",
                      int padding = 0,
                      bool idle_zeros = false,
-                     const std::string& length_tag = "packet_len");
+                     const std::string& length_tag = "packet_len",
+                     int max_queued = 0);
 
     //! The code of the packets whose metadata names none.
     virtual constellation::sptr code() const = 0;
@@ -94,6 +98,8 @@ public:
     virtual uint64_t packets_sent() const = 0;
     //! The messages, packets and runs of untagged bytes that were skipped.
     virtual uint64_t refused_messages() const = 0;
+    //! The PDUs that gave way to newer ones, under max_queued.
+    virtual uint64_t dropped_packets() const = 0;
 };
 
 } // namespace gr::gpsk

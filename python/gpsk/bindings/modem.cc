@@ -52,7 +52,8 @@ void bind_modem(py::module& m)
              "waveform"_a = "single-carrier",
              "padding"_a = 0,
              "idle_zeros"_a = false,
-             "length_tag"_a = "packet_len")
+             "length_tag"_a = "packet_len",
+             "max_queued"_a = 0)
         .def(METHOD(packet_tx, code))
         .def(METHOD(packet_tx, set_code), "constellation"_a)
         .def(METHOD(packet_tx, fec))
@@ -73,6 +74,7 @@ void bind_modem(py::module& m)
             "sequence"_a,
             doc::packet_tx_codewords)
         .def(METHOD(packet_tx, packets_sent))
+        .def(METHOD(packet_tx, dropped_packets))
         .def(METHOD(packet_tx, refused_messages));
 
     bind_results(py::class_<packet_counts>(m, "packet_counts", doc::packet_counts),
