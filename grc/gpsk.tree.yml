@@ -11,6 +11,8 @@
 - Packets:
   - gpsk_packet_tx
   - gpsk_packet_rx
+  - gpsk_erasure_encoder
+  - gpsk_erasure_decoder
 - Radios:
   - gpsk_burst_timer
   - gpsk_radio_monitor

@@ -47,10 +47,18 @@ if(GPSK_SANITIZE OR GPSK_FUZZ)
     compile_by_folder(gpsk-core gpsk-modem)
 endif()
 
+# Erasure coding needs nothing of the modem, so its fuzzer is quick to build.
+file(GLOB erasure_sources CONFIGURE_DEPENDS erasure/*.cc)
+add_library(gpsk-erasure OBJECT ${erasure_sources})
+target_include_directories(gpsk-erasure PUBLIC . ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(gpsk-erasure PUBLIC Boost::headers fmt::fmt PkgConfig::isal)
+target_compile_definitions(gpsk-erasure PUBLIC gnuradio_gpsk_EXPORTS)
+compile_by_folder(gpsk-erasure)
+
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc arrays/*.cc)
 add_library(gnuradio-gpsk SHARED ${block_sources})
 target_link_libraries(gnuradio-gpsk
-    PUBLIC gnuradio::gnuradio-runtime PRIVATE gpsk-core gpsk-modem)
+    PUBLIC gnuradio::gnuradio-runtime PRIVATE gpsk-core gpsk-erasure gpsk-modem)
 target_include_directories(gnuradio-gpsk PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

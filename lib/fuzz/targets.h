@@ -13,5 +13,7 @@ void spec(std::string_view input);
 void header(std::string_view input);
 //! Damaged samples never give a wrong packet, and the receiver recovers from them.
 void samples(std::string_view input);
+//! Lost or forged packets of a stream give no wrong datagram, and cost no later stream.
+void stream(std::string_view input);
 
 } // namespace gr::gpsk::fuzz

@@ -4,7 +4,8 @@ find_package(GTest REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_executable(gpsk-tests ${sources})
 target_link_libraries(gpsk-tests PRIVATE
-    gpsk-core gpsk-modem gpsk-fuzz-targets GTest::gmock GTest::gtest_main)
+    gpsk-core gpsk-erasure gpsk-modem gpsk-fuzz-stream gpsk-fuzz-targets
+    GTest::gmock GTest::gtest_main)
 target_compile_definitions(gpsk-tests PRIVATE GPSK_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 target_link_options(gpsk-tests PRIVATE LINKER:--wrap=volk_malloc) # see allocation_test.cc
 # Quick to build and to run. A sanitized build sets its own level.

@@ -116,6 +116,13 @@ TEST(fuzz_targets, keep_their_promises_for_random_headers_and_samples)
     }
 }
 
+TEST(fuzz_targets, keep_their_promises_for_random_streams)
+{
+    std::mt19937 random(33);
+    for (int round = 0; round < 60; ++round)
+        EXPECT_NO_THROW(fuzz::stream(random_bytes(5 * round, random))) << round;
+}
+
 TEST(fuzz_targets, lose_no_packet_after_long_runs_of_one_codeword)
 {
     // These end in tones that are hard to tell from the packet that follows them.

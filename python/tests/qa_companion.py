@@ -118,10 +118,16 @@ class EveryBlock(companion.Windows):
 
     def test_the_search_finds_it_by_the_words_of_the_field(self):
         coding = {key for key in definitions() if re.search("coder|packet|const", key)}
+        erasure = {key for key in coding if "erasure" in key}
+        coding -= erasure
         channels = {key for key in definitions() if "channel" in key}
         self.assertEqual((len(coding), len(channels)), (7, 2))
         for word, expected in dict(
-            alamouti=coding, stbc=coding, mimo=coding | channels, gpsk=set(definitions())
+            alamouti=coding,
+            stbc=coding,
+            mimo=coding | channels,
+            fec=erasure,
+            gpsk=set(definitions()),
         ).items():
             # As Companion's BlockTreeWindow searches.
             texts = {key: key + b.label.lower() for key, b in definitions().items()}

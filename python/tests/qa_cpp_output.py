@@ -94,6 +94,7 @@ class Flowgraph(Canvas):
         packets = self.after([self.source], "blocks_stream_to_tagged_stream", **tagged)
         modem = dict(constellation="gray", sps=3, waveform="single-carrier")
         sending = dict(input="stream", fec="fec", length_tag="size", padding=2000)
+        sending["max_queued"] = "order"
         sender = self.after([packets], "gpsk_packet_tx", **modem, **sending)
         channel = self.after([sender], "gpsk_mimo_channel", snr_of="packets", **modem)
         self.save("bursts", channel)
@@ -101,6 +102,12 @@ class Flowgraph(Canvas):
         receiver = self.after([channel], "gpsk_packet_rx", **modem)
         debug = self.add("blocks_message_debug")
         self.connect(receiver.sources[0], debug.get_sink("print"))
+        erasure = dict(data="order", repair=3, packet_size=50, pause=0.02)
+        encoder = self.add("gpsk_erasure_encoder", **erasure)
+        decoder = self.add("gpsk_erasure_decoder", timeout=2)
+        self.connect(receiver.sources[0], encoder.sinks[0])
+        self.connect(encoder.sources[0], decoder.sinks[0])
+        self.connect(decoder.sources[0], debug.get_sink("store"))
 
 
 class Project(InstallTest):

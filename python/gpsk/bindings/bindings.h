@@ -56,6 +56,7 @@ private:
 void bind_codes(py::module& m);
 void bind_blocks(py::module& m);
 void bind_channel(py::module& m);
+void bind_erasure(py::module& m);
 void bind_exit_timer(py::module& m);
 void bind_failures(py::module& m);
 void bind_modem(py::module& m);

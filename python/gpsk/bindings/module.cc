@@ -50,6 +50,7 @@ PYBIND11_MODULE(gpsk_python, m)
     bind_codes(m);
     bind_blocks(m);
     bind_channel(m);
+    bind_erasure(m);
     bind_exit_timer(m);
     bind_failures(m);
     bind_modem(m);
