@@ -51,6 +51,7 @@ _SMALL = {"m": -3, **dict.fromkeys(_MICRO, -6), "n": -9}
 PLAIN = Unit("a number", {"%": Decimal("0.01")})
 COUNT = Unit("a number", _endings(_LARGE))
 SHARE = Unit("a number (write a share of the rate, such as 0.02 or 2%)", PLAIN.factors)
+PERCENT = Unit("a percentage (write 20 or 20%)", _endings({}, "%"))
 DECIBELS = Unit("a number of dB", _endings({}, "db"))
 RATIO = _PowerRatio("a ratio (write 4 or 6dB)", {})
 PPM = Unit("a number of ppm", _endings({}, "ppm"))

@@ -77,11 +77,11 @@ class Protocol(unittest.TestCase):
 
     def test_foreign_and_impossible_packets_are_only_counted(self):
         beyond = Packet(Identity(bytes(16), 10), 8, b"abc").encode()
-        bad = [b"", b"GF", b"hello", pdus()[0][:30], beyond, b"GF\x02" + bytes(40)]
+        bad = [b"", b"GF", b"hello", pdus()[0][:30], beyond, b"GF\x03" + bytes(40)]
         collector = self.collect(bad)
         self.assertIsNone(collector.best())
         self.assertEqual(collector.foreign_packets, len(bad))
-        self.assertEqual(collector.unknown_version, "transfer format 2")
+        self.assertEqual(collector.unknown_version, "transfer format 3")
 
     def test_wrong_bytes_fail_the_hash(self):
         file = self.collect(pdus()[:9] + [pdus()[9][:-2] + b"xx"]).best()

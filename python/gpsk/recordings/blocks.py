@@ -5,7 +5,8 @@ A failure ends the flowgraph and is kept in the block's error, for the caller to
 an exception that left work() would print a traceback and leave the flowgraph hanging.
 """
 
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pmt
@@ -18,6 +19,7 @@ from .recording import CHUNK_BYTES, Recording, chunk_samples
 from .writer import Writer
 
 _WORK_DONE = -1
+_HOLD_SECONDS = 0.01
 _RX_TIME = pmt.intern("rx_time")
 
 
@@ -33,11 +35,17 @@ class RecordingSource(gr.sync_block):  # type: ignore[misc]
     """Plays a recording once. The sample after a gap has rx_time on every port.
 
     The tag's time counts the samples played, at 1 S/s if the rate is not known.
+    It waits while is_held() is true.
     """
 
-    def __init__(self, recording: Recording) -> None:
+    def __init__(
+        self, recording: Recording, is_held: Callable[[], bool] = lambda: False
+    ) -> None:
         super().__init__("recording_source", None, [np.complex64] * recording.channels)
         widen_buffers(self, recording.channels)
+        # After a call that finds a pipe silent, the scheduler would stay away for 250 ms.
+        self.set_blkd_input_timer_value(1)
+        self._is_held = is_held
         self.error: Exception | None = None
         self.samples_read = 0
         self._gaps = 0
@@ -47,6 +55,9 @@ class RecordingSource(gr.sync_block):  # type: ignore[misc]
         self._held: Samples = np.empty((recording.channels, 0), np.complex64)
 
     def work(self, inputs: Sequence[Samples], outputs: Sequence[Samples]) -> int:
+        if self._is_held():
+            time.sleep(_HOLD_SECONDS)
+            return 0
         first = self.samples_read
         try:
             self._play(outputs)
@@ -81,9 +92,9 @@ class RecordingSource(gr.sync_block):  # type: ignore[misc]
         self._gaps += 1  # each takes a sample's time, or the tag would tell of no loss
         elapsed = (self.samples_read + self._gaps) / self._sample_rate
         seconds, fraction = divmod(min(elapsed, 2**63), 1)
-        time = pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(fraction))
+        when = pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(fraction))
         for port in range(ports):
-            self.add_item_tag(port, self.nitems_written(port) + place, _RX_TIME, time)
+            self.add_item_tag(port, self.nitems_written(port) + place, _RX_TIME, when)
 
 
 class RecordingSink(gr.sync_block):  # type: ignore[misc]

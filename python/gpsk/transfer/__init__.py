@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One file over packet_tx and packet_rx, wherever their samples go or come from.
+"""A file or a stream over packet_tx and packet_rx, wherever their samples are.
 
-docs/transfer.md specifies the format.
+docs/transfer.md and docs/streams.md specify the formats.
 """

@@ -1,32 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Puts files together from packets that come in any order, or not at all.
+"""Puts files together from packets that come in any order, or not at all."""
 
-Data is appended to a temporary file as it arrives. So disk follows the bytes that were
-received and memory the number of gaps, whatever size or offset a packet claims.
-"""
-
-import os
-import tempfile
-from bisect import bisect_right
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
-from ..files import naming
-from .packets import ForeignPacket, Identity, Packet, UnknownVersion, identify
+from ._layout import sufficient_percent
+from ._repair import Repairs
+from ._store import Range as Range
+from ._store import SparseFile, Store
+from .packets import (
+    ForeignPacket,
+    Identity,
+    RepairPacket,
+    UnknownVersion,
+    decode_either,
+    identify,
+)
 
 MOST_FILES = 16  # that are collected at once
 READ_BYTES = 1 << 20
-
-Range = tuple[int, int]  # the first byte, and the one after the last
-
-
-@dataclass(slots=True)
-class _Extent:
-    start: int
-    stop: int
-    stored_at: int
+_STREAM_MAGIC = b"GS"
 
 
 class Assembly:
@@ -34,73 +27,67 @@ class Assembly:
 
     def __init__(self, identity: Identity, folder: Path | None) -> None:
         self.identity = identity
-        self.received = 0  # distinct bytes
+        self.received = 0  # distinct bytes, with those that were restored
         self.packets = 0
         self.verified = False  # every byte is here, and the hash is right
-        self._extents: list[_Extent] = []  # in order, and disjoint
-        self._store = tempfile.TemporaryFile(dir=folder)
-        self._place = f"the received data in {folder or tempfile.gettempdir()}"
+        self._store = Store(folder)
+        self._file = SparseFile(self._store)
+        self._repairs = Repairs(self._file, self._store)
+        self._packet_size = 1  # the most that a packet has held
 
     def close(self) -> None:
-        with suppress(OSError):  # a full disk was reported when it was met
-            self._store.close()
+        self._store.close()
 
     def add(self, offset: int, data: bytes) -> None:
         """Keep those of the bytes that are new."""
-        self.packets += 1
-        gaps = self._gaps(offset, offset + len(data))
-        for start, stop in gaps:
-            with naming(self._place):
-                self._store.write(data[start - offset:stop - offset])
-            self._note(_Extent(start, stop, self.received))
-            self.received += stop - start
-        if self.received == self.identity.size and (gaps or self.packets == 1):
-            self.verified = identify(data for _, data in self.pieces()) == self.identity
+        if self._file.write(offset, data):
+            self._repairs.notice(offset, offset + len(data))
+        self._count(data)
+
+    def add_repair(self, packet: RepairPacket) -> None:
+        """Restore the packet's block, or keep the packet until that is possible."""
+        if self.received < self.identity.size:
+            self._repairs.add(packet)
+        self._count(packet.data)
+
+    def restored(self) -> int:
+        """The bytes that came from repair packets."""
+        return self._repairs.restored
+
+    def loss(self) -> float:
+        """The share of the bytes that no data packet brought."""
+        size = self.identity.size
+        return 1 - (self.received - self.restored()) / size if size else 0.0
+
+    def sufficient_repair(self) -> int | None:
+        """The percentage that makes up for such a loss, if one does."""
+        size = max(self.identity.size, 1)
+        return sufficient_percent(size, self._packet_size, self.loss())
 
     def missing(self) -> list[Range]:
-        return self._gaps(0, self.identity.size)
+        return self._file.gaps(0, self.identity.size)
 
     def pieces(self) -> Iterator[tuple[int, bytes]]:
         """Each offset with the bytes that arrived for it, in order."""
-        with naming(self._place):
-            self._store.flush()
-        for extent in self._extents:
-            for offset in range(extent.start, extent.stop, READ_BYTES):
-                length = min(READ_BYTES, extent.stop - offset)
-                place = extent.stored_at + offset - extent.start
-                yield offset, os.pread(self._store.fileno(), length, place)
+        return self._file.pieces(READ_BYTES)
 
-    def _first_after(self, offset: int) -> int:
-        return bisect_right(self._extents, offset, key=lambda extent: extent.stop)
-
-    def _gaps(self, start: int, stop: int) -> list[Range]:
-        gaps = []
-        for index in range(self._first_after(start), len(self._extents)):
-            extent = self._extents[index]
-            if extent.start >= stop:
-                break
-            if extent.start > start:
-                gaps.append((start, extent.start))
-            start = extent.stop
-        return gaps + [(start, stop)] if start < stop else gaps
-
-    def _note(self, new: _Extent) -> None:
-        index = self._first_after(new.start)
-        if index > 0:
-            last = self._extents[index - 1]
-            stored_to = last.stored_at + last.stop - last.start
-            if (last.stop, stored_to) == (new.start, new.stored_at):
-                last.stop = new.stop
-                return
-        self._extents.insert(index, new)
+    def _count(self, data: bytes) -> None:
+        self.packets += 1
+        self._packet_size = max(self._packet_size, len(data))
+        has_grown, self.received = self._file.length > self.received, self._file.length
+        if self.received == self.identity.size and (has_grown or self.packets == 1):
+            self.verified = identify(data for _, data in self.pieces()) == self.identity
 
 
 class Collector:
     """Sorts PDUs by their file, and keeps its temporary data in folder."""
 
+    batch_seconds = 0.05
+
     def __init__(self, folder: Path | None = None) -> None:
         self.complete: Assembly | None = None  # the first file that was verified
         self.foreign_packets = 0
+        self.stream_packets = 0  # among those
         self.unknown_version: str | None = None
         self._folder = folder
         self._files: dict[Identity, Assembly] = {}
@@ -112,9 +99,10 @@ class Collector:
 
     def add(self, pdu: bytes) -> None:
         try:
-            packet = Packet.decode(pdu)
+            packet = decode_either(pdu)
         except ForeignPacket as error:
             self.foreign_packets += 1
+            self.stream_packets += pdu.startswith(_STREAM_MAGIC)
             if isinstance(error, UnknownVersion):
                 self.unknown_version = str(error)
             return
@@ -122,9 +110,15 @@ class Collector:
         if self.complete and packet.file != self.complete.identity:
             return
         assembly = self._files.get(packet.file) or self._begin(packet.file)
-        assembly.add(packet.offset, packet.data)
+        if isinstance(packet, RepairPacket):
+            assembly.add_repair(packet)
+        else:
+            assembly.add(packet.offset, packet.data)
         if assembly.verified:
             self.complete = assembly
+
+    def tend(self) -> None:
+        """A file has nothing that falls due."""
 
     def best(self) -> Assembly | None:
         """The complete file, or else the one of which the most has arrived."""

@@ -2,16 +2,22 @@
 """The transfer format. Every packet names its file and its place in it."""
 
 import hashlib
+import struct
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ._layout import Layout
+
 MAGIC = b"GF"
 VERSION = 1
+REPAIR_VERSION = 2
 DIGEST_BYTES = 16  # the first half of SHA-256
 COUNT_BYTES = 6
 HEADER_BYTES = len(MAGIC) + 1 + DIGEST_BYTES + 2 * COUNT_BYTES
 MOST_PDU_BYTES = 8192  # the modem's limit
 MOST_DATA_BYTES = MOST_PDU_BYTES - HEADER_BYTES
+_REPAIR_START = MAGIC + bytes([REPAIR_VERSION])
+_REPAIR_HEADER = struct.Struct(f">3s{DIGEST_BYTES}s{COUNT_BYTES}sBBI")
 
 
 class ForeignPacket(ValueError):
@@ -66,3 +72,36 @@ class Packet:
         if len(header) < HEADER_BYTES or offset + len(data) > size:
             raise ForeignPacket("impossible lengths")
         return Packet(Identity(digest, size), offset, data)
+
+
+@dataclass(frozen=True)
+class RepairPacket:
+    """The packet of this index in a block of so many data stripes."""
+
+    file: Identity
+    stripes: int
+    index: int
+    block: int
+    data: bytes
+
+    def layout(self) -> Layout:
+        return Layout(self.file.size, len(self.data), self.stripes)
+
+    def encode(self) -> bytes:
+        size = self.file.size.to_bytes(COUNT_BYTES, "big")
+        fields = (self.file.digest, size, self.stripes, self.index, self.block)
+        return _REPAIR_HEADER.pack(_REPAIR_START, *fields) + self.data
+
+
+def decode_either(pdu: bytes) -> Packet | RepairPacket:
+    """Raise ForeignPacket unless the PDU is a possible part of a file, or its repair."""
+    if not pdu.startswith(_REPAIR_START):
+        return Packet.decode(pdu)
+    if not HEADER_BYTES < len(pdu) <= MOST_PDU_BYTES:
+        raise ForeignPacket("impossible lengths")
+    _, digest, size, stripes, index, block = _REPAIR_HEADER.unpack_from(pdu)
+    file = Identity(digest, int.from_bytes(size, "big"))
+    packet = RepairPacket(file, stripes, index, block, pdu[HEADER_BYTES:])
+    if not 0 < stripes <= index or block >= packet.layout().blocks:
+        raise ForeignPacket("an impossible place")
+    return packet

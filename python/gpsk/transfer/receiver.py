@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import zip_longest
+from typing import Protocol
 
 import numpy as np
 import pmt
@@ -16,10 +17,25 @@ from gnuradio import gr
 from .. import gpsk_python as gpsk
 from ..flowgraph import message_queue, run_flowgraph
 from ..radios import Radio
-from .assembly import Collector
 
 POLL_SECONDS = 0.05
 _PDUS, _STORE = pmt.intern("pdus"), pmt.intern("store")
+
+
+class PduTaker(Protocol):
+    """A collector, of files or of a stream."""
+
+    batch_seconds: float  # for which PDUs may wait
+
+    @property
+    def complete(self) -> object:
+        """True once it needs no more."""
+
+    def add(self, pdu: bytes) -> None:
+        """Take a packet's bytes."""
+
+    def tend(self) -> None:
+        """Called after each batch, even an empty one."""
 
 
 @dataclass
@@ -62,7 +78,7 @@ class Quality:
 def receive(
     graph: gr.top_block,
     modem: gpsk.packet_rx,
-    collector: Collector,
+    collector: PduTaker,
     quality: Quality,
     until_complete: bool = False,
     progress: Callable[[], None] = lambda: None,
@@ -112,7 +128,7 @@ class _PduSink:
     The thread is its own, so that Ctrl-C cannot strike within a packet.
     """
 
-    def __init__(self, modem: gpsk.packet_rx, collector: Collector, quality: Quality):
+    def __init__(self, modem: gpsk.packet_rx, collector: PduTaker, quality: Quality):
         self.error: Exception | None = None
         self._modem, self._collector, self._quality = modem, collector, quality
         self._queue = message_queue()
@@ -130,7 +146,7 @@ class _PduSink:
 
     def _run(self) -> None:
         try:
-            while not self._closing.wait(POLL_SECONDS):
+            while not self._closing.wait(self._collector.batch_seconds):
                 self._take()
             self._take()
         except Exception as error:
@@ -140,3 +156,4 @@ class _PduSink:
         for metadata, payload in gpsk._take_pdus(self._queue, _STORE):
             self._quality.add(metadata)
             self._collector.add(payload)
+        self._collector.tend()

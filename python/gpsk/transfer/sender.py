@@ -21,6 +21,8 @@ from .._descriptors import write_all
 from ..files import naming
 from ..flowgraph import run_flowgraph
 from ..radios import Radio
+from ._layout import Layout
+from ._repair import repair_pdus
 from .packets import Packet, identify
 
 QUEUED_PACKETS = 256  # at most 2 MiB, and far more than is sent between two polls
@@ -37,20 +39,38 @@ class Outgoing:
         self._file, self._name = file, name
         self.identity = identify(self._chunks(READ_BYTES))
 
-    def packet_count(self, packet_size: int) -> int:
+    def packet_count(self, packet_size: int, repair: float = 0) -> int:
         """The packets in one pass. An empty file takes one."""
-        return max(1, -(-self.identity.size // packet_size))
+        count = max(1, -(-self.identity.size // packet_size))
+        if repair and self.identity.size:
+            layout = Layout.choose(self.identity.size, packet_size, repair)
+            count += layout.repair_stripes(repair) * layout.blocks
+        return count
 
-    def pdus(self, packet_size: int, repeat: int = 1) -> Iterator[bytes]:
-        """Whole passes, so that a fade does not take every copy of a packet."""
-        for _ in range(repeat):
-            for offset in range(0, max(1, self.identity.size), packet_size):
-                self._file.seek(offset)
-                data = self._file.read(min(packet_size, self.identity.size - offset))
+    def pdus(
+        self, packet_size: int, repeat: int = 1, repair: float = 0
+    ) -> Iterator[bytes]:
+        """Whole passes, so that a fade does not take every copy of a packet.
+
+        Each ends with so many percent of repair packets, new ones while there are any.
+        """
+        size = self.identity.size
+        for done in range(repeat):
+            for offset in range(0, max(1, size), packet_size):
+                data = self._read(offset, packet_size)
                 yield Packet(self.identity, offset, data).encode()
+            if repair and size:
+                layout = Layout.choose(size, packet_size, repair)
+                count = layout.repair_stripes(repair)
+                stripes = range(done * count, (done + 1) * count)
+                yield from repair_pdus(self.identity, self._read, layout, stripes)
         if identify(self._chunks(READ_BYTES)) != self.identity:
             reason = "it changed while it was being sent (send a copy of it)"
             raise OSError(errno.EIO, reason, self._name)
+
+    def _read(self, offset: int, length: int) -> bytes:
+        self._file.seek(offset)
+        return self._file.read(max(0, min(length, self.identity.size - offset)))
 
     def _chunks(self, length: int) -> Iterator[bytes]:
         self._file.seek(0)
@@ -108,6 +128,51 @@ def post_end(modem: gpsk.packet_tx) -> None:
     modem._post(_PDUS, pmt.PMT_EOF)
 
 
+class Feed:
+    """Posts packets to a modem, and sees the last of them off."""
+
+    def __init__(
+        self,
+        modem: gpsk.packet_tx,
+        radio: Radio | None,
+        progress: Callable[[int], object] = lambda sent: None,
+    ) -> None:
+        self._modem, self._radio, self._progress = modem, radio, progress
+        self._posted = 0
+
+    def post(self, payload: bytes) -> None:
+        post_packet(self._modem, payload)
+        self._posted += 1
+
+    def queued(self) -> int:
+        return self._posted - self._modem.packets_sent()
+
+    def watch(self) -> None:
+        """Report progress, and raise RadioError for a stall."""
+        self._progress(self._modem.packets_sent())
+        if self._radio:
+            self._radio.check()
+
+    def run(self, graph: gr.top_block, supply: Callable[[threading.Event], None]) -> None:
+        """Run the flowgraph until supply has returned and its packets are sent."""
+        radio = self._radio
+
+        def attend(ended: threading.Event) -> None:
+            if radio:
+                radio.started()
+            supply(ended)
+            post_end(self._modem)
+            while not ended.wait(0.1):
+                self.watch()
+                if radio and self.queued() <= 0:
+                    radio.drain()
+                    return  # only the stop is left, for which run_flowgraph has a limit
+
+        run_flowgraph(graph, attend)
+        if radio:
+            radio.drain()
+
+
 def send(
     graph: gr.top_block,
     modem: gpsk.packet_tx,
@@ -121,30 +186,15 @@ def send(
     A radio that the modem is connected to is watched for a stall, and drained.
     """
 
-    def watch() -> None:
-        progress(modem.packets_sent())
-        if radio:
-            radio.check()
+    feed = Feed(modem, radio, progress)
 
-    def feed(ended: threading.Event) -> None:
-        if radio:
-            radio.started()
-        posted = 0
+    def supply(ended: threading.Event) -> None:
         for pdu in pdus:
-            while posted - modem.packets_sent() >= QUEUED_PACKETS:
+            while feed.queued() >= QUEUED_PACKETS:
                 if ended.wait(POLL_SECONDS):
                     return
-                watch()
-            post_packet(modem, pdu)
-            posted += 1
-            watch()
-        post_end(modem)
-        while not ended.wait(0.1):
-            watch()
-            if radio and modem.packets_sent() >= posted:
-                radio.drain()
-                return  # only the stop is left, for which run_flowgraph has a limit
+                feed.watch()
+            feed.post(pdu)
+            feed.watch()
 
-    run_flowgraph(graph, feed)
-    if radio:
-        radio.drain()
+    feed.run(graph, supply)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""gpsk rx --radio: listens until a file is complete, and may record what it hears."""
+"""gpsk rx --radio: listens for a file or a stream, and may record what it hears."""
 
 import argparse
 from contextlib import ExitStack, closing
@@ -11,13 +11,11 @@ from gnuradio import gr
 from ...radios import Radio, RadioError, open_radio
 from ...radios.carrier import CRYSTAL_PPM
 from ...recordings import check_recording_output, create_recording, output_files
-from ...transfer.assembly import Collector
-from ...transfer.output import Destination
 from ..common import capture_options, radio_options
 from ..common.console import note, note_diverted
 from ..common.errors import JobFailed
 from .modem import make_modem
-from .reception import Reception
+from .reception import Reception, open_delivery
 from .recorder import Recorder
 
 
@@ -26,14 +24,13 @@ def listen(args: argparse.Namespace) -> None:
     antennas = args.rx or 1
     modem_for = partial(make_modem, args, antennas, {}, args.freq, args.rate, True)
     modem = modem_for(CRYSTAL_PPM)  # a bad option is refused before a device is opened
-    destination = Destination(args.out)
-    with closing(Collector(destination.scratch_folder())) as collector:
+    with closing(open_delivery(args)) as delivery:
         failure: OSError | None = None
         with open_radio(args.radio, radio_options.settings(args), 0, antennas) as radio:
             radio_options.note_setup(radio)
             if radio.crystal_ppm != CRYSTAL_PPM:
                 modem = modem_for(radio.crystal_ppm)
-            reception = Reception(args, modem, collector)
+            reception = Reception(args, modem, delivery)
             try:
                 _receive(args, radio, reception)
             except OSError as error:  # what has arrived is still worth saving
@@ -44,9 +41,10 @@ def listen(args: argparse.Namespace) -> None:
                 "rate": radio.rate,
                 **radio_options.report_events(radio),
             }
-        reception.finish(destination, failure)
+        reception.finish(failure)
         if failure and not isinstance(failure, RadioError):
-            raise JobFailed("the file is complete, but the recording was not kept")
+            whole = "no gap was seen" if args.stream else "the file is complete"
+            raise JobFailed(f"{whole}, but the recording was not kept")
 
 
 def _check(args: argparse.Namespace) -> None:

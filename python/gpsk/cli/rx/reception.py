@@ -9,22 +9,26 @@ from gnuradio import gr
 from ..._failures import Failure
 from ...link import meter
 from ...radios import Radio
-from ...transfer.assembly import Assembly, Collector
-from ...transfer.output import Destination, Saved
-from ...transfer.packets import VERSION
 from ...transfer.receiver import Quality, receive
 from ..common.capture_options import SWAPPED_NOTE
-from ..common.console import note, print_json, print_table, printable, reporting
+from ..common.console import note, print_json, print_table, reporting
 from ..common.diagnosis import Remedies, side_causes, why_nothing_arrived
 from ..common.errors import JobFailed
-from ..common.progress import Bar
 from ..common.signals import despite_hangup
+from .delivery import Delivery
+from .file import FileDelivery
 from .modem import Modem
 from .recorder import Recorder
+from .stream import StreamDelivery
 
 COUNTERS = ("packets_ok", *meter.COUNTERS)
-LISTED_RANGES = 20  # in the text; the JSON has them all
-LISTED_MODES = 8  # likewise
+LISTED_MODES = 8  # in the text; the JSON has them all
+
+
+def open_delivery(args: argparse.Namespace) -> Delivery:
+    if not args.stream:
+        return FileDelivery(args.out)
+    return StreamDelivery(args.out, args.timeout, is_live=args.radio is not None)
 
 
 @dataclass
@@ -33,11 +37,12 @@ class Reception:
 
     args: argparse.Namespace
     modem: Modem
-    collector: Collector
+    delivery: Delivery
     quality: Quality = field(default_factory=Quality)
     extras: dict[str, object] = field(default_factory=dict)  # for the JSON
     misfit: str | None = None  # why the samples cannot be of their format
     failure: Failure | None = None  # of a block or a thread
+    was_interrupted: bool = False
 
     def run(
         self,
@@ -47,68 +52,66 @@ class Reception:
         recorder: Recorder | None = None,
     ) -> None:
         """Receive. After Ctrl-C or a block's failure, what arrived is kept."""
-        with Bar(total=total_samples, unit="S", unit_scale=True) as bar:
+        block = self.modem.block
+        try:
+            receive(
+                graph,
+                block,
+                self.delivery.taker,
+                self.quality,
+                until_complete=self.args.until_complete or radio is not None,
+                progress=lambda: self.delivery.show_progress(block, total_samples),
+                radio=radio,
+                seconds=self.args.seconds,
+                before_stop=recorder.catch_up if recorder else lambda: None,
+            )
+        except KeyboardInterrupt:
+            self.was_interrupted = True
+        except Failure as failure:
+            self.failure = failure
+        finally:
+            self.delivery.end_progress()
+        if self.was_interrupted:
+            note("interrupted")
 
-            def progress() -> None:
-                bar.set_postfix(packets=self.modem.block.packets_ok(), refresh=False)
-                bar.update(self.modem.block.nitems_read(0) - bar.n)
-
-            try:
-                receive(
-                    graph,
-                    self.modem.block,
-                    self.collector,
-                    self.quality,
-                    until_complete=self.args.until_complete or radio is not None,
-                    progress=progress,
-                    radio=radio,
-                    seconds=self.args.seconds,
-                    before_stop=recorder.catch_up if recorder else lambda: None,
-                )
-            except KeyboardInterrupt:
-                note("interrupted")
-            except Failure as failure:
-                self.failure = failure
-
-    def finish(self, destination: Destination, source_error: Exception | None) -> None:
-        """Save and report, then raise JobFailed unless the file is complete."""
-        file = self.collector.best()
-        if self.failure and file is None:
+    def finish(self, source_error: Exception | None) -> None:
+        """Save and report, then raise JobFailed unless everything arrived."""
+        is_empty = self.delivery.is_empty()
+        if self.failure and is_empty:
             raise self.failure
         if source_error:
-            if file is None:
+            if is_empty:
                 raise source_error
             reason = getattr(source_error, "strerror", None) or source_error
             if isinstance(source_error, MemoryError):
                 reason = "out of memory"
             note(f"the samples ended early: {reason}")
         with despite_hangup():
-            saved = destination.save(file) if file else None
+            outcome = self.delivery.save(self.was_interrupted)
         if self.modem.block.counts().swapped_iq:
             note(SWAPPED_NOTE)
-        if file and saved:
-            if self.misfit and not file.verified:
-                note(self.misfit)
-            problem = None if file.verified else _shortfall(file, saved, self.args.out)
-            for cause in side_causes(self._counts(), self.modem.waveform):
-                if problem:
-                    problem += f"; {cause}"
-                else:
-                    note(cause)
-        else:
-            problem = self._diagnosis()
+        problem = self._diagnosis() if is_empty else self._with_causes(outcome.problem)
         if self.failure:
-            outcome = problem or "the file is complete"
-            problem = f"{self.failure.filename}: {self.failure.strerror}; {outcome}"
-        if others := self.collector.other_packets():
-            note(f"left out {others:,} packet(s) of other files")
+            whole = "no gap was seen" if self.args.stream else "the file is complete"
+            result = problem or whole
+            problem = f"{self.failure.filename}: {self.failure.strerror}; {result}"
         with reporting(self.args.out):
             if self.args.json:
-                print_json(self._document(file, saved) | {"problem": problem})
-            elif file and saved:
-                print_table(self._rows(file, saved), "<<")
+                print_json({**outcome.fields, **self._document(), "problem": problem})
+            elif not is_empty:
+                print_table(outcome.rows + self._rows(), "<<")
         if problem:
             raise JobFailed(problem)
+
+    def _with_causes(self, problem: str | None) -> str | None:
+        if self.misfit and problem:
+            note(self.misfit)
+        for cause in side_causes(self._counts(), self.modem.waveform):
+            if problem:
+                problem += f"; {cause}"
+            else:
+                note(cause)
+        return problem
 
     def _only_code(self) -> str | None:
         return self.modem.code.name() if self.modem.code else None
@@ -117,21 +120,12 @@ class Reception:
         counts = self.modem.block.counts()
         return {name: getattr(counts, name) for name in COUNTERS}
 
-    def _document(self, file: Assembly | None, saved: Saved | None) -> dict[str, object]:
+    def _document(self) -> dict[str, object]:
         modes = self.quality.modes.most_common()
         code, fec = modes[0][0] if modes else (self._only_code(), None)
         return {
-            "complete": bool(file and file.verified),
-            "out": saved.name if saved else None,
-            "bytes": file.identity.size if file else None,
-            "bytes_received": file.received if file else 0,
-            "hash": file.identity.digest.hex() if file else None,
-            "missing": file.missing() if file else None,
-            "packed": bool(saved and saved.packed),
             **self._counts(),
             "swapped_iq": self.modem.block.counts().swapped_iq,
-            "other_packets": self.collector.other_packets(),
-            "foreign_packets": self.collector.foreign_packets,
             "code": code,
             "fec": fec,
             "modes": [{"code": c, "fec": f, "packets": n} for (c, f), n in modes],
@@ -142,16 +136,13 @@ class Reception:
             **self.extras,
         }
 
-    def _rows(self, file: Assembly, saved: Saved) -> list[tuple[str, str]]:
-        state = "hash verified" if file.verified else "INCOMPLETE"
+    def _rows(self) -> list[tuple[str, str]]:
         counts = self._counts()
         lost = counts["detections"] - counts["packets_ok"]
         snrs = ", ".join("?" if x is None else f"{x:.1f}" for x in self.quality.snr_db())
         offset = self.quality.carrier_offset() or 0
         unit = "sample" if self.modem.waveform.is_ofdm else "symbol"
         return [
-            ("file", printable(saved.name)),
-            ("bytes", f"{file.received:,} of {file.identity.size:,}, {state}"),
             ("packets", f"{counts['packets_ok']:,} good, {lost:,} detected but lost"),
             ("code", self._modes()),
             ("Es/N0", f"{snrs} dB"),
@@ -170,11 +161,8 @@ class Reception:
         return "; ".join(listed)
 
     def _diagnosis(self) -> str:
-        if self.collector.unknown_version:
-            return (
-                f"the packets are in {self.collector.unknown_version}, and this gpsk "
-                f"reads format {VERSION} (use the sender's version)"
-            )
+        if foreign := self.delivery.why_foreign():
+            return foreign
         if self.misfit and not self.modem.block.packets_ok():
             return self.misfit
         source = "--freq, --rate, gains" if self.args.radio else "--format, --channels"
@@ -191,24 +179,5 @@ class Reception:
             silence=f"check {{waveform}}, {source}, {tuning} and --max-cfo",
         )
         counts = self._counts()
-        counts["stray_packets"] = counts["packets_ok"]  # none was part of a file
+        counts["stray_packets"] = counts["packets_ok"]  # none was of use
         return why_nothing_arrived(counts, code, self.modem.waveform, "gpsk tx", remedies)
-
-
-def _shortfall(file: Assembly, saved: Saved, asked: str) -> str:
-    place = "standard output" if saved.name == "-" else saved.name
-    if saved.beside:
-        place += f", and {asked} is untouched"
-    if saved.marker:
-        place += f", marked by {saved.marker}"
-    missing = file.missing()
-    if not missing:
-        return f"every byte arrived but the hash is wrong; the data is in {place}"
-    ranges = ", ".join(f"{start}-{stop - 1}" for start, stop in missing[:LISTED_RANGES])
-    if len(missing) > LISTED_RANGES:
-        ranges += f" and {len(missing) - LISTED_RANGES} more ranges that --json lists"
-    gaps = "its parts end to end" if saved.packed else "zeros in the gaps"
-    return (
-        f"incomplete: missing bytes {ranges}; what arrived, with {gaps}, is in {place} "
-        "(gpsk tx --repeat fills gaps)"
-    )

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs gpsk tx: sends a file to a radio or a recording, and reports."""
+"""Runs gpsk tx: sends a file or a stream to a radio or a recording, and reports."""
 
 import argparse
 import os
@@ -10,24 +10,27 @@ from gnuradio import gr
 from ... import gpsk_python
 from ...files import check_room
 from ...flowgraph import widen_buffers
-from ...radios import Radio, open_radio
+from ...radios import open_radio
 from ...radios.base import connect_ports
-from ...recordings import check_recording_output, create_recording, output_files
+from ...recordings import Writer, check_recording_output, create_recording, output_files
 from ...recordings._export import Export, plan_export
 from ...recordings.blocks import RecordingSink
 from ...transfer.packets import MOST_DATA_BYTES
-from ...transfer.sender import Outgoing, open_outgoing, send
 from ..common import modem_options, radio_options
 from ..common.arguments import read_code
 from ..common.console import note, print_json, printable, reporting
 from ..common.errors import JobFailed
-from ..common.progress import Bar
+from .cargo import Cargo, open_cargo
 
 # A receiver's tone canceller learns from what comes before the first burst.
 LEAD_SYMBOLS = 512
-INCOMPLETE = (
-    "some packets did not leave the antennas whole (send the file again, which a "
-    "receiver that still listens will use to fill its gaps)"
+SILENCE_SAMPLES = 1 << 18  # twice a channel's longest delay
+SILENCE_STEP = 2048  # for each poll, so that the next burst does not queue behind it
+STREAM_BUFFER_SAMPLES = 1 << 16  # a wider one would add to the delay
+INCOMPLETE = "some packets did not leave the antennas whole"
+SEND_AGAIN = (
+    " (send the file again, which a receiver that still listens will use to fill its "
+    "gaps)"
 )
 
 
@@ -59,12 +62,13 @@ def run(args: argparse.Namespace) -> None:
     args.packet_size = _fitted(args.packet_size)
     if args.radio is None:
         _check_room(args, _known_size(args.file), modem, antennas, export)
-    with open_outgoing(args.file) as file:
+    with open_cargo(args, modem) as cargo:
         if args.radio is not None:
-            lead, extras = 0, _transmit(args, file, modem, antennas)
+            extras = _transmit(args, cargo, modem, antennas)
+            samples = modem.nitems_written(0)
         else:
             lead, extras = LEAD_SYMBOLS * waveform.time_scale, {}
-            _record(args, file, modem, antennas, settings, lead, export)
+            samples = _record(args, cargo, modem, antennas, settings, lead, export)
     place = args.radio or args.out
     if export:
         extras["files"] = [str(path) for path in export.paths]
@@ -77,13 +81,12 @@ def run(args: argparse.Namespace) -> None:
                 f"this WAV has {2 * antennas} channels, and SDRangel and SDR++ play only "
                 "two (for them, give --tx 1)"
             )
-    samples, packets = lead + modem.nitems_written(0), modem.packets_sent()
+    packets = modem.packets_sent()
     report = {
         "packets": packets,
-        "bytes": file.identity.size,
-        "hash": file.identity.digest.hex(),
+        **cargo.report(),
         "packet_size": args.packet_size,
-        "repeat": args.repeat,
+        "repair": args.repair,
         "samples": samples,
         "seconds": samples / args.rate,
         "bits_per_slot": gpsk_python.packet_rate(code, args.fec),
@@ -91,12 +94,15 @@ def run(args: argparse.Namespace) -> None:
         "out": args.out,
     }
     problem = extras.get("problem")
+    if dropped := report.get("dropped_datagrams"):
+        problem = problem or f"{dropped:,} datagram(s) came too fast, and were dropped"
+        extras["problem"] = problem
     with reporting(args.out):
         if args.json:
             print_json(report | settings | waveform.fields() | extras)
-        elif not problem:
+        elif args.stream or not problem:
             print(
-                f"Sent {file.identity.size:,} bytes in {packets:,} packet(s) to "
+                f"Sent {report['bytes']:,} bytes in {packets:,} packet(s) to "
                 f"{printable(place)}: {code.name()}, FEC {args.fec}, "
                 f"{waveform.name}, {antennas} antenna(s), {samples:,} samples, "
                 f"{samples / args.rate:.3g} s, "
@@ -107,7 +113,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _transmit(
-    args: argparse.Namespace, file: Outgoing, modem: gpsk_python.packet_tx, antennas: int
+    args: argparse.Namespace, cargo: Cargo, modem: gpsk_python.packet_tx, antennas: int
 ) -> dict[str, object]:
     """Send from the radio, and return what that adds to the JSON."""
     with open_radio(args.radio, radio_options.settings(args), antennas, 0) as radio:
@@ -115,11 +121,12 @@ def _transmit(
         graph = gr.top_block()
         radio.connect_tx(graph, modem)
         try:
-            _send(args, file, graph, modem, radio)
+            cargo.send(graph, radio, lambda is_idle: None)
         finally:
             events = radio_options.report_events(radio)
     setup = {"radio": args.radio, "frequency": args.freq, "rate": radio.rate}
-    problem = None if radio_options.sent_whole(events) else INCOMPLETE
+    shortfall = INCOMPLETE if args.stream else INCOMPLETE + SEND_AGAIN
+    problem = None if radio_options.sent_whole(events) else shortfall
     return {**setup, **events, "problem": problem}
 
 
@@ -140,7 +147,8 @@ def _check_room(
     antennas: int,
     export: Export | None,
 ) -> None:
-    full_packets = file_bytes // args.packet_size * args.repeat
+    with_repair = int(file_bytes * (1 + args.repair / 100))
+    full_packets = with_repair // args.packet_size * args.repeat
     samples = full_packets * modem.burst_length(args.packet_size)  # at least
     if export:
         paths, size = export.paths[:1], export.datatype.size
@@ -152,15 +160,15 @@ def _check_room(
 
 def _record(
     args: argparse.Namespace,
-    file: Outgoing,
+    cargo: Cargo,
     modem: gpsk_python.packet_tx,
     antennas: int,
     settings: dict[str, object],
     lead: int,
     export: Export | None,
-) -> None:
-    """Write the recording, which starts with lead samples of silence."""
-    _check_room(args, file.identity.size, modem, antennas, export)  # now also a pipe's
+) -> int:
+    """Write the recording, after lead samples of silence, and return its length."""
+    _check_room(args, cargo.known_bytes, modem, antennas, export)  # now also a pipe's
     if export:
         recording = export.create(args.rate, args.freq)
     else:
@@ -168,24 +176,35 @@ def _record(
     with recording as writer:
         writer.write(np.zeros((antennas, lead), np.complex64))
         graph, sink = gr.top_block(), RecordingSink(writer)
-        widen_buffers(modem, antennas)
+        if args.stream:
+            for port in range(antennas):
+                modem.set_min_output_buffer(port, STREAM_BUFFER_SAMPLES)
+        else:
+            widen_buffers(modem, antennas)
         connect_ports(graph, modem, range(antennas), sink)
-        _send(args, file, graph, modem)
+        cargo.send(graph, None, _Silence(modem, sink, writer).tend)
         if sink.error:
             raise sink.error
+    return writer.total_samples
 
 
-def _send(
-    args: argparse.Namespace,
-    file: Outgoing,
-    graph: gr.top_block,
-    modem: gpsk_python.packet_tx,
-    radio: Radio | None = None,
-) -> None:
-    packets = file.packet_count(args.packet_size) * args.repeat
-    with Bar(total=packets, unit=" packets") as bar:
-        pdus = file.pdus(args.packet_size, args.repeat)
-        send(graph, modem, pdus, lambda sent: bar.update(sent - bar.n), radio)
+class _Silence:
+    """Follows a stream's last burst, which the filters after a pipe would hold back."""
+
+    def __init__(self, modem: gpsk_python.packet_tx, sink: RecordingSink, writer: Writer):
+        self._modem, self._sink, self._writer = modem, sink, writer
+        self._zeros = np.zeros((writer.channels, SILENCE_STEP), np.complex64)
+        self._after, self._left = 0, 0
+
+    def tend(self, is_idle: bool) -> None:
+        # Once the sink has read every burst, it leaves the writer alone until the next.
+        sent = self._modem.packets_sent()
+        if sent != self._after:
+            self._after, self._left = sent, SILENCE_SAMPLES
+        if is_idle and self._left > 0:
+            if self._sink.nitems_read(0) == self._modem.nitems_written(0):
+                self._writer.write(self._zeros)
+                self._left -= SILENCE_STEP
 
 
 def _fitted(packet_size: int) -> int:
