@@ -14,8 +14,6 @@
 namespace gr::gpsk::erasure {
 namespace {
 
-namespace endian = boost::endian;
-
 constexpr std::array<uint8_t, 3> magic_and_version{ 'G', 'S', 1 };
 constexpr unsigned begins_bit = 0x8000, ends_bit = 0x4000, size_mask = 0x3fff;
 
@@ -44,8 +42,8 @@ std::optional<stream_header> read_header(const uint8_t* packet, size_t size)
     if (size < header_bytes + number_bytes + prefix_bytes || size > most_packet_bytes ||
         !std::equal(magic_and_version.begin(), magic_and_version.end(), packet))
         return std::nullopt;
-    const stream_header header{ endian::load_big_u32(packet + 3),
-                                endian::load_big_u32(packet + 7),
+    const stream_header header{ boost::endian::load_big_u32(packet + 3),
+                                boost::endian::load_big_u32(packet + 7),
                                 packet[11],
                                 packet[12],
                                 packet[13] };
@@ -70,19 +68,19 @@ std::vector<fragment> read_fragments(const bytes& body)
 {
     std::vector<fragment> parts;
     for (size_t at = number_bytes; at + prefix_bytes <= body.size();) {
-        const unsigned prefix = endian::load_big_u16(&body[at]);
+        const unsigned prefix = boost::endian::load_big_u16(&body[at]);
         if (prefix == 0) // the padding of a body that was restored
             break;
         at += prefix_bytes;
         const size_t size = prefix & size_mask;
         if (size > body.size() - at)
             return {};
-        parts.push_back(
-            { endian::load_big_u32(body.data()) + static_cast<uint32_t>(parts.size()),
-              (prefix & begins_bit) != 0,
-              (prefix & ends_bit) != 0,
-              body.data() + at,
-              size });
+        parts.push_back({ boost::endian::load_big_u32(body.data()) +
+                              static_cast<uint32_t>(parts.size()),
+                          (prefix & begins_bit) != 0,
+                          (prefix & ends_bit) != 0,
+                          body.data() + at,
+                          size });
         at += size;
     }
     return parts;
