@@ -10,8 +10,9 @@ endif()
 if(GPSK_FUZZ)
     # Tracing each comparison would slow the loops over samples.
     add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp)
-    # Inlined, this kernel takes minutes to instrument.
-    set_source_files_properties(spacetime/detect/latitude_search.cc PROPERTIES COMPILE_OPTIONS -O0)
+    # Inlined, these kernels take minutes to instrument.
+    set_source_files_properties(spacetime/detect/latitude_search.cc
+        spacetime/soft/ring_sums.cc PROPERTIES COMPILE_OPTIONS -O0)
 endif()
 
 # The plain classes, which know nothing of the scheduler. The tests link them directly.
