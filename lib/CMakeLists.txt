@@ -44,6 +44,11 @@ file(GLOB modem_sources CONFIGURE_DEPENDS
 add_library(gpsk-modem OBJECT ${modem_sources})
 target_link_libraries(gpsk-modem PUBLIC
     gpsk-core gnuradio::gnuradio-fec gnuradio::gnuradio-fft gnuradio::gnuradio-filter)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 15)
+    # Where this copies a detector, GCC warns of the alternative that its variant does not hold.
+    set_source_files_properties(packet/rx/section_decoder.cc PROPERTIES
+        COMPILE_OPTIONS -Wno-maybe-uninitialized)
+endif()
 if(GPSK_SANITIZE OR GPSK_FUZZ)
     compile_by_folder(gpsk-core gpsk-modem)
 endif()
