@@ -69,7 +69,9 @@ ROOM = 8000  # bytes: enough for a table, and not for a picture
 class FailureTest(CommandTest):
     @classmethod
     def setUpClass(cls):
-        inputs = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
+        scratch = tempfile.TemporaryDirectory()
+        cls.addClassCleanup(scratch.cleanup)
+        inputs = Path(scratch.name)
         cls.file, cls.sent = inputs / "file", inputs / "sent.sigmf-meta"
         cls.file.write_bytes(random_bytes(3 * ROOM).tobytes())
         command = ["gpsk", "tx", cls.file, "--code", "o:16", "--out", cls.sent]
@@ -93,7 +95,7 @@ class FailureTest(CommandTest):
             preexec_fn=partial(signal.signal, signal.SIGINT, signal.SIG_DFL),
             **(pipes | streams),
         )
-        self.enterContext(process)
+        self.addCleanup(process.__exit__, None, None, None)
         self.addCleanup(process.kill)
         return process
 

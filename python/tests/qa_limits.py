@@ -65,7 +65,8 @@ class LimitTest(CommandTest):
 
     def setUp(self):
         super().setUp()
-        self.enterContext(contextlib.chdir(self.folder))
+        self.addCleanup(os.chdir, os.getcwd())
+        os.chdir(self.folder)
         self.put("file", b"payload")
 
     def put(self, name, data):
@@ -223,8 +224,9 @@ class Files(LimitTest):
             members.append(entry(name, (self.folder / name).read_bytes()))
         self.put("inner/r.sigmf", b"".join(members) + bytes(1024))
         before = self.files()
-        with contextlib.chdir("inner"):
-            self.assertIn("hash verified", self.call(f"rx r.sigmf --out {os.devnull}")[0])
+        os.chdir("inner")
+        self.assertIn("hash verified", self.call(f"rx r.sigmf --out {os.devnull}")[0])
+        os.chdir(self.folder)
         self.assertEqual((self.files(), os.listdir("inner")), (before, ["r.sigmf"]))
         self.assertEqual((self.folder / "file").read_bytes(), b"payload")
 
