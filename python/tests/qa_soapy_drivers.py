@@ -197,6 +197,10 @@ class Receivers(DriverTest):
 
 
 class Lime(DriverTest):
+    def setUp(self):
+        super().setUp()
+        radios.real_driver("lime")  # skips the whole test if it is absent
+
     def link(self, *args, **options):
         return self.on("lime", "link", "--rx", 2, "--packets", 5, *args, **options)
 
@@ -240,6 +244,10 @@ class Lime(DriverTest):
 
 
 class BladeRf(DriverTest):
+    def setUp(self):
+        super().setUp()
+        radios.real_driver("bladerf")  # skips the whole test if it is absent
+
     def test_two_antennas_reach_one_or_two_without_timestamps(self):
         for receivers in (1, 2):
             with self.subTest(receivers=receivers):
