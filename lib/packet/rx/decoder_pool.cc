@@ -146,10 +146,11 @@ void decoder_pool::work(payload_decoder& decoder)
     guard lock(d_mutex);
     while (!d_is_stopping && !d_error) {
         give_up_overdue();
-        hand_on(lock);
+        if (hand_on(lock))
+            continue; // time has passed, and the lock was let go
         if (entry* const next = next_to_run())
             run(*next, decoder, lock);
-        else if (!d_is_stopping)
+        else
             d_work_came.wait(lock);
     }
     d_work_went.notify_one();
@@ -231,10 +232,12 @@ void decoder_pool::give_up_overdue()
     }
 }
 
-void decoder_pool::hand_on(guard& lock)
+//! Returns whether it handed any job on.
+bool decoder_pool::hand_on(guard& lock)
 {
     if (std::exchange(d_is_handing_on, true))
-        return;
+        return false;
+    bool has_any = false;
     while (!d_error && !d_is_stopping && !d_queue.empty() &&
            d_queue.front().state.stage == status::done) {
         entry& first = d_queue.front();
@@ -247,11 +250,13 @@ void decoder_pool::hand_on(guard& lock)
             lock.lock();
             d_error = std::current_exception();
         }
+        has_any = true;
         d_bytes -= first.state.bytes;
         d_spare.splice(d_spare.begin(), d_queue, d_queue.begin());
         d_work_went.notify_one();
     }
     d_is_handing_on = false;
+    return has_any;
 }
 
 } // namespace gr::gpsk

@@ -96,7 +96,7 @@ private:
     bool has_time(entry& running);
     void run(entry& chosen, payload_decoder& decoder, guard& lock);
     void give_up_overdue();
-    void hand_on(guard& lock);
+    bool hand_on(guard& lock);
     template <typename Condition>
     void wait_until(guard& lock, Condition holds);
     void work(payload_decoder& decoder);
