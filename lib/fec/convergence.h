@@ -16,13 +16,14 @@ bool falls_short(const float* llrs, int count, double code_rate);
 class convergence_monitor
 {
 public:
-    explicit convergence_monitor(double code_rate) : d_rate(code_rate) {}
+    convergence_monitor(double code_rate, int bits) : d_rate(code_rate), d_bits(bits) {}
 
     //! Takes the information before the first round, and then after each.
     bool is_hopeless(double information);
 
 private:
     double d_rate;
+    int d_bits;
     int d_rounds = 0;
     double d_last = 0;
     bool d_had_stalled = false;

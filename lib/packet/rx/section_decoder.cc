@@ -89,7 +89,7 @@ bool section_decoder::iterate(const task& job, const received_chains& chains)
     // too sure. Any scale from 0.8 to 1 does within 0.05 dB of this.
     constexpr float prior_scale = 0.9F;
     static_assert(bcjr_decoder::most_llr <= most_llr * bcjr_decoder::per_nat);
-    convergence_monitor monitor(part.fec->rate());
+    convergence_monitor monitor(part.fec->rate(), bits);
     d_decoder.start_rounds(part.byte_count, *part.fec);
     for (;; ++d_rounds) {
         if (monitor.is_hopeless(mutual_information(d_llrs.data(), bits)))
