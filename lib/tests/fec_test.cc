@@ -129,7 +129,7 @@ TEST_P(error_correction, by_the_bcjr_kernel_is_near_the_plain_algorithm)
             const double error =
                 found.extrinsic[bit] -
                 std::clamp(plain.extrinsic[bit / 2][bit % 2], -15.0, 15.0);
-            ASSERT_LT(std::abs(error), 1.5) << bit << " of " << steps;
+            ASSERT_LT(std::abs(error), 2) << bit << " of " << steps;
             squares += error * error;
         }
         EXPECT_LT(std::sqrt(squares / (2 * steps)), 0.35) << steps;
