@@ -50,20 +50,26 @@ bool falls_short(const float* llrs, int count, double code_rate)
 
 // The thresholds are from the traces of packets at and below the edge of their range.
 // Some that came through began at half the rate, though none was still there after two
-// rounds, and some crept by a 60th of what they lacked. A fall is no stall: LLRs that
-// were too sure are being corrected. A long block leaves less to luck, so one stall well
-// short of the rate is enough.
+// rounds, and some crept by a 60th of what they lacked. A long block leaves less to luck,
+// so one stall well short of the rate is enough.
+//
+// LLRs that began too sure, as an 8x8 code's do at a low SNR, fall while they are being
+// corrected: to a third of the rate, in packets that then come through. Neither that fall
+// nor the turn that ends it is a stall.
 bool convergence_monitor::is_hopeless(double information)
 {
     const double lack = d_rate - information;
-    const bool has_stalled = std::abs(information - d_last) < std::max(0.001, lack / 60);
-    d_last = information;
+    const double least_change = std::max(0.001, lack / 60);
+    const double change = information - std::exchange(d_last, information);
+    const bool was_falling = std::exchange(d_is_falling, change <= -least_change);
+    d_has_fallen = d_has_fallen || d_is_falling;
+    const bool has_stalled = std::abs(change) < least_change && !was_falling;
     const bool had_stalled = std::exchange(d_had_stalled, has_stalled);
-    const double too_far = d_bits >= 8192 && d_rounds > 2 ? d_rate / 20 : d_rate / 3;
-    return information < d_rate / (d_rounds++ < 2 ? 4 : 2) ||
+    const bool is_early = d_rounds++ < 2;
+    const double too_far = d_bits >= 8192 && d_rounds > 3 ? d_rate / 20 : d_rate / 3;
+    return information < d_rate / (is_early || d_has_fallen ? 4 : 2) ||
            (has_stalled && (had_stalled || lack > too_far));
 }
-
 
 } // namespace gr::gpsk
 #endif

@@ -27,6 +27,8 @@ private:
     int d_rounds = 0;
     double d_last = 0;
     bool d_had_stalled = false;
+    bool d_is_falling = false;
+    bool d_has_fallen = false;
 };
 
 } // namespace gr::gpsk

@@ -277,6 +277,35 @@ TEST(invert_codeword, takes_each_codeword_and_none_with_one_wrong_sign)
         }
 }
 
+//! The rounds after which the monitor gives a trace up, or -1 if it never does.
+int rounds_until_hopeless(double rate, int bits, const std::vector<double>& trace)
+{
+    convergence_monitor monitor(rate, bits);
+    for (size_t round = 0; round < trace.size(); ++round)
+        if (monitor.is_hopeless(trace[round]))
+            return static_cast<int>(round);
+    return -1;
+}
+
+// The traces are those of simulated packets, run without the monitor.
+TEST(convergence_monitor, waits_for_packets_that_come_through_and_not_for_the_others)
+{
+    EXPECT_EQ(rounds_until_hopeless(
+                  0.5, 4172, { 0.384, 0.201, 0.178, 0.204, 0.226, 0.249, 0.281, 0.35 }),
+              -1);
+    EXPECT_EQ(
+        rounds_until_hopeless(0.5, 4172, { 0.464, 0.257, 0.257, 0.283, 0.313, 0.356 }),
+        -1);
+    EXPECT_EQ(
+        rounds_until_hopeless(
+            0.75, 16051, { 0.622, 0.674, 0.683, 0.687, 0.694, 0.699, 0.708, 0.722 }),
+        -1);
+    EXPECT_EQ(
+        rounds_until_hopeless(0.75, 16051, { 0.6489, 0.6926, 0.695, 0.6958, 0.6957 }), 3);
+    EXPECT_EQ(rounds_until_hopeless(0.5, 4172, { 0.203, 0.217, 0.215, 0.219 }), 2);
+    EXPECT_EQ(rounds_until_hopeless(0.5, 4172, { 0.084, 0.138 }), 0);
+}
+
 TEST(falls_short, only_where_a_long_block_as_a_whole_lacks_the_rate)
 {
     std::vector llrs(4000, 1.0F); // 0.16 of a bit each
