@@ -69,6 +69,16 @@ class Transfer(CommandTest):
         self.gpsk("rx", "heard.sigmf-meta", "--out", "again")
         self.assertEqual((self.folder / "again").read_bytes(), DATA)
 
+    def test_a_stream_goes_on_when_its_sender_starts_again(self):
+        receiver = self.listen("--stream", out="-")
+        for _ in range(2):
+            self.finish(self.send("--stream"))
+            self.assertEqual(receiver.stdout.read(len(DATA)), DATA)
+        receiver.send_signal(signal.SIGINT)
+        said = self.finish(receiver)[1]
+        heard = json.loads(said[said.index("{"):])
+        self.assertEqual((heard["datagrams"], heard["restarts"]), (16, 1))
+
     def test_a_signal_at_half_the_radios_rate_is_read_and_so_is_its_recording(self):
         receiver = self.listen("--signal-rate", "125k", "--record", "heard")
         self.finish(self.send("--sps", 8))
