@@ -157,10 +157,11 @@ def recommended() -> Iterator[tuple[str, str, float]]:
 
 
 def sample_rate(spec: str, fec: str, snr_db: float, waveform: str) -> float:
-    samples = flowgraphs.packets(24, 1500, snr_db, spec, fec, waveform)
+    """The best of some runs, since whatever else the machine does only slows one."""
+    samples = flowgraphs.packets(16, 1500, snr_db, spec, fec, waveform)
     build = partial(flowgraphs.packet_rx, samples, spec=spec, waveform=waveform)
-    items = max(4_000_000, samples.shape[1])
-    return statistics.median(flowgraphs.items_per_second(build, items) for _ in range(3))
+    items = max(2_000_000, samples.shape[1])
+    return max(flowgraphs.items_per_second(build, items) for _ in range(5))
 
 
 def speeds() -> None:
