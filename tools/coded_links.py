@@ -161,7 +161,7 @@ def sample_rate(spec: str, fec: str, snr_db: float, waveform: str) -> float:
     samples = flowgraphs.packets(16, 1500, snr_db, spec, fec, waveform)
     build = partial(flowgraphs.packet_rx, samples, spec=spec, waveform=waveform)
     items = max(2_000_000, samples.shape[1])
-    return max(flowgraphs.items_per_second(build, items) for _ in range(5))
+    return float(max(flowgraphs.items_per_second(build, items) for _ in range(5)))
 
 
 def speeds() -> None:
