@@ -30,6 +30,7 @@ class _PacketSize(argparse.Action):
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(out_as_typed=None)  # the program sets it, if it renames --out
     add = parser.add_argument
     add(
         "file",
