@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace gr::gpsk {
@@ -28,8 +29,8 @@ constexpr double stop_evidence = 18;
 //! PSK, unlike noise, can cancel a tone for a few symbols by chance. So no chunk's ratio
 //! counts for more than this, and a stop takes 17 symbols to show. A guard has over 20.
 constexpr float most_ratio = 3;
-//! A doubt starts only at a chunk in which a stopped tone outweighs the rest. A weaker
-//! one may be a preamble's own line, and must not keep a burst's end from its reader.
+//! A doubt starts only at a chunk in which a stopped tone outweighs the rest, and is near
+//! the last tile's level. A weaker one must not keep a burst's end from its reader.
 constexpr float harmful_ratio = 2;
 
 std::complex<double> mean_product(const sample* a, const sample* b, int count)
@@ -97,7 +98,8 @@ void tone_canceller::clean(sample* samples, int at, int count)
     const int none = at + count;
     int doubted_from = d_is_in_doubt ? at - d_doubted : none;
     for (int chunk = first; chunk < end; ++chunk) {
-        const bool is_loud = weigh(chunk) > harmful_ratio;
+        const bool is_loud =
+            weigh(chunk) > harmful_ratio && d_energies[chunk] > d_usual_energy / 2;
         d_is_in_doubt = (d_is_in_doubt || is_loud) && has_odds_over(d_doubt_odds);
         doubted_from =
             d_is_in_doubt ? std::min(doubted_from, (chunk + 1) * d_chunk_length) : none;
@@ -119,8 +121,7 @@ void tone_canceller::compare(const sample* cleaned, int tiles_ago, int first, in
 {
     const int at = first * d_chunk_length;
     const int count = (end - first) * d_chunk_length;
-    by_chunk energies;
-    chunk_energies(cleaned + at, d_chunk_length, end - first, energies.data() + first);
+    chunk_energies(cleaned + at, d_chunk_length, end - first, d_energies.data() + first);
     std::copy_n(cleaned + at, count, d_scratch.begin());
     for (int step = 1; step < sets() && count > 0; ++step) {
         const int set = step ^ step >> 1; // in Gray's order, one tone changes at a time
@@ -134,7 +135,7 @@ void tone_canceller::compare(const sample* cleaned, int tiles_ago, int first, in
         by_chunk& ratios = d_ratios[set];
         chunk_energies(d_scratch.data(), d_chunk_length, end - first, &ratios[first]);
         for (int k = first; k < end; ++k)
-            ratios[k] = (energies[k] + FLT_MIN) / (ratios[k] + FLT_MIN);
+            ratios[k] = (d_energies[k] + FLT_MIN) / (ratios[k] + FLT_MIN);
     }
 }
 
@@ -152,6 +153,12 @@ float tone_canceller::weigh(int chunk)
     return greatest;
 }
 
+void tone_canceller::keep_usual_energy()
+{
+    d_usual_energy =
+        std::accumulate(d_energies.begin(), d_energies.end(), 0.0F) / chunks_per_tile;
+}
+
 void tone_canceller::weigh_window(const sample* window)
 {
     d_odds.fill(1);
@@ -162,6 +169,7 @@ void tone_canceller::weigh_window(const sample* window)
         for (int chunk = 0; chunk < chunks_per_tile; ++chunk)
             weigh(chunk);
     }
+    keep_usual_energy();
 }
 
 //! The last tone takes this one's place, in the sets too.
@@ -190,6 +198,7 @@ void tone_canceller::learn(tone& t, const sample* cleaned, double variance) cons
 
 void tone_canceller::end_tile(const sample* cleaned)
 {
+    keep_usual_energy();
     const double variance = d_count > 0 && cleaned && !has_stopped_tones()
                                 ? tile_variance(cleaned, d_tile_length)
                                 : 0;

@@ -90,6 +90,7 @@ private:
     void compare(const sample* cleaned, int tiles_ago, int first, int end);
     float weigh(int chunk); // returns the chunk's greatest ratio
     bool has_odds_over(float limit) const;
+    void keep_usual_energy();
     void weigh_window(const sample* window);
     std::pair<int, int> likeliest_stop(const sample* window);
     void restore(int set, int chunk, sample* window);
@@ -114,6 +115,8 @@ private:
     int d_count = 0;
     bool d_is_in_doubt = false;
     int d_doubted = 0;
+    by_chunk d_energies{}; // of the cleaned chunks that were compared last
+    float d_usual_energy = 0;
     by_set<by_chunk> d_ratios{}; // see compare()
     by_set<float> d_odds{};      // see weigh()
 };

@@ -123,6 +123,21 @@ TEST(fuzz_targets, keep_their_promises_for_random_streams)
         EXPECT_NO_THROW(fuzz::stream(random_bytes(5 * round, random))) << round;
 }
 
+TEST(fuzz_targets, keep_no_short_packet_waiting_behind_a_tone_that_has_stopped)
+{
+    // The tone's edge passes for a preamble, or the tone is doubted in the packet's
+    // guard.
+    for (const int seed : { 339, 360, 455, 507, 1341 }) {
+        std::mt19937 random(seed);
+        std::string input(40 + random() % 260, 0);
+        const auto usual = static_cast<char>(random() % 256);
+        for (char& byte : input)
+            byte =
+                seed % 2 != 0 && random() % 8 != 0 ? usual : static_cast<char>(random());
+        EXPECT_NO_THROW(fuzz::header(input)) << seed;
+    }
+}
+
 TEST(fuzz_targets, lose_no_packet_after_long_runs_of_one_codeword)
 {
     // These end in tones that are hard to tell from the packet that follows them.

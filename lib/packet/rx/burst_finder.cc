@@ -19,7 +19,8 @@ burst_finder::burst_finder(std::unique_ptr<synchroniser> waveform,
 
 bool burst_finder::start_header(const history& samples)
 {
-    while (const std::optional<sample_range> found = d_waveform->find(samples)) {
+    while (d_next || (d_next = d_waveform->find(samples))) {
+        const std::optional<sample_range> found = std::exchange(d_next, std::nullopt);
         const bool in_payload = found->first < d_payload_end;
         d_burst = d_waveform->acquire(samples, in_payload);
         if (!d_burst)
@@ -32,10 +33,22 @@ bool burst_finder::start_header(const history& samples)
     return false;
 }
 
+//! A false preamble's longer headers must not keep a short burst after it waiting. The
+//! later one counts only if it must have shown by then, however calls cut the stream.
+bool burst_finder::gives_way(const history& samples, int64_t try_end)
+{
+    if (!d_next && !d_burst->is_certain())
+        d_next = d_waveform->find(samples);
+    return d_next && d_next->first + (d_next->end - d_next->first) * 5 / 2 < try_end;
+}
+
 std::optional<burst_finder::found_burst> burst_finder::next(const history& samples)
 {
     while (d_burst || start_header(samples)) {
-        if (samples.end() < d_known_at || !d_header_reader.read(samples))
+        if (samples.end() < d_known_at ||
+            !d_header_reader.read(samples, [this, &samples](int64_t try_end) {
+                return gives_way(samples, try_end);
+            }))
             break;
         demodulator& burst = *std::exchange(d_burst, nullptr);
         d_known_at = std::max(d_known_at, d_header_reader.reach());
@@ -60,6 +73,7 @@ void burst_finder::expect_payload(const history& samples, int64_t end)
 bool burst_finder::restart(int64_t offset)
 {
     d_waveform->restart(offset);
+    d_next.reset();
     d_payload_end = std::min(d_payload_end, offset);
     return std::exchange(d_burst, nullptr) && d_is_certain;
 }

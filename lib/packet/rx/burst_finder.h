@@ -40,10 +40,12 @@ public:
 
 private:
     bool start_header(const history& samples);
+    bool gives_way(const history& samples, int64_t try_end);
 
     std::unique_ptr<synchroniser> d_waveform;
     header_reader d_header_reader;
-    demodulator* d_burst = nullptr; // whose header is being read
+    demodulator* d_burst = nullptr;     // whose header is being read
+    std::optional<sample_range> d_next; // a later preamble, which is not yet measured
     // A preamble that is within a payload or not certain is likely false, so it counts
     // only with a good header.
     bool d_is_certain = false;

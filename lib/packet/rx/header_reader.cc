@@ -25,14 +25,14 @@ void header_reader::start(demodulator& source)
     d_chains.start(shape());
 }
 
-bool header_reader::read(const history& samples)
+bool header_reader::read(const history& samples,
+                         const std::function<bool(int64_t)>& gives_way)
 {
-    while (collect(*d_source,
-                   samples,
-                   samples.end(),
-                   header_section().codewords(d_demappers[d_tried].groups()),
-                   d_chains,
-                   d_reach)) {
+    while (d_tried == 0 || !gives_way(d_try_end)) {
+        int64_t reach = d_reach;
+        if (!collect(*d_source, samples, samples.end(), codewords(), d_chains, reach))
+            return false;
+        d_reach = reach;
         decode();
         // Read in the wrong design, about one header in 7,000 passes the CRC in some
         // round. Nearly all of those have no known version, so that ends no search.
@@ -41,8 +41,10 @@ bool header_reader::read(const history& samples)
         ++d_tried;
         d_source->rewind();
         d_chains.start(shape());
+        d_try_end = d_source->end_of(
+            slots_for(codewords(), d_chains.chains(), d_chains.block_length()));
     }
-    return false;
+    return true;
 }
 
 void header_reader::decode()

@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -19,16 +20,21 @@ public:
     header_reader(const synchroniser& waveform, design likely, int max_rounds);
 
     void start(demodulator& source);
-    //! Reads as far as it can. Returns whether it has finished.
-    bool read(const history& samples);
+    //! Reads as far as it can. Returns whether it has finished. `gives_way` may end a try
+    //! after the first, given the sample at which that would end.
+    bool read(const history& samples, const std::function<bool(int64_t)>& gives_way);
 
     //! Once finished: the header, unless it was damaged, and the design that it came in.
     const std::optional<packet_header>& header() const { return d_header; }
     design shape() const { return d_demappers[d_tried].definition().shape; }
-    //! The sample after the last that it read, in any design.
+    //! The sample after the last that any of its tries needed.
     int64_t reach() const { return d_reach; }
 
 private:
+    int codewords() const
+    {
+        return header_section().codewords(d_demappers[d_tried].groups());
+    }
     void decode();
 
     int d_max_rounds;
@@ -38,6 +44,7 @@ private:
     demodulator* d_source = nullptr;
     size_t d_tried = 0;
     int64_t d_reach = 0;
+    int64_t d_try_end = 0;
     header_block d_block{};
     std::optional<packet_header> d_header;
 };
