@@ -9,14 +9,14 @@ parameters:
     label: ${ gpsk._companion.size_and_rate() + 'Family' }
     dtype: enum
     default: v3
-    options: [o, v1, v2, v3, v4, v4-strict, dense, gray, file, spec]
+    options: [o, v1, v2, v3, v4, v4-strict, dense, gray, shell, file, spec]
     option_labels: [O (Alamouti PSK), V1, V2, V3, V4 (8x8), V4 strict (8x8), Dense,
-        Gray (for packets), Layer file, Spec]
+        Gray (for packets), Shell (for fast packets), Layer file, Spec]
 -   id: n
     label: n
     dtype: int
     default: '4'
-    hide: ${ 'all' if family in ('dense', 'gray', 'file', 'spec') else 'none' }
+    hide: ${ 'all' if family in ('dense', 'gray', 'shell', 'file', 'spec') else 'none' }
 -   id: design
     label: Design
     dtype: enum
@@ -28,7 +28,7 @@ parameters:
     label: Bits
     dtype: int
     default: '8'
-    hide: ${ 'none' if family in ('dense', 'gray') else 'all' }
+    hide: ${ 'none' if family in ('dense', 'gray', 'shell') else 'all' }
 -   id: dense_design
     label: Design
     dtype: enum
@@ -59,16 +59,16 @@ parameters:
 value: ${ gpsk.constellation(spec if family == 'spec' else
     layer_file if family == 'file' else
     f'dense:{bits}{dense_design.suffix}' if family == 'dense' else
-    f'{family}:{bits if family == "gray" else n}' +
-    '@4' * (design == 'real4' and 'v4' not in family)) }
+    f'{family}:{bits if family in ("gray", "shell") else n}' +
+    '@4' * (design == 'real4' and family not in ('v4', 'v4-strict', 'shell'))) }
 
 templates:
     imports: from gnuradio import gpsk
     var_make: |-
         <%
-        suffix = '@4' if design == 'real4' and 'v4' not in family else ''
+        suffix = '@4' if design == 'real4' and family not in ('v4', 'v4-strict', 'shell') else ''
         suffix = dense_design.suffix if family == 'dense' else suffix
-        size = bits if family in ('dense', 'gray') else n
+        size = bits if family in ('dense', 'gray', 'shell') else n
         made = "'%s:{}%s'.format(%s)" % (family, suffix, size)
         argument = spec if family == 'spec' else layer_file if family == 'file' else made
         %>\
@@ -76,9 +76,9 @@ templates:
     callbacks:
     - |-
         <%
-        suffix = '@4' if design == 'real4' and 'v4' not in family else ''
+        suffix = '@4' if design == 'real4' and family not in ('v4', 'v4-strict', 'shell') else ''
         suffix = dense_design.suffix if family == 'dense' else suffix
-        size = bits if family in ('dense', 'gray') else n
+        size = bits if family in ('dense', 'gray', 'shell') else n
         made = "'%s:{}%s'.format(%s)" % (family, suffix, size)
         argument = spec if family == 'spec' else layer_file if family == 'file' else made
         %>\
@@ -90,9 +90,9 @@ cpp_templates:
     var_make: |-
         <%! from gnuradio.gpsk._cpp import cpp %>\
         <%
-        suffix = '@4' if design == 'real4' and 'v4' not in family else ''
+        suffix = '@4' if design == 'real4' and family not in ('v4', 'v4-strict', 'shell') else ''
         suffix = dense_design.suffix if family == 'dense' else suffix
-        size = cpp(bits if family in ('dense', 'gray') else n)
+        size = cpp(bits if family in ('dense', 'gray', 'shell') else n)
         made = '"%s:" + std::to_string(int(%s)) + "%s"' % (family, size, suffix)
         given = spec if family == 'spec' else layer_file if family == 'file' else ''
         %>\
@@ -102,9 +102,9 @@ cpp_templates:
     - |-
         <%! from gnuradio.gpsk._cpp import cpp %>\
         <%
-        suffix = '@4' if design == 'real4' and 'v4' not in family else ''
+        suffix = '@4' if design == 'real4' and family not in ('v4', 'v4-strict', 'shell') else ''
         suffix = dense_design.suffix if family == 'dense' else suffix
-        size = cpp(bits if family in ('dense', 'gray') else n)
+        size = cpp(bits if family in ('dense', 'gray', 'shell') else n)
         made = '"%s:" + std::to_string(int(%s)) + "%s"' % (family, size, suffix)
         given = spec if family == 'spec' else layer_file if family == 'file' else ''
         %>\
@@ -113,7 +113,7 @@ cpp_templates:
     link: [gnuradio::gnuradio-gpsk]
 
 documentation: |-
-    A unitary space-time code. Give its ID to the other GPSK blocks, which look for \
+    A space-time code. Give its ID to the other GPSK blocks, which look for \
     "code" by default. A chooser or a slider may change it while the flowgraph runs, \
     but only the packet blocks and the MIMO Channel can follow. The others show an error.
 
@@ -130,6 +130,9 @@ documentation: |-
 
     Gray: exactly 2^Bits codewords, labelled for error correction, so the choice for \
     packets. Bits is 4 to 16.
+
+    Shell: a gray code on several radii, which needs 1 to 3.5 dB less from 3 bits per \
+    slot on. Only the packet blocks take it. Bits is 8 to 20.
 
     Layer file: a .json file of your own layers. "gpsk info v2:8 --json" prints one to \
     start from. Its "block_length" chooses the design.

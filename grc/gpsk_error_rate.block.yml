@@ -47,6 +47,8 @@ outputs:
 asserts:
 - ${ 'The Code must be the ID of a GPSK Constellation.' and
     isinstance(constellation, gpsk.constellation) }
+- ${ 'A Shell code goes only in packets. Use the packet blocks, or a Gray code.' and
+    not (isinstance(constellation, gpsk.constellation) and constellation.shells()) }
 - ${ 'The Code must not depend on a chooser or a slider, as this block cannot change its
     code while it runs.' and gpsk._companion.is_fixed('constellation') }
 - ${ 'Window must be 0 or more.' and (rates == 'neither' or 0 <= window < 2**31) }

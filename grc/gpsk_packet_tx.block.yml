@@ -176,10 +176,9 @@ documentation: |-
         1: gray:4, rate 1/2
         1.5: gray:4, rate 3/4
         2: gray:6, rate 2/3
-        3: gray:8, rate 3/4
-        4: gray:12, rate 2/3
-        5: gray:12, rate 5/6
-        6: gray:16, rate 3/4
+        3, 4 or 5: shell:9, 12 or 15, rate 2/3
+        6: shell:16, rate 3/4
+        7 or 8: shell:17 or 19, rate 5/6
 
     Padding: zeros that end each burst. Without them, an FFT filter, a resampler or a DC \
     blocker holds a packet back until the next. Give it more than those hold.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays/arrays.h"
+#include "code/code_of.h"
 #include "code/grouping.h"
 #include "spacetime/detect/feedback_decoder.h"
 #include "spacetime/encode/frame_clock.h"
@@ -51,7 +52,7 @@ streams encode(const constellation& code,
                int frame_len,
                bool differential)
 {
-    stream_encoder encoder(code.definition(), tx_antennas);
+    stream_encoder encoder(code_of(code), tx_antennas);
     const frame_clock frames(frame_len, differential);
     int64_t blocks = count;
     if (differential && count > 0)
@@ -74,7 +75,7 @@ streams encode(const constellation& code,
 std::vector<int32_t>
 decode(const constellation& code, samples_view in, int frame_len, double memory)
 {
-    feedback_decoder decoder(code.definition(), in.antennas, memory);
+    feedback_decoder decoder(code_of(code), in.antennas, memory);
     const std::vector<const sample*> starts = in.from(0);
     const int64_t blocks = in.length / code.block_length();
     std::vector<int32_t> indices(blocks);
@@ -94,8 +95,8 @@ std::vector<int32_t> coherent_decode(const constellation& code,
                                      const sample* gains,
                                      int tx_antennas)
 {
-    coherent_correlator correlator(code.definition()->shape, in.antennas, tx_antennas);
-    detector nearest(*code.definition());
+    coherent_correlator correlator(code_of(code)->shape, in.antennas, tx_antennas);
+    detector nearest(*code_of(code));
     const std::vector<const sample*> starts = in.from(0);
     std::vector<int32_t> indices(in.length / code.block_length());
     walk_frames(
@@ -117,8 +118,8 @@ std::vector<float> soft_decode(const constellation& code,
                                double snr_db,
                                const std::string& scaling)
 {
-    llr_decoder decoder(code.definition(), in.antennas, snr_db, scaling);
-    const grouping groups(code.definition());
+    llr_decoder decoder(code_of(code), in.antennas, snr_db, scaling);
+    const grouping groups(code_of(code));
     const auto llrs_in = [&](int64_t codewords) {
         return divide_up(codewords, groups.length()) * groups.bits();
     };

@@ -176,7 +176,8 @@ private:
 
     void set_mode(const constellation::sptr& constellation, const std::string& fec)
     {
-        std::atomic_store(&d_mode, make_mode(code_of(constellation), fec_named(fec)));
+        std::atomic_store(&d_mode,
+                          make_mode(packet_code_of(constellation), fec_named(fec)));
     }
 
     //! The block's mode, with what a PDU's metadata chooses in its place.
@@ -322,7 +323,7 @@ packet_tx::sptr packet_tx::make(const constellation::sptr& constellation,
                                 const std::string& length_tag,
                                 int max_queued)
 {
-    const std::shared_ptr<const gpsk::code>& c = code_of(constellation);
+    const std::shared_ptr<const gpsk::code>& c = packet_code_of(constellation);
     return gnuradio::make_block_sptr<packet_tx_impl>(
         waveform_choice(waveform, sps).make_modulator(tx_antennas, c->block_length()),
         constellation,

@@ -5,12 +5,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 
 namespace gr::gpsk {
 
 int code::size() const
 {
-    int size = 1;
+    int size = 1 << step_bits();
     for (const factor& f : factors)
         size *= f.points.size();
     return size;
@@ -18,11 +19,13 @@ int code::size() const
 
 int code::label_count() const
 {
-    int count = 1;
+    int count = 1 << step_bits();
     for (const factor& f : factors)
         count *= f.labels.count();
     return count;
 }
+
+int code::step_bits() const { return radii.empty() ? 0 : floor_log2(radii.size()); }
 
 double code::factor_scale() const
 {
@@ -52,6 +55,10 @@ void code::point(int index, std::complex<double>* z) const
 // A product has labels of its own only if their count is a power of two.
 int code::label(int index) const
 {
+    if (sphere) {
+        const auto [step, point] = std::div(index, sphere->size());
+        return (step ^ step >> 1) * sphere->size() + sphere->label(point);
+    }
     if (factors.size() == 1)
         return factors[0].labels.label(index);
     if (!is_power_of_two(label_count()))
@@ -63,6 +70,12 @@ int code::label(int index) const
 
 int code::index_of_label(int label) const
 {
+    if (sphere) {
+        int step = 0;
+        for (int gray = label / sphere->size(); gray > 0; gray >>= 1)
+            step ^= gray;
+        return step * sphere->size() + sphere->index_of_label(label % sphere->size());
+    }
     if (factors.size() == 1)
         return factors[0].labels.index(label);
     if (!is_power_of_two(label_count()))

@@ -43,6 +43,8 @@ int constellation::group_bits() const { return grouping(d_code).bits(); }
 
 double constellation::diversity_product() const { return d_code->diversity_product(); }
 
+const std::vector<double>& constellation::shells() const { return d_code->radii; }
+
 std::vector<layer> constellation::layers() const
 {
     std::vector<layer> result(1);

@@ -6,6 +6,7 @@
 #include "code/families.h"
 #include "code/gray.h"
 #include "code/scanner.h"
+#include "code/shell.h"
 #include "support/check.h"
 
 #include <algorithm>
@@ -49,8 +50,9 @@ const family& find_family(const std::string& name)
             return f;
         names += fmt::format("{}{}", names.empty() ? "" : ", ", f.name);
     }
-    refuse("unknown family (try one of {}, dense, gray, as in v3:5, or a .json file)",
-           names);
+    refuse(
+        "unknown family (try one of {}, dense, gray, shell, as in v3:5, or a .json file)",
+        names);
 }
 
 factor build(const family& f, int n)
@@ -89,6 +91,8 @@ code on_design(code c, int block_length)
 {
     if (block_length == 0 || block_length == c.block_length())
         return c;
+    if (c.sphere)
+        refuse("shells are only for the 2x2 design (try {}@4)", c.sphere->name);
     if (block_length != 4 || c.shape != design::alamouti)
         refuse("{} has no design @{}: only @4 is possible, and only after a 2x2 code",
                c.name,
@@ -103,8 +107,9 @@ code on_design(code c, int block_length)
 code read_family_term(scanner& text)
 {
     const std::string name = text.name();
-    const family* const f =
-        name == "dense" || name == "gray" ? nullptr : &find_family(name);
+    const family* const f = name == "dense" || name == "gray" || name == "shell"
+                                ? nullptr
+                                : &find_family(name);
     const bool bracketed = text.accept('(');
     if (!bracketed && !text.accept(':'))
         refuse("n is missing (try {}:4)", name);
@@ -114,6 +119,8 @@ code read_family_term(scanner& text)
 
     const std::string spec = fmt::format("{}:{}", name, n);
     const int block_length = read_design(text);
+    if (name == "shell")
+        return on_design(shell_code(n), block_length);
     if (name == "gray")
         return on_design(code_with(spec, gray_factor(n)), block_length);
     if (!f && block_length == block_length_of(design::real8))
@@ -140,6 +147,8 @@ code product(const code& a, const code& b)
         if (half->shape != design::alamouti)
             refuse("a product takes two 2x2 codes, and {} is not one (try o:4+v2:8)",
                    half->name);
+    if (a.sphere || b.sphere)
+        refuse("a product takes unitary codes, and no shells (try gray:8+gray:8)");
     check_code_size(static_cast<double>(a.size()) * b.size());
     return { a.name + "+" + b.name,
              design::real8,

@@ -14,7 +14,7 @@ namespace gr::gpsk::fuzz {
 namespace {
 
 //! Every design, each search, and soft decisions by Gray labels, by table and not at all.
-std::shared_ptr<const code> choose_code(choices& choose)
+std::shared_ptr<const code> choose_code(choices& choose, bool any_burst)
 {
     const auto make = [](const char* spec) {
         return std::make_shared<const code>(parse_spec(spec));
@@ -25,10 +25,14 @@ std::shared_ptr<const code> choose_code(choices& choose)
         make("v4:1"),   make("v4:2"),      make("o:4+v3:2"), make("o:4+v2:4"),
         make("gray:7"), make("dense:9@8"),
     };
-    return choose.one_of(codes);
+    static const std::shared_ptr<const code> shells[] = { make("shell:9"),
+                                                          make("shell:13"),
+                                                          make("shell:16") };
+    return any_burst && choose.between(0, 3) == 3 ? choose.one_of(shells)
+                                                  : choose.one_of(codes);
 }
 
-modem_settings choose_settings(choices& choose, const code& c, bool any_waveform)
+modem_settings choose_settings(choices& choose, const code& c, bool any_burst)
 {
     // The costly settings are rare, for more runs in a second.
     const auto is_rare = [&] { return choose.between(0, 31) == 21; };
@@ -37,7 +41,7 @@ modem_settings choose_settings(choices& choose, const code& c, bool any_waveform
     settings.tx_antennas = choose.between(0, c.block_length());
     settings.sps = choose.between(2, is_rare() ? 16 : 4);
     settings.max_carrier_offset = is_rare() ? choose.between(0, 32) / 100.0 : 0.05;
-    if (any_waveform && choose.flag())
+    if (any_burst && choose.flag())
         settings.waveform =
             is_rare() ? choose.one_of({ "ofdm:32:1", "ofdm:32:16", "ofdm:256:13" })
                       : "ofdm";
@@ -46,10 +50,12 @@ modem_settings choose_settings(choices& choose, const code& c, bool any_waveform
 
 } // namespace
 
-link::link(choices& choose, bool any_waveform)
-    : d_code(choose_code(choose)),
-      d_settings(choose_settings(choose, *d_code, any_waveform)),
-      d_mode(d_code, fec_schemes()[choose.between(0, fec_schemes().size() - 1)]),
+link::link(choices& choose, bool any_burst)
+    : d_code(choose_code(choose, any_burst)),
+      d_settings(choose_settings(choose, *d_code, any_burst)),
+      d_mode(d_code,
+             fec_schemes()[choose.between(d_code->sphere ? 1 : 0,
+                                          fec_schemes().size() - 1)]),
       d_follows(choose.flag()),
       d_transmitter(d_settings.make_transmitter(*d_code)),
       d_receiver(d_settings.make_synchroniser(),

@@ -15,8 +15,8 @@ class link
 public:
     using signal = std::vector<sample>;
 
-    //! Without `any_waveform` it has the single carrier.
-    link(choices& choose, bool any_waveform);
+    //! Without `any_burst` it has the single carrier and a unitary code.
+    link(choices& choose, bool any_burst);
 
     const std::shared_ptr<const code>& definition() const { return d_code; }
     const modem_settings& settings() const { return d_settings; }

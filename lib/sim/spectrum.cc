@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/spectrum.h"
 
+#include "code/code_of.h"
 #include "sim/small_matrix.h"
 #include "support/check.h"
 #include "support/numbers.h"
@@ -122,7 +123,7 @@ void characteristic(const small_matrix& gram, std::vector<double>& coefficients)
 std::vector<distance_class> spectrum_of(const constellation& c)
 {
     const std::vector<layer> layers = c.layers();
-    check_pairs_of_layers(layers, c.name());
+    check_pairs_of_layers(layers, code_of(c)->name);
     std::vector<distance_class> bins(bin_of(5, distance_bits)); // 4 is the greatest
     std::vector<distance_class> rings[max_coordinates];
     for (auto a = layers.begin(); a != layers.end(); ++a)

@@ -180,9 +180,10 @@ TEST_P(filters, weigh_a_correlation_by_the_variances_on_both_sides)
     *u.row(3) = 6;
     *u.row(4) = 0.25F;
     *u.row(5) = 0.5F;
-    weigh_correlation(model, rows_of(u), u.row(4), nullptr, 1, rows_of(weighed));
+    weigh_correlation(
+        model, rows_of(u), u.row(4), nullptr, model.noise, 1, rows_of(weighed));
     EXPECT_FLOAT_EQ(*weighed.row(3), 6 * 2 / (0.25 + 0.25 + 1.5));
-    weigh_correlation(model, rows_of(u), u.row(4), u.row(5), 1, rows_of(weighed));
+    weigh_correlation(model, rows_of(u), u.row(4), u.row(5), 1, 1, rows_of(weighed));
     EXPECT_FLOAT_EQ(*weighed.row(3), 6 * 2 / (0.25 + 0.25 + 0.5));
 }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// What real air does to v2:8 packets at 15 dB. Each case prints the share that survives,
-// and GPSK_FULL_SIZE=1 runs the sizes that the manual quotes.
+// What real air does to packets 12 dB above their threshold. Each case prints the share
+// that survives, and GPSK_FULL_SIZE=1 runs the sizes that the manual quotes.
 
 #include "tests/air.h"
 #include "tests/fixtures.h"
@@ -22,26 +22,33 @@ namespace {
 
 float amplitude_of(double db) { return static_cast<float>(std::pow(10, db / 20)); }
 
-class survival : public testing::TestWithParam<const char*>
+struct survivor {
+    const char* name;
+    const char* waveform;
+    const char* spec;
+    double snr_db;
+};
+
+class survival : public testing::TestWithParam<survivor>
 {
 protected:
     //! What becomes of a sample, given its antenna and how long after the event it comes.
     using event = std::function<sample(int antenna, int64_t age, sample x)>;
 
     static int packets() { return std::getenv("GPSK_FULL_SIZE") ? 500 : 40; }
-    static bool is_ofdm() { return GetParam() == std::string("ofdm"); }
+    static bool is_ofdm() { return GetParam().waveform == std::string("ofdm"); }
     static int preamble_length() { return is_ofdm() ? 8 * 80 : 128 * 4; }
     static modem_settings on(int antennas)
     {
-        return { antennas, 0, 4, 0.05, GetParam() };
+        return { antennas, 0, 4, 0.05, GetParam().waveform };
     }
 
     //! The packets have unit power at each antenna.
     static air packets_on(int antennas, int count, int payload_bytes = 256)
     {
-        air link("v2:8", count, on(antennas), payload_bytes);
+        air link(GetParam().spec, count, on(antennas), payload_bytes);
         link.shift(0.013);
-        link.add_noise(15);
+        link.add_noise(GetParam().snr_db);
         const auto level = static_cast<float>(link.signal_level());
         link.change([level](int, int64_t, sample x) { return x / level; });
         return link;
@@ -49,7 +56,7 @@ protected:
 
     static void report(const std::string& name, size_t arrived, int sent)
     {
-        fmt::print("{}, {}: {} of {}\n", GetParam(), name, arrived, sent);
+        fmt::print("{}, {}: {} of {}\n", GetParam().name, name, arrived, sent);
         EXPECT_GE(static_cast<double>(arrived), 0.95 * sent) << name;
     }
 
@@ -82,12 +89,14 @@ protected:
     std::normal_distribution<float> d_normal{ 0, std::sqrt(0.5F) };
 };
 
-INSTANTIATE_TEST_SUITE_P(,
-                         survival,
-                         testing::Values("single-carrier", "ofdm"),
-                         [](const auto& waveform) {
-                             return waveform.index == 0 ? "single_carrier" : "ofdm";
-                         });
+INSTANTIATE_TEST_SUITE_P(
+    ,
+    survival,
+    testing::Values(survivor{ "single_carrier", "single-carrier", "v2:8", 15 },
+                    survivor{ "ofdm", "ofdm", "v2:8", 15 },
+                    survivor{ "single_carrier_shells", "single-carrier", "shell:9", 20 },
+                    survivor{ "ofdm_shells", "ofdm", "shell:9", 20 }),
+    [](const auto& each) { return each.param.name; });
 
 TEST_P(survival, of_impulses_alone_and_in_runs)
 {
@@ -261,7 +270,7 @@ TEST_P(survival, needs_no_foreign_burst_to_be_counted_as_lost)
             listener.push(heard.data(), 0, static_cast<int>(heard.length()));
             listener.finish();
             fmt::print("{}, {} on {}: {} of {} counted\n",
-                       GetParam(),
+                       GetParam().name,
                        name,
                        antennas,
                        listener.counts().detections,

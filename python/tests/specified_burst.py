@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A transmitter of packet formats 1 and 2, on the single carrier and on OFDM.
 
-It is written from docs/packet-format.md and docs/ofdm.md alone.
+It is written from docs/packet-format.md, docs/ofdm.md and the shells of docs/codes.md.
 
-It takes only a code's name, size, points, matrices and labels from the library.
+It takes only a unitary code's name, size, points, matrices and labels from the library.
 """
 
 import binascii
@@ -24,6 +24,7 @@ FAMILIES = {
     "v3": 4,
     "dense": 5,
     "gray": 6,
+    "shell": 7,
     "v4": 8,
     "v4-strict": 9,
 }
@@ -36,6 +37,8 @@ FECS = {
     "cc3/4": (2, 2, "111001"),
     "cc5/6": (2, 3, "1110011001"),
 }
+# The radii of shell:B, by the greatest B that has them.
+SHELLS = {10: (3, 5), 15: (5, 7, 9, 11), 17: range(4, 12), 20: range(8, 24)}
 # The header's widths in bits: version, FEC, length, sequence number and code id.
 WIDTHS = {1: (4, 4, 16, 24, 16), 2: (4, 2, 14, 24, 20)}
 
@@ -144,11 +147,24 @@ def indices_by_label(spec):
     return np.array([index_of(label) for label in range(count)])
 
 
+def shells_of(code):
+    """The radii, and the code on each. A unitary code has one shell."""
+    family, _, bits = code.name().partition(":")
+    if family != "shell":
+        return np.ones(1), code
+    radii = np.array(next(each for most, each in SHELLS.items() if int(bits) <= most))
+    sphere = gpsk.constellation(f"gray:{int(bits) - capacity(len(radii), 1)}")
+    return radii / np.sqrt(np.mean(radii**2)), sphere
+
+
 def whole_bit_indices(code, bits):
-    table = indices_by_label(code.spec())
-    width = capacity(len(table), 1)
+    radii, sphere = shells_of(code)
+    table = indices_by_label(sphere.spec())
+    steps = np.argsort([step ^ step >> 1 for step in range(len(radii))])
+    width = capacity(len(table) * len(radii), 1)
     rows = np.pad(bits, (0, -len(bits) % width)).reshape(-1, width)
-    return table[rows @ 2 ** np.arange(width)[::-1]].tolist()
+    grays, labels = np.divmod(rows @ 2 ** np.arange(width)[::-1], len(table))
+    return (steps[grays] * sphere.size() + table[labels]).tolist()
 
 
 def code_id(name, version):
@@ -195,12 +211,16 @@ def coded_sections(code, payload, sequence, fec, **claims):
 
 
 def chain(code, indices, antennas, reference=None):
+    radii, code = shells_of(code)
+    steps, indices = np.divmod(indices, code.size())
+    scales = np.r_[1, radii[np.cumsum(steps) % len(radii)]]
     slots = code.block_length()
     first = np.eye(slots) if reference is None else code.matrix(reference)
     states = [np.reshape(first, (slots, slots))]
     for index in indices:
         states.append(np.reshape(code.matrix(index), (slots, slots)) @ states[-1])
-    return np.vstack(states)[:, :antennas] * math.sqrt(slots / antennas)
+    blocks = scales[:, None, None] * states
+    return np.vstack(blocks)[:, :antennas] * math.sqrt(slots / antennas)
 
 
 def pulse(sps, a=0.35):
@@ -220,7 +240,7 @@ def burst(code, payload, sequence=0, antennas=2, sps=4, fec="cc", **claims):
     impulses[:, sps * np.arange(len(symbols))] = symbols.T
     taps = pulse(sps)
     worst = max(abs(taps[phase::sps]).sum() for phase in range(sps))
-    gain = 0.99 / (math.sqrt(slots / antennas) * worst)
+    gain = 0.99 / (shells_of(code)[0][-1] * math.sqrt(slots / antennas) * worst)
     return gain * np.array([np.convolve(row, taps) for row in impulses])
 
 
@@ -243,7 +263,7 @@ def ofdm_section(code, indices, antennas, count):
     steps = np.pad(indices, (0, -len(indices) % count)).reshape(-1, count)
     chains = []
     for c in range(count):
-        reference = code.size() * (2654435769 * (c + 1) % 2**32) // 2**32
+        reference = shells_of(code)[1].size() * (2654435769 * (c + 1) % 2**32) // 2**32
         chains.append(chain(code, steps[:, c], antennas, reference))
     return np.stack(chains, axis=-1)
 

@@ -23,6 +23,7 @@ struct code;
  *
  * Specs: o:n, v1:n, v2:n, v3:n, dense:B, gray:B (2x2); v4:n, v4-strict:n, dense:B@8
  * (8x8); A@4, a 2x2 code on the real 4x4 design; A+B, the 8x8 product of two 2x2 codes.
+ * shell:B is a gray code whose blocks also step from radius to radius, for packets only.
  * Letter case, spaces and the paper's spelling, V3(5), are accepted. A JSON list of
  * layers is a spec too, and so is the path of a .json file of one, unless allow_files is
  * false: pass that for a spec that comes from a stranger. A bad spec, or a code of more
@@ -58,6 +59,10 @@ public:
     double diversity_product() const;
     //! The layers. Those of a product pair each layer of A with each layer of B.
     std::vector<layer> layers() const;
+    //! A shell code's radii, of unit mean square; none for any other. Its index is the
+    //! step times the points, plus the point. The layers, the diversity product, point()
+    //! and matrix() are those of the points.
+    const std::vector<double>& shells() const;
 
     //! The K coordinates of a codeword.
     std::vector<std::complex<double>> point(int index) const;

@@ -33,6 +33,11 @@ struct waveform_info {
 //! Refuses a bad name, or a bad sps.
 GPSK_API waveform_info describe_waveform(const std::string& waveform, int sps = 4);
 
+//! The error correction that a code's packets get when `fec` is asked for. A shell code
+//! cannot take the default, "cc", and gets its recommended one instead.
+GPSK_API std::string packet_fec(const constellation::sptr& constellation,
+                                const std::string& fec = "cc");
+
 //! The payload bits in each time slot of a long packet. Refuses a code that the error
 //! correction does not take.
 GPSK_API double packet_rate(const constellation::sptr& constellation,

@@ -25,8 +25,9 @@ constexpr int own_layers = 1 << 16;
 constexpr int first_product = 1 << (half_bits + product_n_bits);
 
 //! By their numbers.
-constexpr std::string_view family_names[] = { "",      "o",    "v1", "v2", "v3",
-                                              "dense", "gray", "",   "v4", "v4-strict" };
+constexpr std::string_view family_names[] = {
+    "", "o", "v1", "v2", "v3", "dense", "gray", "shell", "v4", "v4-strict"
+};
 
 //! "family:n", with n - 1 in the id's low bits; nothing for an unknown family.
 std::optional<std::string> term_of(int id, int n_bits)

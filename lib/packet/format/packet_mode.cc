@@ -27,7 +27,8 @@ std::vector<std::string> fec_names()
 
 double packet_rate(const constellation::sptr& constellation, const std::string& fec)
 {
-    return transmission_mode(code_of(constellation), fec_named(fec)).bits_per_slot();
+    return transmission_mode(packet_code_of(constellation), fec_named(fec))
+        .bits_per_slot();
 }
 
 double symbol_energy(const constellation::sptr& constellation,
@@ -35,7 +36,7 @@ double symbol_energy(const constellation::sptr& constellation,
                      int sps,
                      const std::string& waveform)
 {
-    const std::shared_ptr<const code>& c = code_of(constellation);
+    const std::shared_ptr<const code>& c = packet_code_of(constellation);
     const transmitter sender(
         waveform_choice(waveform, sps).make_modulator(tx_antennas, c->block_length()));
     return sender.symbol_energy({ c, fec_named("none") });
@@ -63,12 +64,18 @@ waveform_info describe_waveform(const std::string& waveform, int sps)
              shape->time_scale() };
 }
 
+std::string packet_fec(const constellation::sptr& constellation, const std::string& fec)
+{
+    return std::string(
+        transmission_mode(packet_code_of(constellation), fec_named(fec)).fec().name);
+}
+
 std::pair<int64_t, int64_t> coded_bit_errors(const constellation::sptr& constellation,
                                              const std::string& fec,
                                              const std::vector<int32_t>& sent,
                                              const std::vector<int32_t>& decided)
 {
-    const transmission_mode mode(code_of(constellation), fec_named(fec));
+    const transmission_mode mode(packet_code_of(constellation), fec_named(fec));
     if (sent.size() != decided.size())
         refuse("sent has {} indices and decided has {}: they must match",
                sent.size(),

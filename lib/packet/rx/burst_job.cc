@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet/rx/burst_job.h"
 
+#include "packet/rx/shell_reader.h"
 #include "spacetime/detect/correlator.h"
 
 #include <algorithm>
@@ -87,7 +88,11 @@ void burst_job::report_as(size_t number)
     const int codewords =
         is_reported ? codes[number]->codewords(payload_section(packet.header)) : 0;
     packet.decisions.resize(codewords);
-    demapper.decide(chains, codewords, packet.decisions.data());
+    if (demapper.definition().sphere && codewords > 0)
+        shell_reader(chains.antennas(), chains.chains())
+            .decide(chains, demapper, codewords, packet.decisions.data());
+    else
+        demapper.decide(chains, codewords, packet.decisions.data());
 
     const int coordinates = demapper.definition().coordinates();
     const int shown = std::min(codewords, shown_codewords);

@@ -5,6 +5,7 @@
 #include <cfloat>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
 namespace gr::gpsk {
 namespace {
@@ -87,31 +88,64 @@ int chain_leveller::find_disturbed(const received_chains& chains)
         std::count(d_is_disturbed.begin(), d_is_disturbed.end(), true));
 }
 
-// A step between the slots of a block would spoil it in every chain. But many chains tell
-// each slot's power, so each run of like slots is brought to a power of 1.
-void chain_leveller::even_out_slots(int antenna)
+//! Brings each run of like power to the given one. It compares so many slots at a time,
+//! and they are alike within `ratio`.
+std::pair<double, double>
+chain_leveller::even_out(int antenna, int slots, double ratio, double power)
 {
     const int length = d_copy.block_length();
     const int chains = d_copy.chains();
-    const auto for_each_value = [&](int slot, auto use) {
-        sample* const first = d_copy.block(antenna, slot / length * chains);
-        for (int chain = 0; chain < chains; ++chain)
-            use(first[chain * length + slot % length]);
+    const auto for_each_value = [&](int first, int end, auto use) {
+        for (int slot = first; slot < end; ++slot) {
+            sample* const row = d_copy.block(antenna, slot / length * chains);
+            for (int chain = 0; chain < chains; ++chain)
+                use(row[chain * length + slot % length]);
+        }
     };
+    std::pair<double, double> range(HUGE_VAL, 0);
     for (int first = 0, end = 0; first < d_copy.slots(); first = end) {
         double sum = 0;
-        for (; end < d_copy.slots(); ++end) {
-            double power = 0;
-            for_each_value(end, [&](sample y) { power += power_of(y); });
-            if (end > first && !are_within(same_power, power, sum / (end - first)))
+        for (; end < d_copy.slots(); end += slots) {
+            double energy = 0;
+            for_each_value(end, end + slots, [&](sample y) { energy += power_of(y); });
+            if (end > first && !are_within(ratio, energy, sum * slots / (end - first)))
                 break;
-            sum += power;
+            sum += energy;
         }
-        const auto scale = static_cast<float>(
-            sum > FLT_MIN ? std::sqrt(chains * (end - first) / sum) : 0);
-        for (int slot = first; slot < end; ++slot)
-            for_each_value(slot, [scale](sample& y) { y *= scale; });
+        const double mean = sum / chains / (end - first);
+        const auto scale =
+            static_cast<float>(sum > FLT_MIN ? std::sqrt(power / mean) : 0);
+        for_each_value(first, end, [scale](sample& y) { y *= scale; });
+        range = { std::min(range.first, mean), std::max(range.second, mean) };
     }
+    return range;
+}
+
+received_chains* chain_leveller::evened(const received_chains& chains, double snr)
+{
+    constexpr double same_shells =
+        12; // their energies differ by up to 8.3, and noise adds
+    constexpr double near = 10;
+    const bool has_many = chains.chains() >= least_stretch;
+    d_copy.assign(chains);
+    bool is_disturbed = false;
+    double loudest = -1;
+    for (int n = 0; n < chains.antennas(); ++n) {
+        const auto [least, most] =
+            has_many ? even_out(n, 1, same_power, snr)
+                     : even_out(n, chains.block_length(), same_shells, snr);
+        is_disturbed = is_disturbed || least < snr / (2 * near) || most > snr * near ||
+                       most > near * least;
+        d_loudest = most > loudest ? n : d_loudest;
+        loudest = std::max(loudest, most);
+    }
+    return is_disturbed ? &d_copy : nullptr;
+}
+
+received_chains& chain_leveller::without_loudest()
+{
+    std::fill_n(d_copy.block(d_loudest, 0), d_copy.slots() * d_copy.chains(), 0);
+    return d_copy;
 }
 
 // Like stretches share an estimate, which leaves the iterative receiver a steady channel.
@@ -158,8 +192,10 @@ received_chains& chain_leveller::levelled()
     for (int n = 0; n < d_copy.antennas(); ++n) {
         if (!d_is_disturbed[n])
             continue;
+        // A step between the slots of a block would spoil it in every chain. But many
+        // chains tell each slot's power.
         if (d_copy.chains() >= least_stretch)
-            even_out_slots(n);
+            even_out(n, 1, same_power, 1);
         measure(d_copy, n);
         choose_scales();
         apply_scales(n);

@@ -39,7 +39,7 @@ int payload_code::codewords(const section& part) const
 {
     if (d_groups)
         return part.codewords(*d_groups);
-    int bits = 0;
+    int bits = d_code->step_bits();
     for (const factor& f : d_code->factors)
         bits += floor_log2(f.points.size());
     return static_cast<int>(divide_up(part.sent_bits(), bits));
@@ -61,7 +61,8 @@ code_directory::code_directory(const std::vector<std::shared_ptr<const code>>& k
 {
     for (const std::shared_ptr<const code>& c : known) {
         std::shared_ptr<const payload_code> entry;
-        for (int version = 1; version <= (fits_format_2(*c) ? 2 : 1); ++version) {
+        for (int version = c->sphere ? 2 : 1; version <= (fits_format_2(*c) ? 2 : 1);
+             ++version) {
             if (!entry || !is_power_of_two(c->label_count())) // else the labels are alike
                 entry = std::make_shared<payload_code>(c, version, antennas);
             entry->demapper();
@@ -92,7 +93,7 @@ code_list code_directory::built_in(const packet_header& header, design shape) co
         } catch (const std::invalid_argument&) {
             continue; // no such code
         }
-        if (c->shape == shape && fits_format_2(*c))
+        if (c->shape == shape && fits_format_2(*c) && (version == 2 || !c->sphere))
             add_in_order(list, std::make_shared<payload_code>(c, version, d_antennas));
     }
     return list;

@@ -4,12 +4,23 @@
 #include <algorithm>
 
 namespace gr::gpsk {
+namespace {
+
+const std::shared_ptr<const code>& unitary_part(const std::shared_ptr<const code>& c)
+{
+    return c->sphere ? c->sphere : c;
+}
+
+} // namespace
 
 chain_demapper::chain_demapper(const std::shared_ptr<const code>& c, int antennas)
-    : d_code(c), d_groups(c), d_detector(*c), d_feedback(c, antennas)
+    : d_code(c),
+      d_groups(c),
+      d_detector(*unitary_part(c)),
+      d_feedback(unitary_part(c), antennas)
 {
-    if (soft_detector::suits(*c, soft_detector::purpose::modem))
-        d_soft.emplace(c, soft_detector::purpose::modem);
+    if (soft_detector::suits(*unitary_part(c), soft_detector::purpose::modem))
+        d_soft.emplace(unitary_part(c), soft_detector::purpose::modem);
 }
 
 void chain_demapper::decide(received_chains& chains,

@@ -17,7 +17,8 @@ namespace gr::gpsk {
  * It never changes, so any number of threads may use it at once.
  *
  * LLRs are natural logarithms of P(1) / P(0), in the order on the air. Each method that
- * gives them writes those of whole codewords, the last one's padding included.
+ * gives them writes those of whole codewords, the last one's padding included. Of a shell
+ * code it knows only the points, and a shell_reader does the rest.
  */
 class chain_demapper
 {

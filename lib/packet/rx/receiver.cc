@@ -37,7 +37,7 @@ receiver_settings_for(const constellation::sptr& code,
         settings.codes.push_back(code->definition());
     }
     for (const constellation::sptr& known : known_codes)
-        settings.codes.push_back(code_of(known));
+        settings.codes.push_back(packet_code_of(known));
     return settings;
 }
 

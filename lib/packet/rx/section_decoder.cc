@@ -17,7 +17,8 @@ bool gains_by_llrs(const section_decoder::task& job)
 
 } // namespace
 
-section_decoder::section_decoder(int antennas, int chains) : d_smoother(antennas, chains)
+section_decoder::section_decoder(int antennas, int chains)
+    : d_smoother(antennas, chains), d_shells(antennas, chains)
 {
 }
 
@@ -49,7 +50,10 @@ bool section_decoder::try_plain(const task& job, received_chains& chains)
     }
     if (!gains_by_llrs(job))
         return false;
-    job.demapper.demap(chains, codewords, d_llrs.data());
+    if (job.demapper.definition().sphere)
+        d_shells.demap(chains, job.demapper, codewords, d_llrs.data());
+    else
+        job.demapper.demap(chains, codewords, d_llrs.data());
     d_has_put_off =
         falls_short(d_llrs.data(), job.part.sent_bits(), job.part.fec->rate());
     return !d_has_put_off && try_llrs(job);
@@ -84,7 +88,11 @@ bool section_decoder::iterate(const task& job, const received_chains& chains)
     std::fill(&d_priors[bits],
               &d_priors[codewords * demapper.groups().bits()],
               -most_llr); // the padding
-    d_smoother.start(chains, *demapper.soft(), codewords);
+    const bool has_shells = demapper.definition().sphere != nullptr;
+    if (has_shells)
+        d_shells.start_rounds(d_smoother);
+    else
+        d_smoother.start(chains, *demapper.soft(), codewords);
     // In a short block the priors soon depend on what they are fed back to, and so are
     // too sure. Any scale from 0.8 to 1 does within 0.05 dB of this.
     constexpr float prior_scale = 0.9F;
@@ -102,6 +110,8 @@ bool section_decoder::iterate(const task& job, const received_chains& chains)
             return false;
         d_decoder.write_extrinsic(prior_scale, d_priors.data());
         d_smoother.refine(d_priors.data(), d_llrs.data());
+        if (has_shells)
+            d_shells.refine(d_rounds, d_priors.data(), d_llrs.data());
     }
 }
 

@@ -4,6 +4,7 @@
 #include "fec/decoder.h"
 #include "packet/format/section.h"
 #include "packet/rx/demapper.h"
+#include "packet/rx/shell_reader.h"
 #include "spacetime/iterative/reference_smoother.h"
 
 #include <cstdint>
@@ -56,6 +57,7 @@ private:
     bool d_has_put_off = false; // the first pass's Viterbi decoder
     fec_decoder d_decoder;
     reference_smoother d_smoother;
+    shell_reader d_shells;
     std::optional<chain_feedback> d_feedback;
     std::vector<int32_t> d_indices;
     std::vector<float> d_statistics;

@@ -1,19 +1,34 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet/tx/framer.h"
 
+#include "code/shell.h"
 #include "packet/format/code_id.h"
 #include "support/check.h"
 
+#include <string>
 #include <utility>
 
 namespace gr::gpsk {
+namespace {
+
+//! Format 1 has no shells. Its "cc" is every default, and so stands for no choice.
+const fec_scheme& scheme_for(const code& c, const fec_scheme& asked)
+{
+    if (!c.sphere || asked.format != 1)
+        return asked;
+    if (!asked.is_coded())
+        refuse("{} needs error correction (try fec {})", c.name, recommended_fec(c));
+    return fec_named(std::string(recommended_fec(c)));
+}
+
+} // namespace
 
 transmission_mode::transmission_mode(std::shared_ptr<const code> c, const fec_scheme& fec)
     : d_code(std::move(c)),
-      d_fec(&fec),
-      d_code_id(id_of(*d_code, fec.format)),
+      d_fec(&scheme_for(*d_code, fec)),
+      d_code_id(id_of(*d_code, d_fec->format)),
       d_header_groups(header_code(d_code->shape)),
-      d_payload_groups(labelled_for(d_code, fec))
+      d_payload_groups(labelled_for(d_code, *d_fec))
 {
 }
 

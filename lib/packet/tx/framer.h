@@ -15,7 +15,8 @@ namespace gr::gpsk {
 class transmission_mode
 {
 public:
-    //! Refuses a code that the scheme's format cannot send.
+    //! Refuses a code that the scheme's format cannot send. With "cc", a shell code takes
+    //! its recommended scheme.
     transmission_mode(std::shared_ptr<const code> c, const fec_scheme& fec);
 
     const std::shared_ptr<const code>& payload_code() const { return d_code; }

@@ -30,8 +30,9 @@ void transmitter::check(const transmission_mode& mode) const
 //! A row of a unitary matrix may have all its power in one entry.
 double transmitter::peak(const transmission_mode& mode) const
 {
-    return std::sqrt(static_cast<double>(mode.payload_code()->block_length()) /
-                     tx_antennas());
+    const code& c = *mode.payload_code();
+    return (c.sphere ? c.radii.back() : 1) *
+           std::sqrt(static_cast<double>(c.block_length()) / tx_antennas());
 }
 
 double transmitter::mean_power(const transmission_mode& mode) const
@@ -59,23 +60,34 @@ int transmitter::encode(const std::shared_ptr<const code>& c,
                         const std::vector<int32_t>& indices,
                         int at)
 {
-    stream_encoder& encoder =
-        d_encoders.get(c.get(), [&] { return stream_encoder(c, tx_antennas()); });
+    const std::shared_ptr<const code>& unitary = c->sphere ? c->sphere : c;
+    const int points = unitary->size();
+    stream_encoder& encoder = d_encoders.get(
+        unitary.get(), [&] { return stream_encoder(unitary, tx_antennas()); });
     const size_t chains = d_modulator->chains();
     const auto steps = static_cast<int>(divide_up(indices.size(), chains));
     for (size_t chain = 0; chain < chains; ++chain) {
         d_chain.assign(steps, 0); // a chain that ends early is filled with codeword 0
         for (size_t i = chain, step = 0; i < indices.size(); i += chains)
-            d_chain[step++] = indices[i];
+            d_chain[step++] = c->sphere ? indices[i] % points : indices[i];
         sample* const* const out = d_modulator->chain(static_cast<int>(chain));
         encoder.reference(out, at);
         if (chains > 1) {
             // Were every reference I, they would all have their power in the same slots.
             const auto first = static_cast<int32_t>(
-                scaled_below(golden_hash(static_cast<uint32_t>(chain + 1)), c->size()));
+                scaled_below(golden_hash(static_cast<uint32_t>(chain + 1)), points));
             encoder.differential(&first, 1, out, at);
         }
         encoder.differential(d_chain.data(), steps, out, at + encoder.block_length());
+        for (size_t i = chain, step = 0, shell = 0; c->sphere && step < d_chain.size();
+             i += chains) {
+            shell = (shell + (i < indices.size() ? indices[i] / points : 0)) %
+                    c->radii.size();
+            const int first = at + static_cast<int>(++step) * encoder.block_length();
+            for (int m = 0; m < tx_antennas(); ++m)
+                for (int t = first; t < first + encoder.block_length(); ++t)
+                    out[m][t] *= static_cast<float>(c->radii[shell]);
+        }
     }
     return at + (1 + steps) * encoder.block_length();
 }

@@ -20,7 +20,7 @@ packet_counts simulate_packets(const constellation::sptr& constellation,
                                double snr_db,
                                int packets)
 {
-    const std::shared_ptr<const code>& c = code_of(constellation);
+    const std::shared_ptr<const code>& c = packet_code_of(constellation);
     const modem_settings modem{
         link.rx_antennas, link.tx_antennas, link.sps, link.carrier_offset, link.waveform
     };

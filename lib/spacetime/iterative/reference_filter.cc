@@ -99,8 +99,9 @@ HWY_INLINE void add_innovations(int values,
         store(matches[t], sums.from(slot_matches), t, 0);
         match = { Add(match.re, matches[t].re), Add(match.im, matches[t].im) };
     }
-    add_to(sums[innovation_power], squares);
-    add_to(sums[innovation_lagged], lagged);
+    const floats weight = in.scales ? Div(splat(1), load(in.scales)) : splat(1);
+    add_to(sums[innovation_power], Mul(weight, squares));
+    add_to(sums[innovation_lagged], Mul(weight, lagged));
     add_to(sums[filter_gain], gain);
     add_to(sums[prediction_power], match.re);
     add_to(sums[prediction_turn], Mul(gain, match.im));
@@ -116,7 +117,7 @@ void filter_vector(const filter_model& model,
 {
     constexpr int axes = T == 8 ? 8 : 4;
     const int values = model.antennas * T;
-    const floats noise = splat(model.noise);
+    const floats noise = Mul(splat(model.noise), in.scales ? load(in.scales) : splat(1));
     const auto gain_for = [&](int row) HWY_ATTR {
         const floats variance = Add(load(in.state[row]), splat(model.motion));
         return Div(variance, Add(variance, noise));
@@ -173,13 +174,14 @@ void weigh_correlation(const filter_model& model,
                        const_rows correlation,
                        const float* variances,
                        const float* others,
+                       float unit,
                        int count,
                        rows statistic)
 {
     const int axes = 2 * coordinates_of(model.shape);
     for (int i = 0; i < count; i += lanes) {
-        const floats both =
-            Add(load(variances + i), others ? load(others + i) : splat(model.noise));
+        const floats both = MulAdd(
+            others ? load(others + i) : splat(1), splat(unit), load(variances + i));
         const floats scale = Div(splat(2), Add(both, splat(model.motion)));
         for (int a = 0; a < axes; ++a)
             store(Mul(load(correlation[a] + i), scale), statistic[a] + i);
@@ -226,7 +228,8 @@ void filter_step(const filter_model& model,
              { in.state.from(0, i),
                in.block.from(0, i),
                in.correlation.from(0, i),
-               in.mean.from(0, i) },
+               in.mean.from(0, i),
+               in.scales ? in.scales + i : nullptr },
              previous.from(0, i),
              next.from(0, i),
              sums ? &own : nullptr);
@@ -247,11 +250,12 @@ void weigh_correlation(const filter_model& model,
                        const_rows correlation,
                        const float* variances,
                        const float* others,
+                       float unit,
                        int count,
                        rows statistic)
 {
     HWY_DYNAMIC_DISPATCH(weigh_correlation)
-    (model, correlation, variances, others, count, statistic);
+    (model, correlation, variances, others, unit, count, statistic);
 }
 
 void turn_block(const filter_model& model,

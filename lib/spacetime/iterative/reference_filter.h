@@ -37,9 +37,10 @@ enum innovation_row {
 //! What a step takes, with a chain in each column.
 struct filter_input {
     const_rows state;
-    const_rows block;       //!< Y
-    const_rows correlation; //!< the decision statistic of F and Y
-    const_rows mean;        //!< m, the posterior mean of the codeword's point
+    const_rows block;              //!< Y
+    const_rows correlation;        //!< the decision statistic of F and Y
+    const_rows mean;               //!< m, the posterior mean of the codeword's point
+    const float* scales = nullptr; //!< of the model's noise in each Y, if not 1
 };
 
 /*!
@@ -47,12 +48,13 @@ struct filter_input {
  * 2 / (q + v + w).
  *
  * \param variances v for each column
- * \param others w for each column, or null if that side is a single block, with w = s
+ * \param others w for each column, in units of `unit`; null stands for ones
  */
 void weigh_correlation(const filter_model& model,
                        const_rows correlation,
                        const float* variances,
                        const float* others,
+                       float unit,
                        int count,
                        rows statistic);
 

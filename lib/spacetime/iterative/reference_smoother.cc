@@ -43,6 +43,7 @@ void reference_smoother::start(const received_chains& chains,
 {
     d_detector = &detector;
     d_codewords = codewords;
+    d_step_bits = 0;
     d_layout = track_layout(chains.chains(), codewords);
     d_model = { chains.shape(), chains.antennas(), 1, first_motion };
     d_is_first_round = true;
@@ -57,12 +58,25 @@ void reference_smoother::start(const received_chains& chains,
     load_blocks(chains);
 }
 
+void reference_smoother::take_directions(const float* scales, int step_bits, float motion)
+{
+    d_step_bits = step_bits;
+    d_model.motion = std::max(d_model.motion, motion);
+    const int blocks = (d_layout.chain_steps + 1) * d_layout.chains;
+    d_scales.reset(d_layout.steps + 1, 1, d_layout.width());
+    for (int step = 0; step <= d_layout.steps; ++step)
+        for (int column = 0; column < d_layout.width(); ++column) {
+            const int number = d_layout.number(column, step);
+            d_scales[step][0][column] = number < blocks ? scales[number] : 1;
+        }
+}
+
 void reference_smoother::refine(const float* priors, float* llrs)
 {
     if (std::exchange(d_has_new_phases, false))
         turn_blocks();
-    run_forward(priors);
-    run_backward(llrs);
+    run_forward(priors + d_step_bits);
+    run_backward(llrs + d_step_bits);
     adapt();
     d_is_first_round = false;
 }
@@ -130,16 +144,17 @@ void reference_smoother::begin(
             state[2 * k + 1][column] = value.imag();
         }
         for (int r = 2 * values(); r < filter_rows(values()); ++r)
-            state[r][column] = is_carried ? *from[r] : d_model.noise;
+            state[r][column] = is_carried ? *from[r] : noise_at(step, column);
     }
 }
 
 //! The log-likelihood's statistic between two references, one of this variance and the
-//! other of that, or of a single block's if that is null.
+//! other of that, as weigh_correlation() takes them.
 const_rows reference_smoother::statistic(const_rows before,
                                          const_rows after,
                                          const float* variance,
-                                         const float* other)
+                                         const float* other,
+                                         float unit)
 {
     const rows u = rows_of(d_correlation);
     const int columns = d_layout.columns();
@@ -151,13 +166,14 @@ const_rows reference_smoother::statistic(const_rows before,
                          columns,
                          n == 0,
                          u);
-    weigh_correlation(d_model, u, variance, other, columns, rows_of(d_statistic));
+    weigh_correlation(d_model, u, variance, other, unit, columns, rows_of(d_statistic));
     return rows_of(d_statistic);
 }
 
 void reference_smoother::run_forward(const float* priors)
 {
     const int bits = d_detector->groups().bits();
+    const int stride = d_step_bits + bits;
     const int columns = d_layout.columns();
     begin(block_at(0), d_forward[d_layout.steps], -d_layout.chains, 0, d_forward[0]);
     d_totals = {};
@@ -166,22 +182,30 @@ void reference_smoother::run_forward(const float* priors)
     for (int step = 0; step < d_layout.steps; ++step) {
         const const_rows state = d_forward[step];
         const const_rows block = block_at(step + 1);
-        transpose({ priors + d_layout.number(0, step) * bits, d_layout.spacing() * bits },
-                  d_layout.columns_below(d_codewords, step),
-                  bits,
-                  d_priors[step]);
+        transpose(
+            { priors + d_layout.number(0, step) * stride, d_layout.spacing() * stride },
+            d_layout.columns_below(d_codewords, step),
+            bits,
+            d_priors[step]);
         const int live = d_layout.columns_at(step);
-        d_detector->mean(
-            statistic(state, block, state[turn_variance_row(values())], nullptr),
-            d_priors[step],
-            live,
-            rows_of(d_mean),
-            lists_at(step));
+        d_detector->mean(statistic(state,
+                                   block,
+                                   state[turn_variance_row(values())],
+                                   scales_at(step + 1),
+                                   d_model.noise),
+                         d_priors[step],
+                         live,
+                         rows_of(d_mean),
+                         lists_at(step));
         // The sums of a track that is past its chain's end must stay as they are.
         if (live < columns && step == d_layout.chain_steps % d_layout.steps)
             collect_sums(live, columns);
         filter_forward(d_model,
-                       { state, block, rows_of(d_correlation), rows_of(d_mean) },
+                       { state,
+                         block,
+                         rows_of(d_correlation),
+                         rows_of(d_mean),
+                         scales_at(step + 1) },
                        block_at(step),
                        live,
                        d_forward[step + 1],
@@ -202,6 +226,7 @@ void reference_smoother::collect_sums(int first, int last)
 void reference_smoother::run_backward(float* llrs)
 {
     const int bits = d_detector->groups().bits();
+    const int stride = d_step_bits + bits;
     std::swap(d_backward, d_carried);
     const rows state = rows_of(d_backward);
     const float* const variance = state[turn_variance_row(values())];
@@ -215,28 +240,32 @@ void reference_smoother::run_backward(float* llrs)
         const const_rows block = block_at(step);
         const int live = d_layout.columns_at(step);
         d_detector->extrinsic(
-            statistic(earlier, state, variance, earlier[turn_variance_row(values())]),
+            statistic(earlier, state, variance, earlier[turn_variance_row(values())], 1),
             d_priors[step],
             live,
             rows_of(d_llrs),
             lists_at(step));
-        d_detector->mean(statistic(block, state, variance, nullptr),
-                         d_priors[step],
-                         live,
-                         rows_of(d_mean),
-                         lists_at(step));
-        transpose(rows_of(d_llrs),
-                  bits,
-                  d_layout.columns_below(d_codewords, step),
-                  { llrs + d_layout.number(0, step) * bits, d_layout.spacing() * bits });
-        filter_backward(d_model,
-                        { state, block, rows_of(d_correlation), rows_of(d_mean) },
-                        live,
-                        state);
+        d_detector->mean(
+            statistic(block, state, variance, scales_at(step), d_model.noise),
+            d_priors[step],
+            live,
+            rows_of(d_mean),
+            lists_at(step));
+        transpose(
+            rows_of(d_llrs),
+            bits,
+            d_layout.columns_below(d_codewords, step),
+            { llrs + d_layout.number(0, step) * stride, d_layout.spacing() * stride });
+        filter_backward(
+            d_model,
+            { state, block, rows_of(d_correlation), rows_of(d_mean), scales_at(step) },
+            live,
+            state);
         // A track that is past its chain's end starts afresh at each block.
         for (int r = 0; live < d_layout.columns() && r < filter_rows(values()); ++r)
             for (int column = live; column < d_layout.columns(); ++column)
-                state[r][column] = r < 2 * values() ? block[r][column] : d_model.noise;
+                state[r][column] =
+                    r < 2 * values() ? block[r][column] : noise_at(step, column);
     }
 }
 
@@ -246,12 +275,16 @@ void reference_smoother::run_backward(float* llrs)
 void reference_smoother::adapt()
 {
     const double steps = 1.0 * d_layout.chain_steps * d_layout.chains;
+    // In complex values. The half is the norm, which a shell code's blocks have lost.
     const double unexplained =
-        values() - coordinates_of(d_model.shape) + 0.5; // complex values
+        values() - coordinates_of(d_model.shape) + (d_step_bits > 0 ? 0 : 0.5);
     const double gain = d_totals[filter_gain] / steps;
-    const double variance = d_totals[innovation_power] / steps / unexplained;
+    const double variance =
+        unexplained > 0 ? d_totals[innovation_power] / steps / unexplained : 0;
     const double correlation =
-        d_totals[innovation_lagged] / (1 - gain) / d_totals[innovation_power];
+        unexplained > 0
+            ? d_totals[innovation_lagged] / (1 - gain) / d_totals[innovation_power]
+            : 0;
     // A filter of gain K lags behind a steady turn by 1 / K steps.
     const double turn = std::atan2(d_totals[prediction_turn], d_totals[prediction_power]);
     d_carrier_change = 0;

@@ -34,6 +34,14 @@ public:
     //! Takes up a section, with a detector that has posteriors and outlasts the rounds.
     void
     start(const received_chains& chains, const soft_detector& detector, int codewords);
+    /*!
+     * After start(), for a shell code, whose blocks were all brought to one norm.
+     *
+     * \param scales each block's noise variance
+     * \param step_bits those that come before each codeword's own in refine()'s arrays
+     * \param motion the channel's, which one antenna's blocks then no longer show
+     */
+    void take_directions(const float* scales, int step_bits, float motion);
 
     /*!
      * Runs one round. Both arrays have an LLR for each bit of each codeword.
@@ -56,10 +64,19 @@ private:
     void turn_blocks();
     const_rows block_at(int step) { return (d_is_turned ? d_turned : d_blocks)[step]; }
     void begin(const_rows block, const_rows neighbours, int shift, int step, rows state);
+    const float* scales_at(int step)
+    {
+        return d_step_bits > 0 ? d_scales[step][0] : nullptr;
+    }
+    float noise_at(int step, int column)
+    {
+        return d_model.noise * (d_step_bits > 0 ? scales_at(step)[column] : 1);
+    }
     const_rows statistic(const_rows before,
                          const_rows after,
                          const float* variance,
-                         const float* other);
+                         const float* other,
+                         float unit);
     void run_forward(const float* priors);
     void run_backward(float* llrs);
     void collect_sums(int first, int last);
@@ -68,6 +85,7 @@ private:
     filter_model d_model;
     const soft_detector* d_detector = nullptr;
     int d_codewords = 0;
+    int d_step_bits = 0;
     track_layout d_layout;
     bool d_is_first_round = true;
     double d_carrier = 0;
@@ -77,6 +95,7 @@ private:
     bool d_is_turned = false;
     track_rows d_blocks; // as they were received
     track_rows d_turned; // without the residual carrier and the common phase
+    track_rows d_scales; // of a shell code's noise
     planes d_phasors;
     track_rows d_priors;
     track_rows d_forward;           // the state before each codeword, and after the last

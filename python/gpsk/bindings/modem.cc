@@ -13,6 +13,7 @@ namespace gr::gpsk {
 void bind_modem(py::module& m)
 {
     m.def("fec_names", &fec_names, doc::fec_names);
+    m.def("packet_fec", &packet_fec, "constellation"_a, "fec"_a = "cc", doc::packet_fec);
     m.def("packet_rate", &packet_rate, "constellation"_a, "fec"_a, doc::packet_rate);
     m.def("symbol_energy",
           &symbol_energy,

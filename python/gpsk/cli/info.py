@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .. import plots
-from ..gpsk_python import constellation, ring
+from ..gpsk_python import constellation, packet_fec, packet_rate, ring
 from .common.arguments import SPEC_HELP, read_code
 from .common.console import print_json, print_table
 
@@ -46,6 +46,7 @@ def _document(code: constellation, layers: Sequence[Sequence[ring]]) -> dict[str
         "diversity_product": code.diversity_product(),
         "group_length": code.group_length(),
         "group_bits": code.group_bits(),
+        **({"shells": code.shells(), "fec": packet_fec(code)} if code.shells() else {}),
         "layers": [
             [{"radius": r.radius, "order": r.order, "offset": r.offset} for r in layer]
             for layer in layers
@@ -66,6 +67,13 @@ def _print_summary(code: constellation, layer_count: int) -> None:
         ("diversity product", f"{code.diversity_product():.6g}"),
         ("layers", str(layer_count)),
     ]
+    if radii := code.shells():
+        fec = packet_fec(code)
+        rows[4:6] = [
+            ("in packets", f"{packet_rate(code, fec):.3f} bits per slot, with FEC {fec}"),
+            ("shells", " ".join(f"{radius:.3f}" for radius in radii)),
+            ("each shell", f"gray:{bits - len(radii).bit_length() + 1}, as below"),
+        ]
     print_table(rows, "<<")
 
 

@@ -121,7 +121,7 @@ class Meter:
                 self._totals["stray_packets"] += 1
         for step, arrivals in steps.items():
             code = plan.steps[step].code
-            self.rows[step].add(plan.constellations[code], arrivals, plan.fec)
+            self.rows[step].add(plan.constellations[code], arrivals, plan.fecs[code])
             self.advance(code * plan.packets_per_code + arrivals[-1].sequence + 1)
 
     def _arrival(self, report: Report) -> Arrival | None:
@@ -133,7 +133,7 @@ class Meter:
         expected = payload(sequence, plan.packet_size)
         if (
             not self._next_sequences[code] <= sequence < plan.packets_per_code
-            or (report.length, report.fec) != (plan.packet_size, plan.fec)
+            or (report.length, report.fec) != (plan.packet_size, plan.fecs[code])
             or report.payload not in (None, expected)
         ):
             return None

@@ -63,6 +63,11 @@ class Plan:
         return [code.name() for code in self.constellations]
 
     @cached_property
+    def fecs(self) -> list[str]:
+        """What each code is sent with: fec, unless it is a shell code's default."""
+        return [gpsk.packet_fec(code, self.fec) for code in self.constellations]
+
+    @cached_property
     def modems(self) -> list[gpsk.packet_tx]:
         """A transmitter for each code, which also tells a receiver what was sent."""
         return [

@@ -86,5 +86,6 @@ def _title(results: Results) -> str:
         f"{results.source[:60]}: {plan.tx_antennas} x {results.rx_antennas} antennas, "
         f"{results.sample_rate / 1e6:g} MS/s, {plan.signal}\n"
         f"{plan.packets:,} packets of {plan.packet_size} bytes in each step, "
-        f"FEC {plan.fec}{'' if results.complete else '; incomplete'}"
+        f"FEC {' and '.join(dict.fromkeys(plan.fecs))}"
+        f"{'' if results.complete else '; incomplete'}"
     )

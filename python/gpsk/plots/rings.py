@@ -28,7 +28,11 @@ def draw_rings(code: CodeOrSpec) -> Figure:
     figure = new_figure(10, 0.4 + 4.5 * rows)
     figure.suptitle(
         f"{code.name()}: {code.size()} codewords, {code.rate():.2f} bits per slot, "
-        f"diversity product {code.diversity_product():.3g}"
+        + (
+            f"on {len(code.shells())} shells that each have these rings"
+            if code.shells()
+            else f"diversity product {code.diversity_product():.3g}"
+        )
     )
     # The ends of this colour map are both nearly black, so they are left out.
     palette = colormaps["turbo"](np.linspace(0.1, 0.92, min(len(layers), 256)))

@@ -16,7 +16,8 @@ from ...gpsk_python import constellation
 MOST_JOBS = 4096
 SPEC_HELP = (
     "a code, such as gray:8: o:N, v1:N, v2:N, v3:N, dense:BITS or, for packets, "
-    "gray:BITS (2x2); v4:N, v4-strict:N or dense:BITS@8 (8x8); A@4, a 2x2 code on the "
+    "gray:BITS or shell:BITS (2x2); "
+    "v4:N, v4-strict:N or dense:BITS@8 (8x8); A@4, a 2x2 code on the "
     "4x4 design; A+B, the 8x8 product of two 2x2 codes; or FILE.json, your own layers"
 )
 

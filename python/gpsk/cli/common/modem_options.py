@@ -19,10 +19,10 @@ DEFAULT_SPS = 4
 MOST_USEFUL_WORKERS = 8  # with more, the search bounds the receiver
 FEC_METAVAR = "{" + ",".join(sorted(fec_names())) + "}"
 FEC_HELP = (
-    "error correction, by its rate. For 1, 1.5, 2, 3, 4, 5 or 6 bits per slot, send "
-    "gray:4 with cc1/2, gray:4 with cc3/4, gray:6 with cc2/3, gray:8 with cc3/4, gray:12 "
-    "with cc2/3, gray:12 with cc5/6 or gray:16 with cc3/4. cc (rate 1/2) and none use "
-    "the older packet format"
+    "error correction, by its rate. For 1, 1.5 or 2 bits per slot, send gray:4 with "
+    "cc1/2, gray:4 with cc3/4 or gray:6 with cc2/3. For 3 to 8, send shell:9, 12, 15, "
+    "16, 17 or 19, which take their own by default. cc (rate 1/2) and none use the older "
+    "packet format"
 )
 WAVEFORM_HELP = (
     f"{SINGLE_CARRIER}, or for a wide band with echoes ofdm, ofdm:N or ofdm:N:PREFIX"

@@ -79,7 +79,8 @@ class Table:
         return (
             f"{antennas if results.rx_antennas else plan.tx_antennas} antenna(s), "
             f"{results.sample_rate / 1e6:g} MS/s, {plan.signal}, "
-            f"packets of {plan.packet_size} bytes, FEC {plan.fec}\n"
+            f"packets of {plan.packet_size} bytes, "
+            f"FEC {' and '.join(dict.fromkeys(plan.fecs))}\n"
         )
 
 

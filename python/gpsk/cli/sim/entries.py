@@ -32,11 +32,19 @@ def split_fec(spec: str) -> tuple[str, str | None]:
     return match[1], "cc" * match[2][0].isdigit() + match[2].lower()
 
 
+def is_for_packets(spec: str) -> bool:
+    """Whether it names an FEC, or a shell code, which has one by default."""
+    return bool(split_fec(spec)[1] or re.match(r"(?i)\s*shell\s*[:(]", spec))
+
+
 def read_entry(spec: str, fec: str | None = None) -> Entry:
     """fec is for a spec that names none. With neither, the trials are codewords."""
     spec, own_fec = split_fec(spec)
     entry = _read_qam(spec) if spec.strip().lower().startswith("qam:") else _read(spec)
-    if (fec := own_fec or fec) is None:
+    fec = own_fec or fec
+    if isinstance(entry.code, gpsk.constellation) and entry.code.shells():
+        fec = gpsk.packet_fec(entry.code, fec or "cc")
+    if fec is None:
         return entry
     if not isinstance(entry.code, gpsk.constellation):
         raise ValueError(f"{entry.name} is for codewords only: the modem cannot send it")

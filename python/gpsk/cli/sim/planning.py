@@ -11,7 +11,7 @@ from ...sim.packet_link import PacketLink
 from ...sim.resume import read_study
 from ...sim.study import Curve, Study
 from ..common.console import note, printable
-from .entries import Entry, read_entry, split_fec
+from .entries import Entry, is_for_packets, read_entry
 from .link_settings import chosen_link, with_units
 from .options import DEFAULT_MAX_PACKETS
 
@@ -64,7 +64,7 @@ def _settings(args: argparse.Namespace) -> Study:
     resuming = args.resume is not None and args.resume.exists()
     if args.resume and not resuming and not args.specs:
         raise ValueError(f"cannot resume {args.resume}: there is no such file")
-    has_fec = args.fec or any(split_fec(spec)[1] for spec in args.specs)
+    has_fec = args.fec or any(map(is_for_packets, args.specs))
     if resuming:
         study = read_study(args.resume)
     elif has_fec:

@@ -37,6 +37,7 @@ SEND_AGAIN = (
 def run(args: argparse.Namespace) -> None:
     code = read_code(args.code)
     waveform = modem_options.chosen_waveform(args, {})
+    args.fec = gpsk_python.packet_fec(code, args.fec)
     modem = gpsk_python.packet_tx(code, args.tx, waveform.sps, args.fec, waveform.name)
     antennas = args.tx or code.block_length()
     settings = {
