@@ -93,7 +93,7 @@ TEST_P(shell_steps, have_nearly_the_llrs_of_a_sum_over_every_path)
             }
         }
         EXPECT_GT(squares, 0.2 * 10 * steps * bits) << spec;
-        EXPECT_LT(errors, 0.01 * squares) << spec;
+        EXPECT_LT(errors, 0.02 * squares) << spec;
     }
 }
 

@@ -11,6 +11,7 @@
 #include <cstdlib>
 #include <fmt/format.h>
 #include <functional>
+#include <iostream>
 #include <random>
 #include <string>
 #include <tuple>
@@ -26,8 +27,14 @@ struct survivor {
     const char* name;
     const char* waveform;
     const char* spec;
+    const char* fec; //!< of rate 1/2
     double snr_db;
 };
+
+std::ostream& operator<<(std::ostream& out, const survivor& each)
+{
+    return out << each.name;
+}
 
 class survival : public testing::TestWithParam<survivor>
 {
@@ -46,7 +53,7 @@ protected:
     //! The packets have unit power at each antenna.
     static air packets_on(int antennas, int count, int payload_bytes = 256)
     {
-        air link(GetParam().spec, count, on(antennas), payload_bytes);
+        air link(GetParam().spec, count, on(antennas), payload_bytes, GetParam().fec);
         link.shift(0.013);
         link.add_noise(GetParam().snr_db);
         const auto level = static_cast<float>(link.signal_level());
@@ -92,10 +99,11 @@ protected:
 INSTANTIATE_TEST_SUITE_P(
     ,
     survival,
-    testing::Values(survivor{ "single_carrier", "single-carrier", "v2:8", 15 },
-                    survivor{ "ofdm", "ofdm", "v2:8", 15 },
-                    survivor{ "single_carrier_shells", "single-carrier", "shell:9", 20 },
-                    survivor{ "ofdm_shells", "ofdm", "shell:9", 20 }),
+    testing::Values(
+        survivor{ "single_carrier", "single-carrier", "v2:8", "cc", 15 },
+        survivor{ "ofdm", "ofdm", "v2:8", "cc", 15 },
+        survivor{ "single_carrier_shells", "single-carrier", "shell:9", "cc1/2", 18 },
+        survivor{ "ofdm_shells", "ofdm", "shell:9", "cc1/2", 18 }),
     [](const auto& each) { return each.param.name; });
 
 TEST_P(survival, of_impulses_alone_and_in_runs)
@@ -199,7 +207,7 @@ TEST_P(survival, is_the_same_however_the_stream_is_cut)
 {
     air link = packets_on(2, 12);
     link.change([&](int n, int64_t i, sample x) {
-        x += gaussian(is_ofdm() ? -2 : 0); // so that some fail
+        x += gaussian((is_ofdm() ? 13 : 15) - GetParam().snr_db); // so that some fail
         x += d_random() % 300 == 0 ? gaussian(35) : 0;
         return i / 7000 % 4 == n ? 5 : i / 5000 % 2 == 0 ? x : 0.1F * x;
     });

@@ -5,7 +5,6 @@
 #include <cfloat>
 #include <cmath>
 #include <cstdint>
-#include <utility>
 
 namespace gr::gpsk {
 namespace {
@@ -90,8 +89,7 @@ int chain_leveller::find_disturbed(const received_chains& chains)
 
 //! Brings each run of like power to the given one. It compares so many slots at a time,
 //! and they are alike within `ratio`.
-std::pair<double, double>
-chain_leveller::even_out(int antenna, int slots, double ratio, double power)
+double chain_leveller::even_out(int antenna, int slots, double ratio, double power)
 {
     const int length = d_copy.block_length();
     const int chains = d_copy.chains();
@@ -102,7 +100,7 @@ chain_leveller::even_out(int antenna, int slots, double ratio, double power)
                 use(row[chain * length + slot % length]);
         }
     };
-    std::pair<double, double> range(HUGE_VAL, 0);
+    double most = 0;
     for (int first = 0, end = 0; first < d_copy.slots(); first = end) {
         double sum = 0;
         for (; end < d_copy.slots(); end += slots) {
@@ -116,36 +114,36 @@ chain_leveller::even_out(int antenna, int slots, double ratio, double power)
         const auto scale =
             static_cast<float>(sum > FLT_MIN ? std::sqrt(power / mean) : 0);
         for_each_value(first, end, [scale](sample& y) { y *= scale; });
-        range = { std::min(range.first, mean), std::max(range.second, mean) };
+        most = std::max(most, mean);
     }
-    return range;
+    return most;
 }
 
-received_chains* chain_leveller::evened(const received_chains& chains, double snr)
+received_chains& chain_leveller::evened(const received_chains& chains, double power)
 {
     constexpr double same_shells =
         12; // their energies differ by up to 8.3, and noise adds
-    constexpr double near = 10;
-    const bool has_many = chains.chains() >= least_stretch;
     d_copy.assign(chains);
-    bool is_disturbed = false;
-    double loudest = -1;
+    d_loudest.reset();
+    double loudest = 2 * power;
     for (int n = 0; n < chains.antennas(); ++n) {
-        const auto [least, most] =
-            has_many ? even_out(n, 1, same_power, snr)
-                     : even_out(n, chains.block_length(), same_shells, snr);
-        is_disturbed = is_disturbed || least < snr / (2 * near) || most > snr * near ||
-                       most > near * least;
-        d_loudest = most > loudest ? n : d_loudest;
-        loudest = std::max(loudest, most);
+        const double most = chains.chains() >= least_stretch
+                                ? even_out(n, 1, same_power, power)
+                                : even_out(n, chains.block_length(), same_shells, power);
+        if (most > loudest && chains.antennas() > 1) {
+            loudest = most;
+            d_loudest = n;
+        }
     }
-    return is_disturbed ? &d_copy : nullptr;
+    return d_copy;
 }
 
-received_chains& chain_leveller::without_loudest()
+received_chains* chain_leveller::without_loudest()
 {
-    std::fill_n(d_copy.block(d_loudest, 0), d_copy.slots() * d_copy.chains(), 0);
-    return d_copy;
+    if (!d_loudest)
+        return nullptr;
+    std::fill_n(d_copy.block(*d_loudest, 0), d_copy.slots() * d_copy.chains(), 0);
+    return &d_copy;
 }
 
 // Like stretches share an estimate, which leaves the iterative receiver a steady channel.

@@ -4,7 +4,7 @@
 #include "spacetime/detect/received_chains.h"
 #include "waveform/levels.h"
 
-#include <utility>
+#include <optional>
 #include <vector>
 
 namespace gr::gpsk {
@@ -34,12 +34,12 @@ public:
     //! which its energy cannot tell from a signal.
     received_chains& without_disturbed();
 
-    // A shell code's energy changes by itself, so these go by the power alone. They take
-    // the SNR to be at least `snr`, and give copies that hold in the same way.
-    //! One in which each run of like power has that SNR, or null if all are near it.
-    received_chains* evened(const received_chains& chains, double snr);
-    //! That copy without the antenna whose power was the greatest anywhere.
-    received_chains& without_loudest();
+    // A shell code's energy changes by itself, so no noise can be measured from it. These
+    // two go by the power alone, and their copies hold in the same way.
+    //! One in which each run of like power has this one.
+    received_chains& evened(const received_chains& chains, double power);
+    //! That without the antenna that was loudest anywhere, if one was well above it.
+    received_chains* without_loudest();
 
 private:
     //! Sums over some codewords, of the two blocks' mean E and half its squared change.
@@ -56,15 +56,14 @@ private:
 
     void measure(const received_chains& chains, int antenna);
     antenna_levels levels_of(const moments& sums) const;
-    //! Returns the least and the greatest power that a run had.
-    std::pair<double, double>
-    even_out(int antenna, int slots, double ratio, double power);
+    //! Returns the greatest power that a run had.
+    double even_out(int antenna, int slots, double ratio, double power);
     void choose_scales();
     void apply_scales(int antenna);
 
     const received_chains* d_source = nullptr;
     received_chains d_copy;
-    int d_loudest = 0;
+    std::optional<int> d_loudest;
     std::vector<bool> d_is_disturbed;
     std::vector<float> d_energies; // of one antenna's blocks
     std::vector<stretch> d_stretches;

@@ -81,18 +81,41 @@ bool section_decoder::try_feedback(const task& job, const received_chains& chain
 
 bool section_decoder::iterate(const task& job, const received_chains& chains)
 {
-    const auto& [part, demapper, data, is_right, may_go_on] = job;
-    const int bits = part.sent_bits();
+    const soft_detector& detector = *job.demapper.soft();
+    const int bits = job.part.sent_bits();
     const int codewords = job.codewords();
+    const int step_bits = job.demapper.definition().step_bits();
+    const received_chains& unitary = step_bits > 0 ? d_shells.directions() : chains;
+    const float* const scales = step_bits > 0 ? d_shells.scales() : nullptr;
     room_for(bits + grouping::max_length, d_priors);
     std::fill(&d_priors[bits],
-              &d_priors[codewords * demapper.groups().bits()],
+              &d_priors[codewords * job.demapper.groups().bits()],
               -most_llr); // the padding
-    const bool has_shells = demapper.definition().sphere != nullptr;
-    if (has_shells)
-        d_shells.start_rounds(d_smoother);
-    else
-        d_smoother.start(chains, *demapper.soft(), codewords);
+    d_smoother.start(unitary, detector, codewords);
+    if (scales)
+        d_smoother.take_directions(scales, step_bits, d_shells.motion());
+    if (take_turns(job, d_smoother))
+        return true;
+
+    if (scales)
+        d_shells.restore_fading(chains);
+    const std::optional<fading_rate> rate = measure_fading(unitary);
+    if (!rate || !job.may_go_on(0))
+        return false;
+    d_fast_smoother.start(unitary, *rate, detector, codewords, scales, step_bits);
+    std::fill_n(d_priors.begin(), bits, 0);
+    d_fast_smoother.refine(d_priors.data(), d_llrs.data());
+    if (scales)
+        d_shells.refine(0, d_priors.data(), d_llrs.data());
+    d_rounds = 1;
+    return take_turns(job, d_fast_smoother);
+}
+
+template <typename Smoother>
+bool section_decoder::take_turns(const task& job, Smoother& smoother)
+{
+    const auto& [part, demapper, data, is_right, may_go_on] = job;
+    const int bits = part.sent_bits();
     // In a short block the priors soon depend on what they are fed back to, and so are
     // too sure. Any scale from 0.8 to 1 does within 0.05 dB of this.
     constexpr float prior_scale = 0.9F;
@@ -109,8 +132,8 @@ bool section_decoder::iterate(const task& job, const received_chains& chains)
         if (!may_go_on(d_rounds))
             return false;
         d_decoder.write_extrinsic(prior_scale, d_priors.data());
-        d_smoother.refine(d_priors.data(), d_llrs.data());
-        if (has_shells)
+        smoother.refine(d_priors.data(), d_llrs.data());
+        if (demapper.definition().sphere)
             d_shells.refine(d_rounds, d_priors.data(), d_llrs.data());
     }
 }

@@ -6,6 +6,7 @@
 #include "packet/rx/demapper.h"
 #include "packet/rx/shell_reader.h"
 #include "spacetime/iterative/reference_smoother.h"
+#include "spacetime/iterative/velocity_smoother.h"
 
 #include <cstdint>
 #include <functional>
@@ -42,7 +43,8 @@ public:
     bool try_plain(const task& job, received_chains& chains);
     //! Goes on from a try_plain() that failed on these chains. With whole bits in
     //! each codeword and error correction, the two decoders take turns until that helps
-    //! no more. Otherwise there is one round, of hard decision feedback.
+    //! no more, and in fast fading once again, with prediction. Otherwise there is one
+    //! round, of hard decision feedback.
     bool try_feedback(const task& job, const received_chains& chains);
 
     //! The rounds of feedback since the last try_plain().
@@ -52,11 +54,14 @@ private:
     bool try_llrs(const task& job);
     bool try_decisions(const task& job);
     bool iterate(const task& job, const received_chains& chains);
+    template <typename Smoother>
+    bool take_turns(const task& job, Smoother& smoother);
 
     int d_rounds = 0;
     bool d_has_put_off = false; // the first pass's Viterbi decoder
     fec_decoder d_decoder;
     reference_smoother d_smoother;
+    velocity_smoother d_fast_smoother;
     shell_reader d_shells;
     std::optional<chain_feedback> d_feedback;
     std::vector<int32_t> d_indices;

@@ -46,6 +46,9 @@ public:
     int rounds() const { return d_decoder.rounds(); }
 
 private:
+    bool try_all(const task& job, received_chains& chains);
+    bool try_evened(const task& job, const received_chains& chains);
+
     chain_leveller d_leveller;
     section_decoder d_decoder;
 };

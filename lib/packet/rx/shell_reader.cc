@@ -17,7 +17,6 @@ void shell_reader::take_apart(const received_chains& chains)
     constexpr float most_energy = 1e12F; // so that the trellis's squares stay finite
     const int blocks = chains.blocks();
     const auto antennas = static_cast<float>(chains.antennas());
-    d_directions.assign(chains);
     d_norms.resize(blocks);
     d_scales.assign(blocks, 0);
     for (int n = 0; n < chains.antennas(); ++n)
@@ -40,8 +39,25 @@ void shell_reader::take_apart(const received_chains& chains)
         for (int k = chain; k < blocks; k += chains.chains())
             d_scales[k] *= usual;
     }
+    scale_directions(chains);
+}
+
+void shell_reader::restore_fading(const received_chains& chains)
+{
+    std::fill(d_scales.begin(), d_scales.end(), 1);
+    for (int i = 0; i < d_codewords; ++i) {
+        const int k = i + chains.chains();
+        const float gain = d_trellis.channel_norm(i) / d_norms[k].norm;
+        d_scales[k] = gain * gain;
+    }
+    scale_directions(chains);
+}
+
+void shell_reader::scale_directions(const received_chains& chains)
+{
+    d_directions.assign(chains);
     for (int n = 0; n < chains.antennas(); ++n)
-        for (int k = 0; k < blocks; ++k)
+        for (int k = 0, blocks = chains.blocks(); k < blocks; ++k)
             for (int t = 0; t < 2; ++t)
                 d_directions.block(n, k)[t] *= std::sqrt(d_scales[k]);
 }
@@ -82,13 +98,6 @@ void shell_reader::decide(const received_chains& chains,
             label = 2 * label + (llrs[i * bits + b] > 0 ? 1 : 0);
         indices[i] = demapper.definition().index_of_label(label);
     }
-}
-
-void shell_reader::start_rounds(reference_smoother& smoother) const
-{
-    smoother.start(d_directions, *d_demapper->soft(), d_codewords);
-    smoother.take_directions(
-        d_scales.data(), d_demapper->definition().step_bits(), d_trellis.motion());
 }
 
 void shell_reader::refine(int round, const float* priors, float* llrs)

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "packet/rx/demapper.h"
-#include "spacetime/iterative/reference_smoother.h"
 #include "spacetime/iterative/shell_trellis.h"
 
 #include <cstdint>
@@ -31,13 +30,21 @@ public:
                 int codewords,
                 int32_t* indices);
 
-    //! After demap(): starts the smoother on the directions.
-    void start_rounds(reference_smoother& smoother) const;
+    // These three hold from demap() on.
+    const received_chains& directions() const { return d_directions; }
+    //! The noise variance of each of their blocks.
+    const float* scales() const { return d_scales.data(); }
+    float motion() const { return d_trellis.motion(); }
+
+    //! Gives the directions the channel's own norm, as far as the steps are known. A
+    //! channel's velocity is steady only with that.
+    void restore_fading(const received_chains& chains);
     //! One round of the steps' LLRs, in the smoother's arrays.
     void refine(int round, const float* priors, float* llrs);
 
 private:
     void take_apart(const received_chains& chains);
+    void scale_directions(const received_chains& chains);
 
     const chain_demapper* d_demapper = nullptr;
     int d_codewords = 0;

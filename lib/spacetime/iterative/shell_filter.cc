@@ -23,12 +23,13 @@ struct shell_state {
     floats w;
     floats g;
     floats p;
+    floats v;
 };
 
 HWY_INLINE shell_state load_shell(const_rows state, int shell, int column, float motion)
 {
     const const_rows own = state.from(rows_per_shell * shell, column);
-    return { load(own[0]), load(own[1]), Add(load(own[2]), splat(motion)) };
+    return { load(own[0]), load(own[1]), Add(load(own[2]), splat(motion)), load(own[3]) };
 }
 
 HWY_INLINE void store_shell(shell_state s, rows state, int shell, int column)
@@ -37,6 +38,7 @@ HWY_INLINE void store_shell(shell_state s, rows state, int shell, int column)
     store(s.w, own[0]);
     store(s.g, own[1]);
     store(s.p, own[2]);
+    store(s.v, own[3]);
 }
 
 //! The density of an error, but for a constant, given one over its deviation.
@@ -81,7 +83,8 @@ void start_shells(const shell_model& model, const_rows block, int count, rows st
             const floats shrink = splat(1 / model.radii[j]);
             store_shell({ shrink,
                           Mul(load(block[0] + c), shrink),
-                          Mul(load(block[1] + c), Mul(shrink, shrink)) },
+                          Mul(load(block[1] + c), Mul(shrink, shrink)),
+                          splat(0) },
                         state,
                         j,
                         c);
@@ -113,15 +116,22 @@ void filter_shells(const shell_model& model,
             floats weight = splat(0);
             floats mean = splat(0);
             floats squares = splat(0);
+            floats slope = splat(0);
             for (int i = 0; i < shells; ++i) {
                 const shell_state from = load_shell(state, i, c, model.motion);
                 const int step = (is_backward ? i - j : j - i) & (shells - 1);
                 const floats prior = Mul(from.w, load(priors[step] + c));
                 const floats per_v = Div(splat(1), MulAdd(Mul(a, a), from.p, o));
-                const floats error = NegMulAdd(a, from.g, r);
+                const floats rise = Mul(splat(model.trend), from.v);
+                const floats error = NegMulAdd(a, Add(from.g, rise), r);
                 const floats w = Mul(prior, density(error, Sqrt(per_v)));
                 const floats kept = Mul(o, per_v);
                 const floats offset = Mul(Mul(error, kept), per_a);
+                // The gain of v is about the square of that of g, as in an alpha-beta
+                // filter.
+                const floats gain = Sub(splat(1), kept);
+                slope =
+                    MulAdd(w, MulAdd(Mul(gain, gain), Mul(error, per_a), rise), slope);
                 entering = Add(entering, prior);
                 weight = Add(weight, w);
                 mean = MulAdd(w, offset, mean);
@@ -134,7 +144,8 @@ void filter_shells(const shell_model& model,
             squares = Mul(MulAdd(jumped, Mul(o, Mul(per_a, per_a)), squares), per_weight);
             merged[j] = { weight,
                           Max(MulSub(r, per_a, mean), splat(0.1F)),
-                          Max(NegMulAdd(mean, mean, squares), splat(1e-6F)) };
+                          Max(NegMulAdd(mean, mean, squares), splat(1e-6F)),
+                          Mul(slope, per_weight) };
             total = Add(total, weight);
         }
         const floats per_total = Div(splat(1), total);
@@ -159,17 +170,28 @@ void step_llrs(const shell_model& model,
         floats steps[most_shells];
         for (int d = 0; d < shells; ++d)
             steps[d] = splat(1e-20F);
+        floats total = splat(1e-30F);
+        floats norm = splat(1e-30F);
         for (int j = 0; j < shells; ++j) {
             const shell_state to = load_shell(after, j, c, 0);
             const floats jump = Div(splat(jump_chance), to.g);
             for (int i = 0; i < shells; ++i) {
                 const shell_state from = load_shell(before, i, c, model.motion);
+                // The backward filter's slope points the other way.
+                const floats met =
+                    MulAdd(splat(model.trend / 2), Sub(from.v, to.v), from.g);
                 const floats match =
-                    density(Sub(from.g, to.g), Div(splat(1), Sqrt(Add(from.p, to.p))));
-                floats& step = steps[(j - i) & (shells - 1)];
-                step = MulAdd(Mul(from.w, to.w), Add(match, jump), step);
+                    density(Sub(met, to.g), Div(splat(1), Sqrt(Add(from.p, to.p))));
+                const int d = (j - i) & (shells - 1);
+                const floats weight = Mul(Mul(from.w, to.w), Add(match, jump));
+                const floats chance =
+                    Mul(Add(weight, splat(1e-20F)), load(priors[d] + c));
+                steps[d] = Add(steps[d], weight);
+                total = Add(total, chance);
+                norm = MulAdd(chance, to.g, norm);
             }
         }
+        store(Div(norm, total), llrs[floor_log2(shells)] + c);
         for (int b = 0; b < floor_log2(shells); ++b) {
             floats sums[2] = { splat(0), splat(0) };
             for (int d = 0; d < shells; ++d) {

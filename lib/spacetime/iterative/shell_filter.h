@@ -5,15 +5,15 @@
 //
 // A block's norm r is its shell's radius a times the channel's norm g, in noise of the
 // variance o. Each state of the trellis is a shell, and holds a weight w and a Kalman
-// filter of g, with the variance p.
+// filter of g, with the variance p. In fast fading it also predicts g by its slope v.
 
 #include "support/planes.h"
 
 namespace gr::gpsk {
 
 constexpr int most_shells = 16;
-//! Shell j's w, g and p are in rows 3 j to 3 j + 2 of a state.
-constexpr int rows_per_shell = 3;
+//! Shell j's w, g, p and v are in rows 4 j to 4 j + 3 of a state.
+constexpr int rows_per_shell = 4;
 //! The rows of a block: r, then o.
 constexpr int norm_rows = 2;
 
@@ -21,6 +21,7 @@ struct shell_model {
     int shells;
     float radii[most_shells];
     float motion; //!< the variance that g gains with each block
+    float trend;  //!< the share of v that lasts to the next block, or 0
 };
 
 //! A row for each step's prior, from a row for each bit of its Gray code.
@@ -45,7 +46,8 @@ void filter_shells(const shell_model& model,
                    rows next,
                    float* log_likelihood);
 
-//! The extrinsic LLRs of a step's bits, from the states on its two sides.
+//! The extrinsic LLRs of a step's bits, from the states on its two sides. The row after
+//! them gets the posterior mean of g at the later block.
 void step_llrs(const shell_model& model,
                const_rows before,
                const_rows after,

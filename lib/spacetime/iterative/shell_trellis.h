@@ -17,9 +17,6 @@ struct block_norm {
 /*!
  * Gives the LLRs of a shell code's steps from the norms of the blocks, with no knowledge
  * of the channel's own norm: a shell_filter runs forward and another backward.
- *
- * Each of many chains is a track. A lone chain is cut into tracks that overlap, so that
- * each filter has settled before its LLRs count.
  */
 class shell_trellis
 {
@@ -38,23 +35,20 @@ public:
      */
     void refine(const float* priors, int stride, bool finds_motion, float* llrs);
 
+    //! After refine(): the channel's norm at the block that a codeword leads to.
+    float channel_norm(int codeword) const { return d_channel_norms[codeword]; }
     //! The variance that the channel's norm gains with each block.
     float motion() const { return d_model.motion; }
 
 private:
-    //! The number of a track's codeword, or of the block before it, at a step.
-    int number(int column, int step) const;
     void load_priors(const float* priors, int stride);
+    void find_motion();
     double run_forward();
     void run_backward(int stride, float* llrs);
 
     shell_model d_model{};
-    int d_chains = 1;
-    int d_codewords = 0;
-    int d_columns = 0;
-    int d_width = 0;
-    int d_steps = 0;
-    int d_own_steps = 0; // of a lone chain's track, those whose LLRs it gives
+    overlapping_tracks d_tracks{ 1, 1 };
+    std::vector<float> d_channel_norms;
     track_rows d_norms;
     track_rows d_bit_priors;
     track_rows d_priors;

@@ -54,6 +54,67 @@ struct track_layout {
     int segments;
 };
 
+/*!
+ * Tracks of one length, for filters that keep nothing from round to round. Each of many
+ * chains is a track. A lone chain is cut into tracks that overlap, so that each filter
+ * has settled before its results count.
+ */
+struct overlapping_tracks {
+    static constexpr int settling_steps = 16;
+
+    overlapping_tracks(int chain_count, int codeword_count)
+        : chains(chain_count), codewords(codeword_count)
+    {
+        const auto chain_steps = static_cast<int>(divide_up(codewords, chains));
+        // Half of the widest vector: more would spend most of their time settling.
+        columns = chains > 1 ? chains
+                             : std::clamp(chain_steps / settling_steps, 1, max_lanes / 2);
+        own_steps =
+            chains > 1 ? chain_steps : static_cast<int>(divide_up(chain_steps, columns));
+        steps = std::min(own_steps + 2 * settling_steps, chain_steps);
+    }
+
+    int width() const
+    {
+        return static_cast<int>(divide_up(columns, max_lanes)) * max_lanes;
+    }
+    //! The number of a column's codeword, or of the block before it, at a step. The
+    //! columns that fill the last vector repeat the last track.
+    int number(int column, int step) const
+    {
+        column = std::min(column, columns - 1);
+        return chains > 1 ? step * chains + column
+                          : std::clamp(column * own_steps - settling_steps,
+                                       0,
+                                       codewords - steps) +
+                                step;
+    }
+
+    //! A row for each of the first `bits` LLRs of a step's codewords, which have
+    //! `stride`.
+    void gather(const float* llrs, int stride, int bits, int step, rows to) const
+    {
+        for (int column = 0; column < columns; ++column)
+            for (int b = 0, i = number(column, step); b < bits && i < codewords; ++b)
+                to[b][column] = llrs[i * stride + b];
+    }
+    //! The inverse, for the codewords in which the tracks have settled.
+    void scatter(const_rows from, int stride, int bits, int step, float* llrs) const
+    {
+        for (int column = 0; column < columns; ++column)
+            if (const int i = number(column, step);
+                i < codewords && (chains > 1 || i / own_steps == column))
+                for (int b = 0; b < bits; ++b)
+                    llrs[i * stride + b] = from[b][column];
+    }
+
+    int chains;
+    int codewords;
+    int columns;
+    int own_steps; // of a track, those whose results count
+    int steps;
+};
+
 //! Some rows for each step of some tracks.
 class track_rows
 {
