@@ -5,9 +5,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace gr::gpsk {
 namespace {
+
+constexpr int most_level_bits = 5;
+//! Keeps the LLRs of a channel without noise finite.
+constexpr double least_variance = 1e-12;
 
 constexpr int label_of_level(int level) { return level ^ (level >> 1); }
 
@@ -57,44 +62,79 @@ int alamouti_qam::nearest_label(double amplitude) const
     return label_of_level(place > 0 ? static_cast<int>(std::min(place, levels - 1)) : 0);
 }
 
-void alamouti_qam::decode(const sample* const* in,
-                          int offset,
-                          const sample* gains,
-                          int rx_antennas,
-                          int count,
-                          int32_t* indices) const
+qam_estimate alamouti_qam::detect(const sample* const* in,
+                                  int offset,
+                                  const sample* gains,
+                                  int rx_antennas,
+                                  double variance) const
 {
     using complex = std::complex<double>;
     const int links = d_antennas * rx_antennas;
-    for (int i = 0; i < count; ++i, gains += slots * links) {
-        // The normal equations of y = a z1 + b z2, with two rows for each antenna.
-        double aa = 0;
-        double bb = 0;
-        complex ab;
-        complex ay;
-        complex by;
-        const auto add_row = [&](complex a, complex b, complex y) {
-            aa += std::norm(a);
-            bb += std::norm(b);
-            ab += std::conj(a) * b;
-            ay += std::conj(a) * y;
-            by += std::conj(b) * y;
+    // The normal equations of y = a z1 + b z2, with two rows for each antenna.
+    double aa = 0;
+    double bb = 0;
+    complex ab;
+    complex ay;
+    complex by;
+    const auto add_row = [&](complex a, complex b, complex y) {
+        aa += std::norm(a);
+        bb += std::norm(b);
+        ab += std::conj(a) * b;
+        ay += std::conj(a) * y;
+        by += std::conj(b) * y;
+    };
+    for (int n = 0; n < rx_antennas; ++n) {
+        const auto gain = [&](int slot, int m) {
+            return m < d_antennas ? gains[slot * links + m * rx_antennas + n] : 0;
         };
-        for (int n = 0; n < rx_antennas; ++n) {
-            const auto gain = [&](int slot, int m) {
-                return m < d_antennas ? gains[slot * links + m * rx_antennas + n] : 0;
-            };
-            const sample* const y = in[n] + offset + i * slots;
-            add_row(gain(0, 0), gain(0, 1), y[0]);
-            add_row(std::conj(gain(1, 1)), -std::conj(gain(1, 0)), std::conj(y[1]));
-        }
-        const double divisor = d_scale * (aa * bb - std::norm(ab));
-        const complex z1 = (bb * ay - ab * by) / divisor;
-        const complex z2 = (aa * by - std::conj(ab) * ay) / divisor;
-        indices[i] = 0;
-        for (const double part : { z1.real(), z1.imag(), z2.real(), z2.imag() })
-            indices[i] = indices[i] << d_level_bits | nearest_label(part);
+        const sample* const y = in[n] + offset;
+        add_row(gain(0, 0), gain(0, 1), y[0]);
+        add_row(std::conj(gain(1, 1)), -std::conj(gain(1, 0)), std::conj(y[1]));
     }
+    const double divisor = d_scale * (aa * bb - std::norm(ab));
+    const double noise = variance / (d_scale * divisor);
+    return { { (bb * ay - ab * by) / divisor, (aa * by - std::conj(ab) * ay) / divisor },
+             { noise * bb, noise * aa } };
+}
+
+int32_t alamouti_qam::nearest(const qam_estimate& found) const
+{
+    int32_t index = 0;
+    for (const std::complex<double> z : found.symbols)
+        for (const double part : { z.real(), z.imag() })
+            index = index << d_level_bits | nearest_label(part);
+    return index;
+}
+
+void alamouti_qam::write_llrs(const qam_estimate& found, float* llrs) const
+{
+    for (int k = 0; k < slots; ++k)
+        for (const double part : { found.symbols[k].real(), found.symbols[k].imag() }) {
+            write_axis_llrs(part, std::max(found.variances[k], least_variance), llrs);
+            llrs += d_level_bits;
+        }
+}
+
+void alamouti_qam::write_axis_llrs(double amplitude, double variance, float* llrs) const
+{
+    if (!std::isfinite(amplitude)) { // gains of zero say nothing
+        std::fill_n(llrs, d_level_bits, 0.0F);
+        return;
+    }
+    const auto distance = [&](int label) {
+        return std::norm(amplitude - d_amplitudes[label]);
+    };
+    const double least = distance(nearest_label(amplitude));
+    constexpr double tiny = std::numeric_limits<double>::min();
+    std::array<std::array<double, 2>, most_level_bits> sums{}; // by bit and its value
+    for (int label = 0; label < 1 << d_level_bits; ++label) {
+        const double likelihood = std::exp((least - distance(label)) / variance);
+        for (int bit = 0; bit < d_level_bits; ++bit)
+            sums[bit][label >> (d_level_bits - 1 - bit) & 1] += likelihood;
+    }
+    for (int bit = 0; bit < d_level_bits; ++bit)
+        llrs[bit] = static_cast<float>(std::log(sums[bit][1] + tiny) -
+                                       std::log(sums[bit][0] + tiny));
 }
 
 } // namespace gr::gpsk

@@ -65,6 +65,10 @@ pilot_interpolator::pilot_interpolator(const channel_settings& channel,
         for (int k = 0; k < pilots; ++k)
             weights[k] = correlation[std::abs(time - k * spacing)];
         solve_factored(l, weights);
+        double explained = 0;
+        for (int k = 0; k < pilots; ++k)
+            explained += weights[k] * correlation[std::abs(time - k * spacing)];
+        d_errors.push_back(std::max(1 - explained, 0.0));
         d_weights.insert(d_weights.end(), weights.begin(), weights.end());
     }
 }

@@ -30,10 +30,13 @@ public:
     //! The gain `time` samples after the first observation, for a time from 0 to less
     //! than pilots * spacing.
     sample estimate(const sample* observations, int time) const;
+    //! The variance of that estimate's error.
+    double error_variance(int time) const { return d_errors[time]; }
 
 private:
     int d_pilots;
     std::vector<float> d_weights; // d_pilots for each time
+    std::vector<double> d_errors;
 };
 
 } // namespace gr::gpsk

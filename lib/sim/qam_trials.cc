@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/qam_trials.h"
 
-#include "sim/alamouti_qam.h"
 #include "sim/pilot_interpolator.h"
 #include "support/check.h"
+#include "support/scratch.h"
 #include "support/streams.h"
 
 #include <algorithm>
@@ -17,29 +17,6 @@ constexpr int qam_slots = alamouti_qam::slots;
 constexpr int longest_pilot_interval = 1024;
 //! The most pilots in one estimate. In a still channel that many cost only 0.13 dB.
 constexpr int widest_window = 32;
-
-class qam_link : public link_model
-{
-public:
-    codec::properties describe() const override
-    {
-        constexpr int search_cost = 4; // a rounding for each real coordinate
-        return { 1 << d_code.bits(), qam_slots,  d_code.tx_antennas(), 1,
-                 d_code.bits(),      search_cost };
-    }
-
-    int bit_errors(const int32_t* sent, const int32_t* decoded) const override
-    {
-        return __builtin_popcount(*sent ^ *decoded);
-    }
-
-protected:
-    explicit qam_link(const alamouti_qam& code) : d_code(code) {}
-    const alamouti_qam& qam() const { return d_code; }
-
-private:
-    alamouti_qam d_code;
-};
 
 //! The receiver is told every slot's gains, with the phase noise in them.
 class known_gains : public qam_link
@@ -57,25 +34,26 @@ public:
     {
     }
 
-    void send(uint64_t seed, const int32_t* sent, int count, int32_t* decoded) override
+private:
+    void pass(uint64_t seed, const int32_t* sent, int count, qam_estimate* found) override
     {
         d_channel.seed = seed;
         fader channel(d_channel);
+        const double variance = noise_variance(d_channel.snr_db);
         for (int at = 0; at < count; at += batch_size) {
             const int batch = std::min(batch_size, count - at);
             qam().encode(sent + at, batch, d_encoded.data(), 0);
             channel.run(
                 d_encoded.data(), batch * qam_slots, d_received.data(), d_gains.data());
-            qam().decode(d_received.data(),
-                         0,
-                         d_gains.data(),
-                         d_channel.rx_antennas,
-                         batch,
-                         decoded + at);
+            for (int i = 0; i < batch; ++i)
+                found[at + i] = qam().detect(d_received.data(),
+                                             i * qam_slots,
+                                             &d_gains[i * qam_slots * channel.links()],
+                                             d_channel.rx_antennas,
+                                             variance);
         }
     }
 
-private:
     channel_settings d_channel;
     streams d_encoded;
     streams d_received;
@@ -118,13 +96,14 @@ public:
             d_encoded[m][m] = static_cast<float>(code.scale());
     }
 
-    void send(uint64_t seed, const int32_t* sent, int count, int32_t* decoded) override
+private:
+    void pass(uint64_t seed, const int32_t* sent, int count, qam_estimate* found) override
     {
         d_channel.seed = seed;
         fader channel(d_channel);
         if (d_frame_periods == 0) {
             const auto periods = static_cast<int>(divide_up(count, d_interval));
-            send_fade(channel, periods + d_window - 1, earlier(), sent, count, decoded);
+            send_fade(channel, periods + d_window - 1, earlier(), sent, count, found);
             return;
         }
         const int frame = d_frame_periods * d_interval;
@@ -134,10 +113,9 @@ public:
                       0,
                       sent + at,
                       std::min(frame, count - at),
-                      decoded + at);
+                      found + at);
     }
 
-private:
     //! The pilots that a centred window has before the period's own.
     int earlier() const { return (d_window - 1) / 2; }
 
@@ -147,8 +125,9 @@ private:
                    int lead,
                    const int32_t* sent,
                    int count,
-                   int32_t* decoded)
+                   qam_estimate* found)
     {
+        const double variance = noise_variance(d_channel.snr_db);
         int arrived = 0;
         for (int period = lead, at = 0; at < count; ++period, at += d_interval) {
             const int first = std::clamp(period - earlier(), 0, periods - d_window);
@@ -162,12 +141,17 @@ private:
                 receive(channel, d_received[arrived % d_window]);
             }
             estimate(period - first);
-            qam().decode(d_received[period % d_window].data(),
-                         qam_slots,
-                         d_gains.data(),
-                         d_channel.rx_antennas,
-                         std::min(d_interval, count - at),
-                         decoded + at);
+            for (int i = 0; i < std::min(d_interval, count - at); ++i) {
+                // At a slot's mean power of 1, the gains' error adds its variance.
+                const int slot = (i + 1) * qam_slots;
+                const double error =
+                    d_interpolator.error_variance((period - first) * d_period + slot);
+                found[at + i] = qam().detect(d_received[period % d_window].data(),
+                                             slot,
+                                             &d_gains[i * qam_slots * d_links],
+                                             d_channel.rx_antennas,
+                                             variance + error);
+            }
         }
     }
 
@@ -210,12 +194,42 @@ private:
 
 } // namespace
 
-std::unique_ptr<link_model>
+codec::properties qam_link::describe() const
+{
+    constexpr int search_cost = 4; // a rounding for each real coordinate
+    return { 1 << d_code.bits(), qam_slots,  d_code.tx_antennas(), 1,
+             d_code.bits(),      search_cost };
+}
+
+void qam_link::send(uint64_t seed, const int32_t* sent, int count, int32_t* decoded)
+{
+    pass(seed, sent, count, room_for(count, d_found));
+    for (int i = 0; i < count; ++i)
+        decoded[i] = d_code.nearest(d_found[i]);
+}
+
+void qam_link::send_softly(uint64_t seed, const int32_t* sent, int count, float* llrs)
+{
+    pass(seed, sent, count, room_for(count, d_found));
+    for (int i = 0; i < count; ++i, llrs += d_code.bits())
+        d_code.write_llrs(d_found[i], llrs);
+}
+
+int qam_link::bit_errors(const int32_t* sent, const int32_t* decoded) const
+{
+    return __builtin_popcount(*sent ^ *decoded);
+}
+
+int checked_pilot_interval(int interval)
+{
+    return in_range("pilot_interval", interval, 0, longest_pilot_interval);
+}
+
+std::unique_ptr<qam_link>
 make_qam_link(int order, const sim_settings& settings, double snr_db)
 {
     const alamouti_qam code(order, settings.tx_antennas);
-    const int interval =
-        in_range("pilot_interval", settings.pilot_interval, 0, longest_pilot_interval);
+    const int interval = checked_pilot_interval(settings.pilot_interval);
     if (interval == 0 && !settings.coherent)
         refuse("qam:{} cannot be sent differentially: set coherent, or a pilot_interval",
                order);

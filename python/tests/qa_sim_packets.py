@@ -54,6 +54,28 @@ class Command(CommandTest):
             self.assertAlmostEqual(float(row["throughput"]), expected)
             self.assertAlmostEqual(bars.lines[0].get_ydata()[0], expected)
 
+    def test_qam_pays_for_its_pilots_and_resumes(self):
+        run = "sim", "qam:16/cc3/4", "qam:16/8", "--fec", "1/2", "--packet-size", 16
+        shown = self.gpsk(*run, "--snr", 9, "--max-trials", 50, "--resume", "r.json")
+        self.assertIn("qam:16/cc3/4, 2.286 bits per slot, told the channel", shown.stdout)
+        self.assertNotIn("carrier", shown.stdout)
+        resumed = self.gpsk_json("sim", "--resume", "r.json", "--max-trials", 100)
+        # 20 bytes and the tail are 166 bits: 28 codewords, or 42 and 6 pilot blocks.
+        cases = ("cc3/4", 0, 28), ("cc1/2", 8, 48)
+        results = resumed["results"]
+        for result, (fec, interval, blocks) in zip(results, cases, strict=True):
+            link = dict(fec=fec, pilot_interval=interval, payload_bytes=16)
+            point = packet_error_rate("qam:16", 9, errors=200, max_packets=100, **link)
+            self.assertEqual((result["trials"], result["errors"]), (100, point.errors))
+            self.assertAlmostEqual(result["rate"], 128 / (2 * blocks))
+
+    def test_a_target_shows_the_capacity_of_qam(self):
+        # 2 bytes take 54 slots, and so low a rate needs Shannon's SNR, 2^rate - 1.
+        run = "qam:4/cc1/2 --packet-size 2 --k-factor 100dB --target 0.1 --errors 5"
+        shown = self.gpsk("sim", *run.split()).stdout
+        found = float(shown.split("capacity at")[1].split()[0])
+        self.assertAlmostEqual(found, 10 * math.log10(2 ** (16 / 54) - 1), delta=0.03)
+
     def test_what_does_not_apply_is_refused(self):
         for_packets = "--packet-size 9,--sps 2,--max-rounds 0,--cfo 0,--ppm 0"
         for_packets += ",--profile eva,--delay-spread 1u"
@@ -61,7 +83,14 @@ class Command(CommandTest):
         cases = {f"o:4 {option}": "is for packets" for option in for_packets.split(",")}
         cases |= {f"o:4/cc {o}": "is for codewords" for o in for_codewords.split(",")}
         cases |= {
-            "qam:16 --fec cc": "codewords only",
+            "cayley --fec cc": "codewords only",
+            "qam:16/cc --waveform ofdm": "cannot have OFDM",
+            "qam:16/cc --profile eva": "cannot have a profile",
+            "qam:16/cc --delay-spread 1u": "cannot have a delay spread",
+            "qam:16/cc o:4/cc --cfo 0.01": "cannot have a carrier offset",
+            "qam:16/cc --ppm 50": "--ppm is for the modem",
+            "qam:16/cc --max-rounds 2": "--max-rounds is for the modem",
+            "qam:16/2000/cc": "pilot_interval",
             "o:4/cc o:8": "o:8 has no FEC",
             "o:4/cc --fec none": "applies to no code",
             "o:4/cc7/8": "cc3/4",

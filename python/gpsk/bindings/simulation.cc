@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <gnuradio/gpsk/benchmark.h>
 #include <gnuradio/gpsk/packet_simulation.h>
+#include <gnuradio/gpsk/qam_packets.h>
 #include <gnuradio/gpsk/simulator.h>
 #include <gnuradio/gpsk/theory.h>
 #include <vector>
@@ -123,6 +124,21 @@ void bind_packet_simulation(py::module& m)
           "packets"_a,
           without_gil(),
           doc::simulate_packets);
+    m.def("simulate_qam_packets",
+          &simulate_qam_packets,
+          "code"_a,
+          "link"_a,
+          "snr_db"_a,
+          "packets"_a,
+          "pilot_interval"_a = 0,
+          without_gil(),
+          doc::simulate_qam_packets);
+    m.def("qam_packet_slots",
+          &qam_packet_slots,
+          "code"_a,
+          "link"_a,
+          "pilot_interval"_a = 0,
+          doc::qam_packet_slots);
 }
 
 } // namespace

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The link whose trials are whole packets, sent through the real modem."""
+"""The link whose trials are whole packets, sent through the real modem or by QAM."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
@@ -17,7 +17,7 @@ _DEFAULT = gpsk.packet_link()
 
 @dataclass(frozen=True)
 class PacketLink:
-    """The fields of gpsk.packet_link, which explains them."""
+    """The fields of gpsk.packet_link, and simulate_qam_packets()'s pilot_interval."""
 
     TRIAL: ClassVar[str] = "packet"
     ERROR_RATE: ClassVar[str] = "PER"
@@ -46,6 +46,7 @@ class PacketLink:
     feedback: bool = _DEFAULT.feedback
     seed: int = _DEFAULT.seed
     waveform: str = _DEFAULT.waveform
+    pilot_interval: int = 0
 
     @property
     def signal(self) -> Waveform:
@@ -59,29 +60,41 @@ class PacketLink:
 
     def simulator(self, code: AnyCode) -> "PacketSimulator":
         code = code_of(code)
-        if not isinstance(code, gpsk.constellation):
+        if isinstance(code, gpsk.codebook):
             raise ValueError(
                 f"{code.name()} is for codewords only: the modem cannot send it"
             )
+        if self.pilot_interval and isinstance(code, gpsk.constellation):
+            raise ValueError(f"pilot_interval is for qam, not {code.name()}")
         return PacketSimulator(code, self)
 
     def outside_theory(self, code: AnyCode) -> str:
         return "the bounds are for codewords, not packets"
 
     def __str__(self) -> str:
+        return self._describe(has_modem=True)
+
+    def without_modem(self) -> str:
+        """The link in words, as QAM's packets meet it."""
+        return self._describe(has_modem=False)
+
+    def _describe(self, has_modem: bool) -> str:
         spread_ns = self.delay_spread / self.slot_rate * 1e9
         linewidth_hz = self.phase_noise * self.slot_rate
+        rate = f"{self.sample_rate / 1e6:g} MS/s"
+        modem = f"{rate}, {self.signal}, {self.max_rounds} rounds"
+        offsets = [
+            f"carrier offset {self.carrier_offset:g}" * bool(self.carrier_offset),
+            f"{self.clock_ppm:g} ppm" * bool(self.clock_ppm),
+        ]
         parts = [
             f"packets of {self.payload_bytes} bytes",
-            f"{self.sample_rate / 1e6:g} MS/s",
-            str(self.signal),
-            f"{self.max_rounds} rounds",
+            modem if has_modem else f"{self.slot_rate / 1e3:g}k slots per second",
             *describe_fading(self.k_factor, self.doppler, self.profile),
             f"delay spread {spread_ns:g} ns" * bool(spread_ns),
             *describe_correlation(self.tx_correlation, self.rx_correlation),
             f"phase noise {linewidth_hz:g} Hz" * bool(linewidth_hz),
-            f"carrier offset {self.carrier_offset:g}" * bool(self.carrier_offset),
-            f"{self.clock_ppm:g} ppm" * bool(self.clock_ppm),
+            *(offsets if has_modem else []),
             f"{self.tx_antennas} tx" * bool(self.tx_antennas),
             f"{self.rx_antennas} rx",
             f"seed {self.seed}",
@@ -92,7 +105,9 @@ class PacketLink:
 class PacketSimulator:
     """gpsk.simulator's methods, for packets. An error is a packet that is lost."""
 
-    def __init__(self, code: gpsk.constellation, link: PacketLink) -> None:
+    def __init__(
+        self, code: "gpsk.constellation | gpsk.qam_codebook", link: PacketLink
+    ) -> None:
         self._code, self._link = code, link
         self.run(snr_db=100, first_chunk=0, trials=1, jobs=1)  # refuses a bad link now
 
@@ -100,8 +115,12 @@ class PacketSimulator:
         return CHUNK_PACKETS
 
     def rate(self) -> float:
-        """Payload bits per slot, over the whole burst."""
+        """Payload bits per slot, over the whole burst. QAM's has no header."""
         link = self._link
+        if isinstance(self._code, gpsk.qam_codebook):
+            native = self._native(link.seed)
+            length = gpsk.qam_packet_slots(self._code, native, link.pilot_interval)
+            return 8 * link.payload_bytes / length
         sender = gpsk.packet_tx(
             self._code, link.tx_antennas, link.sps, link.fec, link.waveform
         )
@@ -123,6 +142,15 @@ class PacketSimulator:
         # The shift drops the seed's upper half, which the second term brings back.
         seed = self._link.seed
         seed = ((seed << 32) + (seed >> 32) * GOLDEN_RATIO + chunk) % 2**64
-        link = gpsk.packet_link(**asdict(replace(self._link, seed=seed)))
-        counts = gpsk.simulate_packets(self._code, link, snr_db, packets)
-        return Counts(packets, packets - counts.packets_ok)
+        code, link = self._code, self._native(seed)
+        if isinstance(code, gpsk.qam_codebook):
+            interval = self._link.pilot_interval
+            delivered = gpsk.simulate_qam_packets(code, link, snr_db, packets, interval)
+        else:
+            delivered = gpsk.simulate_packets(code, link, snr_db, packets).packets_ok
+        return Counts(packets, packets - delivered)
+
+    def _native(self, seed: int) -> gpsk.packet_link:
+        fields = asdict(replace(self._link, seed=seed))
+        del fields["pilot_interval"]
+        return gpsk.packet_link(**fields)

@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Packet error rates of the whole modem. The keyword arguments are packet_link's."""
+"""Packet error rates of the modem, or of QAM. The keyword arguments are PacketLink's."""
 
 import math
 from collections.abc import Iterable
 from typing import Any, overload
 
-from .._specs import CodeOrSpec
+from .codeword_link import AnyCode
 from .engine import Engine, Stop
 from .packet_link import CHUNK_PACKETS, PacketLink
 from .point import Point
@@ -16,7 +16,7 @@ HIGHEST_DB = 60
 
 @overload
 def packet_error_rate(
-    code: CodeOrSpec,
+    code: AnyCode,
     snr_db: float,
     *,
     errors: int = ...,
@@ -29,7 +29,7 @@ def packet_error_rate(
 
 @overload
 def packet_error_rate(
-    code: CodeOrSpec,
+    code: AnyCode,
     snr_db: Iterable[float],
     *,
     errors: int = ...,
@@ -41,7 +41,7 @@ def packet_error_rate(
 
 
 def packet_error_rate(
-    code: CodeOrSpec,
+    code: AnyCode,
     snr_db: float | Iterable[float],
     *,
     errors: int = 50,
@@ -56,7 +56,7 @@ def packet_error_rate(
 
 
 def snr_for_packets(
-    code: CodeOrSpec,
+    code: AnyCode,
     target: float,
     start_db: float,
     step_db: float = 0.5,

@@ -35,7 +35,8 @@ class Curve:
         """Words for a receiver that is coherent whatever the study's link says."""
         if interval := self.own_link.get("pilot_interval"):
             return f"pilots in 1 block of {interval + 1}"
-        return "told the channel" if self.own_link.get("coherent") else ""
+        is_told = self.own_link.get("coherent") or "pilot_interval" in self.own_link
+        return "told the channel" if is_told else ""
 
     def throughput(self, error_rate: float) -> float:
         """The bits per slot that are delivered."""
@@ -83,9 +84,13 @@ class Study:
     def conditions(self, width: int) -> str:
         """The link in words, on lines that break between settings."""
         link = self.link
-        if isinstance(link, Link) and all(c.channel_knowledge for c in self.curves):
-            link = replace(link, coherent=True)
-        first, *settings = str(link).split(", ")
+        words = str(link)
+        if all(curve.channel_knowledge for curve in self.curves):
+            if isinstance(link, Link):
+                words = str(replace(link, coherent=True))
+            elif self.curves:
+                words = link.without_modem()
+        first, *settings = words.split(", ")
         lines = [first]
         for setting in settings:
             if len(f"{lines[-1]}, {setting},") > width:

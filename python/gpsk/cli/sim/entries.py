@@ -46,10 +46,11 @@ def read_entry(spec: str, fec: str | None = None) -> Entry:
         fec = gpsk.packet_fec(entry.code, fec or "cc")
     if fec is None:
         return entry
-    if not isinstance(entry.code, gpsk.constellation):
+    if isinstance(entry.code, gpsk.codebook):
         raise ValueError(f"{entry.name} is for codewords only: the modem cannot send it")
     name, spec, identity = (f"{t}/{fec}" for t in (entry.name, spec, entry.identity))
-    return Entry(entry.code, name, spec, identity, {"fec": fec})
+    pilots = {k: v for k, v in entry.own_link.items() if k == "pilot_interval"}
+    return Entry(entry.code, name, spec, identity, {"fec": fec} | pilots)
 
 
 def _read_qam(spec: str) -> Entry:

@@ -48,7 +48,7 @@ def run(args: argparse.Namespace, make_engine: Callable[[Code, AnyLink], Engine]
         finally:
             _keep(study, args.resume, interrupted=bool(caught) and not study.complete)
         if study.complete and study.target is not None:
-            table.summarise()
+            table.summarise([job.code for job in jobs])
     if args.theory:
         with despite_hangup():
             _add_bounds(study, jobs)

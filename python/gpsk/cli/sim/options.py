@@ -41,6 +41,8 @@ PACKET_OPTIONS = {
     "profile": "--profile",
     "delay_spread": "--delay-spread",
 }
+# Those of PACKET_OPTIONS that QAM's packets would ignore beside the modem's.
+MODEM_OPTIONS = "max_rounds", "carrier_offset", "clock_ppm"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,10 +50,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "specs",
         metavar="SPEC",
         nargs="*",
-        help=f"{SPEC_HELP}. CODE/FEC sends packets, such as gray:8/cc3/4. For codewords "
-        "also: the baselines cayley and cyclic3; qam:M, Alamouti's code told the "
-        "channel; qam:M/P, the same with a pilot block before every P codewords; or "
-        "FILE.npy, an array of unitary matrices",
+        help=f"{SPEC_HELP}. CODE/FEC sends packets, such as gray:8/cc3/4. The rivals: "
+        "qam:M, Alamouti's code told the channel, and qam:M/P, the same with a pilot "
+        "block before every P codewords; their packets have no waveform or header. For "
+        "codewords also: the baselines cayley and cyclic3, or FILE.npy, an array of "
+        "unitary matrices",
     )
     _add_measurement(parser.add_argument_group("what to measure").add_argument)
     link = parser.add_argument_group(

@@ -13,7 +13,7 @@ from ...sim.study import Curve, Study
 from ..common.console import note, printable
 from .entries import Entry, is_for_packets, read_entry
 from .link_settings import chosen_link, with_units
-from .options import DEFAULT_MAX_PACKETS
+from .options import DEFAULT_MAX_PACKETS, MODEM_OPTIONS, PACKET_OPTIONS
 
 
 class Job(NamedTuple):
@@ -32,8 +32,8 @@ def plan(
     entries = _entries(study, args)
     if not entries:
         raise ValueError("name a code (try gpsk sim v3:5 --rx 2 --snr 0:5:25)")
-    if args.memory and all("memory" in entry.own_link for entry in entries.values()):
-        raise ValueError("--memory is for differential codes, not qam (leave it out)")
+    if all("pilot_interval" in entry.own_link for entry in entries.values()):
+        _check_qam_alone(args)
     if not study.snrs_db and study.target is None:
         raise ValueError("give --snr or --target (try --snr 0:5:25 or --target 1e-3)")
 
@@ -58,6 +58,15 @@ def plan(
     if len({curve.name for curve in study.curves}) < len(jobs):
         raise ValueError("two different codes have the same name (rename a file)")
     return study, jobs
+
+
+def _check_qam_alone(args: argparse.Namespace) -> None:
+    if args.memory:
+        raise ValueError("--memory is for differential codes, not qam (leave it out)")
+    for dest in MODEM_OPTIONS:
+        if getattr(args, dest):
+            flag = PACKET_OPTIONS[dest]
+            raise ValueError(f"{flag} is for the modem, not qam (leave it out)")
 
 
 def _settings(args: argparse.Namespace) -> Study:

@@ -6,7 +6,9 @@ from typing import TextIO
 
 from tqdm import tqdm
 
-from ...sim.engine import AnyLink, Link, Stop
+from ... import gpsk_python as gpsk
+from ...sim._capacity import capacity_snr_db
+from ...sim.engine import AnyLink, Code, Link, Stop
 from ...sim.point import Point
 from ...sim.results import ebn0_db
 from ...sim.study import Curve, Study
@@ -55,7 +57,10 @@ class Table:
     def begin(self, curve: Curve) -> None:
         self._table = LiveTable(self._file, columns(curve, self._study.link_of(curve)))
         parts = printable(curve.name), f"{curve.rate:.3f} bits per slot"
-        title = "\n" + ", ".join(filter(None, (*parts, curve.channel_knowledge)))
+        knowledge = curve.channel_knowledge
+        if knowledge and not isinstance(self._study.link, Link):
+            knowledge += ", at symbol level"
+        title = "\n" + ", ".join(filter(None, (*parts, knowledge)))
         self._table.print(title, self._table.heading())
 
     def follow(self, growing: Iterator[Point], stop: Stop) -> None:
@@ -71,17 +76,26 @@ class Table:
             if point.trials:
                 self._table.print(self._table.row(point))
 
-    def summarise(self) -> None:
-        """Print the SNR that each code needs for the target."""
+    def summarise(self, codes: list[Code]) -> None:
+        """Print the SNR that each curve's code needs for the target."""
         error_rate = self._study.link.ERROR_RATE
         self._table.print(f"\nFor a {error_rate} of {self._study.target:g}:")
         width = max(len(curve.name) for curve in self._study.curves)
-        for curve in self._study.curves:
+        for curve, code in zip(self._study.curves, codes):
             need = "not reached"
             if (snr_db := curve.required_snr_db) is not None:
                 ebn0 = ebn0_db(snr_db, curve.rate)
                 need = f"SNR {snr_db:6.2f} dB  Eb/N0 {ebn0:6.2f} dB"
+            if (limit_db := self._capacity_db(curve, code)) is not None:
+                need += f"  capacity at {limit_db:.2f} dB"
             self._table.print(f"  {printable(curve.name):{width}}  {need}")
+
+    def _capacity_db(self, curve: Curve, code: Code) -> float | None:
+        link, target = self._study.link, self._study.target
+        if isinstance(link, Link) or not isinstance(code, gpsk.qam_codebook):
+            return None
+        assert target is not None
+        return capacity_snr_db(code.order(), curve.rate, target, link)
 
     def _label(self, point: Point) -> str:
         if self._study.target is not None:
