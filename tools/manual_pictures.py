@@ -7,6 +7,7 @@ Usage: manual_pictures.py FOLDER
 import re
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from gnuradio import gpsk
@@ -14,32 +15,42 @@ from gnuradio.gpsk import plots
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Arc, Circle
 
-CHOICES = Path(__file__).resolve().parents[1] / "docs" / "choosing-a-code.md"
-# Of each side: the code, the FEC, the SNR in the fixed channel and that in fading.
-SIDE = r" `\S+` `\S+` \| \S+ \| (\S+) \|"
-TWO_ANTENNA_ROW = re.compile(rf"^\| 2 \| (\S+) \|{SIDE}{SIDE}$", re.MULTILINE)
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+# Each gives the rate, and then SNRs in fading: Alamouti PSK's with two antennas,
+PSK_ROW = r"^\| 2 \| ([2-9]) \|.* `o:\d+` `\S+` \| \S+ \| (\S+) \|$"
+# and those of GPSK, QAM told the channel, QAM with pilots and QAM's capacity.
+QAM_ROW = r"^\| (\d) \|" + r" `\S+` \| \S+, (\S+) \|" * 3 + r" \S+, (\S+) \|$"
 ARROW = {"arrowstyle": "->", "shrinkA": 5, "shrinkB": 5}
 
 
+def _columns(page: str, row: str) -> Any:
+    rows = re.findall(row, (DOCS / page).read_text("utf-8"), re.MULTILINE)
+    return np.array(rows, dtype=float).T
+
+
 def throughput() -> Figure:
-    """The 2x2 rows of the table that coded_links.py measured."""
-    rows = TWO_ANTENNA_ROW.findall(CHOICES.read_text("utf-8"))
-    rates, ours, theirs = np.array(rows, dtype=float).T
-    figure = plots.new_figure(7.5, 3.8)
+    """The tables that versus_qam.py and coded_links.py measured."""
+    rates, ours, told, piloted, capacity = _columns("versus-qam.md", QAM_ROW)
+    psk = dict(zip(*_columns("choosing-a-code.md", PSK_ROW)))
+    theirs = [psk[rate] for rate in rates]
+    figure = plots.new_figure(7.5, 4.2)
     axes = figure.subplots()
-    axes.plot(ours, rates, "o-", label="GPSK (gray codes)", zorder=3)
+    axes.plot(ours, rates, "o-", label="GPSK, with shells from 3 bits", zorder=3)
     axes.plot(theirs, rates, "s--", label="differential Alamouti with PSK")
+    axes.plot(piloted, rates, "^--", label="Alamouti QAM, our FEC, pilots")
+    axes.plot(told, rates, "C2:", label="the same, told the channel")
+    axes.plot(capacity, rates, "-", color="0.5", lw=1, label="QAM capacity, 10% outage")
     for rate, left, right in zip(rates, ours, theirs):
-        if right - left > 2:
+        if right - left > 5:
             axes.annotate("", (left, rate), (right, rate), arrowprops=ARROW)
-            gain = f"{right - left:.0f} dB less"
-            axes.text(left - 1, rate, gain, ha="right", va="center", color="C0")
+            gain, middle = f"{right - left:.1f} dB less", (left + right) / 2 + 1
+            axes.text(middle, rate + 0.08, gain, ha="center", color="C0", size="small")
     axes.set_title(
         "2x2 antennas, Rayleigh fading, 90% of 256-byte packets delivered (simulated)",
         fontsize="medium",
     )
-    axes.set(xlabel="SNR at each receive antenna (dB)", xlim=(0, 35), ylim=(0, 6.7))
-    axes.set(ylabel="payload throughput after error\ncorrection (bits per slot)")
+    axes.set(xlabel="SNR at each receive antenna (dB)", xlim=(4, 33), ylim=(1.5, 6.5))
+    axes.set(ylabel="payload rate after error\ncorrection (bits per slot)", yticks=rates)
     axes.grid(alpha=0.3)
     axes.legend(loc="lower right")
     return figure
