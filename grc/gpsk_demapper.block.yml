@@ -22,7 +22,7 @@ outputs:
 asserts:
 - ${ 'The Code must be the ID of a GPSK Constellation.' and
     isinstance(constellation, gpsk.constellation) }
-- ${ 'A Shell code goes only in packets. Use the packet blocks, or a Gray code.' and
+- ${ 'The Code must be unitary, such as Gray. Shells are for the packet blocks.' and
     not (isinstance(constellation, gpsk.constellation) and constellation.shells()) }
 - ${ 'The Code must not depend on a chooser or a slider, as this block cannot change its
     code while it runs.' and gpsk._companion.is_fixed('constellation') }

@@ -131,8 +131,8 @@ class Specs(unittest.TestCase):
             a, b = (sim.simulate(each, 5, coherent=True) for each in (spec, code))
             self.assertEqual(a.total, b.total)
         self.assertIn("all 2 transmit", sim.Link(tx_antennas=1).outside_theory("o:4"))
-        with self.assertRaisesRegex(ValueError, "qam:4 is for codewords only"):
-            packet_error_rate("qam:4", 10)
+        with self.assertRaisesRegex(ValueError, "cyclic3 is for codewords only"):
+            packet_error_rate("cyclic3", 10)
 
     def test_the_other_modules_take_one_too(self):
         self.assertIn("582 codewords", draw_rings("v3:5").texts[0].get_text())

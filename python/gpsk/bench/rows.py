@@ -25,6 +25,7 @@ NEAR_THRESHOLD = [
     ("gray:8", "cc3/4", 9.8, 2.2),
     ("gray:12", "cc5/6", 18.0, 1.3),
     ("gray:16", "cc3/4", 22.1, 0.85),
+    ("shell:15", "cc2/3", 15.5, 0.8),
 ]
 
 
@@ -161,7 +162,7 @@ def all_rows() -> list[Row]:
 
     def by_clock(workers: int) -> Measure:
         build = near_threshold(*NEAR_THRESHOLD[1][:3], workers)
-        return _graph(3e6, build, clock=time.perf_counter)
+        return _graph(12e6, build, clock=time.perf_counter)
 
     transfer = cache(lambda share: Transfer(int(360 * share) + 1))
 
