@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measure the packet tables of docs/choosing-a-code.md and performance.md, as Markdown.
 
-Usage: coded_links.py rates [TX_ANTENNAS...] | families | cost [SPEC...] | speeds
+Usage: coded_links.py shells | rates [TX_ANTENNAS...] | families | cost [SPEC...] | speeds
 """
 
 import math
@@ -106,6 +106,17 @@ def rates(*antenna_counts: str) -> None:
             print_row(str(tx), f"{rate:g}", *cells)
 
 
+def shells() -> None:
+    """The shell codes that carry about a whole number of bits, with two antennas."""
+    for bits in 9, 12, 15, 16, 17, 19:
+        code = gpsk.constellation(f"shell:{bits}")
+        link = Link(code.name(), gpsk.packet_fec(code))
+        rate = gpsk.packet_rate(code, link.fec)
+        snr_db = link.fixed_snr(round(3.2 * rate - 1.5))
+        cells = f"{snr_db:.1f}", f"{link.rayleigh_snr(snr_db):.1f}"
+        print_row("2", f"{rate:.3g}", f"`{link.spec}` `{link.fec}`", *cells)
+
+
 def families() -> None:
     """The codes of 12 bits with two FECs, and what iterating gains."""
     for spec in "gray:12", "dense:12", "v3:10", "v2:64", "o:64":
@@ -182,6 +193,8 @@ if __name__ == "__main__":
     match sys.argv[1:]:
         case ["rates", *antennas]:
             rates(*antennas)
+        case ["shells"]:
+            shells()
         case ["families"]:
             families()
         case ["cost", *codes]:
