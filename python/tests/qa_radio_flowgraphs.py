@@ -52,6 +52,16 @@ class Running(companion.Windows):
         self.slide(tx, "tx_gain", 6)
         self.assertEqual(self.values("transmitter", "gain", "tx"), {0: 6, 1: 6})
 
+    def test_the_receivers_keep_up_and_show_what_the_cpu_cost(self):
+        for name in "receiver", "loopback":
+            with self.subTest(name):
+                canvas = companion.Canvas(companion.FLOWGRAPHS / f"usrp_{name}.grc")
+                receiver = canvas.graph.get_block("receiver")
+                self.assertEqual(receiver.params["realtime"].value, "True")
+                (wire,) = receiver.get_source("overloads").connections()
+                label = canvas.graph.get_block(wire.sink_block.params["target"].value)
+                self.assertIn("CPU behind", label.params["label"].value)
+
     def test_the_loopback_shows_each_mishap_and_carries_on(self):
         top = self.start("loopback", overflow_burst=30, late=35, underflow=60)
         mishaps = "underflows", "late_bursts", "overflows"
