@@ -11,7 +11,7 @@ namespace gr::gpsk {
 namespace {
 
 //! A slow channel without noise has a singular covariance. This is 80 dB down.
-constexpr double least_variance = 1e-8;
+constexpr double least_loading = 1e-8;
 
 std::vector<double> gain_autocorrelation(const channel_settings& channel, int lags)
 {
@@ -57,7 +57,7 @@ pilot_interpolator::pilot_interpolator(const channel_settings& channel,
             const double rest = correlation[(r - c) * spacing] -
                                 std::inner_product(&l[r][0], &l[r][c], l[c].begin(), 0.0);
             l[r][c] = c < r ? rest / l[c][c]
-                            : std::sqrt(rest + std::max(variance, least_variance));
+                            : std::sqrt(rest + std::max(variance, least_loading));
         }
 
     std::vector<double> weights(pilots);
