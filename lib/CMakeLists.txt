@@ -11,8 +11,11 @@ if(GPSK_FUZZ)
     # Tracing each comparison would slow the loops over samples.
     add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp)
     # Inlined, these kernels take minutes to instrument.
-    set_source_files_properties(spacetime/detect/latitude_search.cc
-        spacetime/soft/ring_sums.cc PROPERTIES COMPILE_OPTIONS -O0)
+    set_source_files_properties(
+        spacetime/detect/latitude_search.cc
+        spacetime/soft/ring_max_log.cc spacetime/soft/ring_sums.cc
+        spacetime/iterative/reference_filter.cc spacetime/iterative/shell_filter.cc
+        spacetime/iterative/velocity_filter.cc PROPERTIES COMPILE_OPTIONS -O0)
 endif()
 
 # The plain classes, which know nothing of the scheduler. The tests link them directly.
