@@ -122,7 +122,7 @@ void incoming_stream::pass_on(stream_output& out)
 
 void incoming_stream::lose(uint64_t packets, stream_output& out)
 {
-    d_partial.reset();
+    d_is_intact = false;
     if (d_due)
         out.counts.lost_packets += packets;
 }
@@ -134,21 +134,23 @@ void incoming_stream::join(const fragment& part, stream_output& out)
     if (part.datagram != d_due) {
         if (d_due)
             out.counts.lost_datagrams += std::max(lead_of(part.datagram, *d_due), 0);
-        d_partial.reset();
+        d_is_intact = false;
     }
-    if (part.begins)
-        d_partial.emplace();
-    if (d_partial && d_partial->size() + part.size > most_datagram_bytes)
-        d_partial.reset();
-    if (d_partial)
-        d_partial->insert(d_partial->end(), part.data, part.data + part.size);
+    if (part.begins) {
+        d_partial.clear();
+        d_is_intact = true;
+    }
+    if (d_partial.size() + part.size > most_datagram_bytes)
+        d_is_intact = false;
+    if (d_is_intact)
+        d_partial.insert(d_partial.end(), part.data, part.data + part.size);
     d_due = part.datagram + (part.ends ? 1 : 0);
     if (!part.ends)
         return;
-    ++(d_partial ? out.counts.datagrams : out.counts.lost_datagrams);
-    if (d_partial)
-        out.datagrams.push_back(std::move(*d_partial));
-    d_partial.reset();
+    ++(d_is_intact ? out.counts.datagrams : out.counts.lost_datagrams);
+    if (d_is_intact)
+        out.datagrams.push_back(d_partial);
+    d_is_intact = false;
 }
 
 } // namespace gr::gpsk::erasure

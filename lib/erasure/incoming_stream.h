@@ -58,7 +58,8 @@ private:
     //! The number of the datagram that is due. What was sent before a receiver began to
     //! listen is no loss, so one that joins late has none at first.
     std::optional<uint32_t> d_due;
-    std::optional<bytes> d_partial; // that datagram so far
+    bytes d_partial;          // that datagram so far,
+    bool d_is_intact = false; // unless a part of it was lost
 };
 
 } // namespace gr::gpsk::erasure
